@@ -1,0 +1,78 @@
+//! Closed curves and surfaces, their force laws, and the volume that they enclose.
+
+pub mod curve;
+mod force;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use self::force::Law;
+use crate::vector::{Point, add, resized, scale, sub};
+
+/// The corners of a triangle, anticlockwise as seen from outside.
+pub type Triangle = [u32; 3];
+
+/// How a body's markers are joined.
+#[derive(Clone, Debug)]
+pub enum Topology {
+    /// Each to the next, and the last to the first.
+    Ring,
+    Mesh(Arc<[Triangle]>),
+}
+
+/// A closed curve in 2D, or a closed surface in 3D.
+#[derive(Clone, Debug)]
+pub struct Shell<const D: usize> {
+    pub points: Vec<Point<D>>,
+    pub topology: Topology,
+}
+
+impl<const D: usize> Shell<D> {
+    pub fn ring(points: &[Point<2>]) -> Self {
+        Self { points: points.iter().map(|point| resized(point)).collect(), topology: Topology::Ring }
+    }
+
+    /// An icosphere, stretched along the axes.
+    pub fn ellipsoid(center: Point<3>, radii: Point<3>, refinements: usize) -> Self {
+        let (points, triangles) = surface::icosphere(refinements);
+        let placed = |point: &Point<3>| std::array::from_fn(|axis| center[axis] + radii[axis] * point[axis]);
+        Self { points: points.iter().map(placed).collect(), topology: Topology::Mesh(triangles.into()) }
+    }
+}
+
+impl Topology {
+    /// The area of the polygon, or the volume of the mesh. It is negative for a clockwise curve.
+    pub fn signed_volume<const D: usize>(&self, points: &[Point<D>]) -> f64 {
+        match self {
+            Self::Ring => curve::polygon_area(points),
+            Self::Mesh(triangles) => surface::volume(points, triangles),
+        }
+    }
+
+    /// For each marker, the outward normal times the length or area that the marker stands for.
+    pub fn area_vectors<const D: usize>(&self, points: &[Point<D>]) -> Vec<Point<D>> {
+        let mut vectors = vec![[0.0; D]; points.len()];
+        match self {
+            Self::Ring => {
+                let half = 0.5f64.copysign(self.signed_volume(points));
+                for (from, to) in curve::edges(points.len()) {
+                    let edge = sub(points[to], points[from]);
+                    for end in [from, to] {
+                        vectors[end] = add(vectors[end], resized(&[half * edge[1], -half * edge[0]]));
+                    }
+                }
+            }
+            Self::Mesh(triangles) => {
+                for triangle in triangles.iter() {
+                    let third = resized(&scale(1.0 / 6.0, surface::normal(surface::corners(points, triangle))));
+                    for corner in triangle.map(|corner| corner as usize) {
+                        vectors[corner] = add(vectors[corner], third);
+                    }
+                }
+            }
+        }
+        vectors
+    }
+}

@@ -1,0 +1,71 @@
+//! Triangle meshes: the icosphere, and the volume inside a mesh.
+
+use std::collections::HashMap;
+
+use super::Triangle;
+use crate::vector::{Point, add, cross, dot, mean, norm, resized, sub, unit};
+
+#[inline(always)]
+pub fn corners<const D: usize>(points: &[Point<D>], &[a, b, c]: &Triangle) -> [Point<3>; 3] {
+    [resized(&points[a as usize]), resized(&points[b as usize]), resized(&points[c as usize])]
+}
+
+/// The outward normal times twice the area.
+#[inline(always)]
+pub fn normal([a, b, c]: [Point<3>; 3]) -> Point<3> {
+    cross(sub(b, a), sub(c, a))
+}
+
+pub fn volume<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f64 {
+    let center = resized(&mean(points));
+    let cone = |corners: [Point<3>; 3]| dot(sub(corners[0], center), normal(corners));
+    triangles.iter().map(|triangle| cone(corners(points, triangle))).sum::<f64>() / 6.0
+}
+
+/// A unit sphere: an icosahedron whose triangles are each split in four, `refinements` times.
+pub fn icosphere(refinements: usize) -> (Vec<Point<3>>, Vec<Triangle>) {
+    let (mut points, mut triangles) = icosahedron();
+    for _ in 0..refinements {
+        let mut midpoints = HashMap::new();
+        let mut between = |a: u32, b: u32| {
+            *midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                points.push(unit(add(points[a as usize], points[b as usize])));
+                points.len() as u32 - 1
+            })
+        };
+        let split = |&[a, b, c]: &Triangle| {
+            let (ab, bc, ca) = (between(a, b), between(b, c), between(c, a));
+            [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
+        };
+        triangles = triangles.iter().flat_map(split).collect();
+    }
+    // Number the points as the triangles meet them, so that neighbours in space are near in memory.
+    let (mut numbers, mut ordered) = (vec![None; points.len()], Vec::with_capacity(points.len()));
+    for corner in triangles.as_flattened_mut() {
+        *corner = *numbers[*corner as usize].get_or_insert_with(|| {
+            ordered.push(points[*corner as usize]);
+            ordered.len() as u32 - 1
+        });
+    }
+    (ordered, triangles)
+}
+
+/// Its vertices are the cyclic shifts of (0, ±1, ±φ), and its faces the triples of nearest neighbours.
+fn icosahedron() -> (Vec<Point<3>>, Vec<Triangle>) {
+    let golden = (1.0 + 5f64.sqrt()) / 2.0;
+    let vertex = |index: usize| {
+        let mut point = [0.0, [1.0, -1.0][index / 2 % 2], [golden, -golden][index % 2]];
+        point.rotate_right(index / 4);
+        unit(point)
+    };
+    let points: Vec<_> = (0..12).map(vertex).collect();
+    let adjacent = |a: u32, b: u32| norm(sub(points[a as usize], points[b as usize])) < 1.1;
+    let triples = (0..12).flat_map(|a| (a + 1..12).flat_map(move |b| (b + 1..12).map(move |c| [a, b, c])));
+    let outward = |[a, b, c]: Triangle| {
+        let corners = corners(&points, &[a, b, c]);
+        if dot(corners[0], normal(corners)) > 0.0 { [a, b, c] } else { [c, b, a] }
+    };
+    let triangles =
+        triples.filter(|&[a, b, c]| adjacent(a, b) && adjacent(b, c) && adjacent(c, a)).map(outward).collect();
+    (points, triangles)
+}

@@ -1,0 +1,82 @@
+//! The staggered differences of Bao et al. (2017), section 2. Each fills one slab of its result.
+
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
+
+use super::{Cells, Edges, Faces, Field, Grid, Location, Slabs, curl_planes};
+use crate::parallel::{Lanes, load, vectorized};
+use crate::vector::Point;
+
+/// `out = constant + factor * Σ (plus − minus)` over the pairs `[plus, minus]`.
+#[inline(always)]
+fn differences<S: Simd, const N: usize>(
+    simd: S,
+    out: &mut [Lanes],
+    constant: f64,
+    factor: f64,
+    pairs: [[&[Lanes]; 2]; N],
+) {
+    for (k, out) in out.iter_mut().enumerate() {
+        let mut sum = load(simd, &pairs[0][0][k]) - load(simd, &pairs[0][1][k]);
+        for [plus, minus] in &pairs[1..] {
+            sum += load(simd, &plus[k]) - load(simd, &minus[k]);
+        }
+        sum.mul_add(factor, constant).store_array(out);
+    }
+}
+
+/// The values whose difference is the forward difference along `axis`.
+#[inline(always)]
+fn up<const D: usize>(field: &Slabs<D>, slab: isize, component: usize, axis: usize) -> [&[Lanes]; 2] {
+    [field.shifted(slab, component, &[(axis, 1)]), field.slab(slab, component)]
+}
+
+#[inline(always)]
+fn down<const D: usize>(field: &Slabs<D>, slab: isize, component: usize, axis: usize) -> [&[Lanes]; 2] {
+    [field.slab(slab, component), field.shifted(slab, component, &[(axis, -1)])]
+}
+
+#[inline(always)]
+fn negated<T>([plus, minus]: [T; 2]) -> [T; 2] {
+    [minus, plus]
+}
+
+/// u = mean + D × a. It reads slabs `slab` and `slab + 1`.
+pub fn curl_of_edges<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slab: isize, u: &mut Field<D, Faces>) {
+    let per_h = 1.0 / a.grid.h;
+    vectorized!(simd => for (i, mean) in mean.into_iter().enumerate() {
+        let (j, k, out) = ((i + 1) % D, (i + 2) % D, u.slab_mut(slab, i));
+        match (D, i) {
+            (2, 0) => differences(simd, out, mean, per_h, [up(a, slab, 0, 1)]),
+            (2, _) => differences(simd, out, mean, -per_h, [up(a, slab, 0, 0)]),
+            _ => differences(simd, out, mean, per_h, [up(a, slab, k, j), negated(up(a, slab, j, k))]),
+        }
+        u.wrap(slab, i);
+    });
+}
+
+/// ω = D × u, the adjoint of [`curl_of_edges`]. It reads slabs `slab − 1` and `slab`, and fills no ghosts.
+pub fn curl_of_faces<const D: usize>(u: &Field<D, Faces>, slab: isize, curl: &mut Field<D, Edges>) {
+    vectorized!(simd => for (c, &[i, j]) in curl_planes::<D>().iter().enumerate() {
+        let pairs = [down(u, slab, j, i), negated(down(u, slab, i, j))];
+        differences(simd, curl.slab_mut(slab, c), 0.0, 1.0 / u.grid.h, pairs);
+    });
+}
+
+/// D · u. It reads slabs `slab` and `slab + 1`, and fills no ghosts.
+pub fn divergence<const D: usize>(u: &Field<D, Faces>, slab: isize, divergence: &mut Field<D, Cells>) {
+    let pairs: [_; D] = std::array::from_fn(|axis| up(u, slab, axis, axis));
+    vectorized!(simd => differences(simd, divergence.slab_mut(slab, 0), 0.0, 1.0 / u.grid.h, pairs));
+}
+
+/// The whole field that an operator gives slab by slab.
+pub fn whole<const D: usize, L: Location>(grid: Grid<D>, mut fill: impl FnMut(isize, &mut Field<D, L>)) -> Field<D, L> {
+    let mut field = Field::zeros(grid);
+    for slab in field.slab_range() {
+        fill(slab, &mut field);
+        for component in 0..field.components {
+            field.wrap(slab, component);
+        }
+    }
+    field
+}

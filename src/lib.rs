@@ -1,0 +1,29 @@
+//! A sandbox for immersed boundary methods.
+//!
+//! A [`Scene`] describes a run and a [`Simulation`] carries it out. A [`Change`] alters either.
+//! A [`Summary`] holds a run's numbers, and a [`Snapshot`] its picture.
+
+// Without the window, whatever only the window reads goes unused. The full build still reports dead code.
+#![cfg_attr(not(feature = "gui"), allow(dead_code))]
+
+mod body;
+mod cli;
+mod elliptic;
+mod error;
+mod export;
+mod files;
+mod grid;
+mod kernel;
+mod method;
+mod parallel;
+mod scene;
+mod sim;
+mod stopwatch;
+mod text;
+mod vector;
+
+#[doc(hidden)]
+pub use self::cli::main;
+pub use self::error::{Error, Instability};
+pub use self::scene::{Change, Scene};
+pub use self::sim::{BodySummary, ProbeSummary, Simulation, Snapshot, Summary};

@@ -1,0 +1,5 @@
+//! The `ibscope` program.
+
+fn main() -> std::process::ExitCode {
+    ibscope::main()
+}

@@ -1,0 +1,227 @@
+//! The periodic Navier–Stokes solver.
+//!
+//! On the staggered grid the state is the spectrum of the vector potential, and the equation is the
+//! curl of the momentum equation. No pressure and no projection appear, so a stage costs one real
+//! transform pair in 2D and three in 3D. On the collocated grid the state is the velocity's spectrum.
+
+use super::spectral::Update;
+use super::sweep::{Sweep, Sweeping};
+use super::{Advection, Method, Stepper, Velocity};
+use crate::elliptic::{Complex, Fourier};
+use crate::grid::operators::{curl_of_faces, whole};
+use crate::grid::{Centres, Edges, Field, Slabs};
+use crate::kernel::{Coupling, Flow, Source, Stencil};
+use crate::stopwatch::Phase;
+use crate::vector::{self, Point, add_scaled};
+
+/// What the fluid equation is solved for.
+pub enum Unknown<const D: usize> {
+    Potential(Field<D, Edges>),
+    Velocity(Field<D, Centres>),
+}
+
+impl<const D: usize> Unknown<D> {
+    pub fn values(&self) -> &Slabs<D> {
+        match self {
+            Self::Potential(field) => field,
+            Self::Velocity(field) => field,
+        }
+    }
+
+    fn values_mut(&mut self) -> &mut Slabs<D> {
+        match self {
+            Self::Potential(field) => field,
+            Self::Velocity(field) => field,
+        }
+    }
+}
+
+/// One solve of (1 − ½ Δt νL) new = (1 + `explicit` ½ Δt νL) state + `span` (f/ρ − N).
+#[derive(Clone, Copy)]
+pub struct Stage {
+    pub dt: f64,
+    pub span: f64,
+    pub explicit: f64,
+    /// The weights of the present and of the remembered advection in N.
+    pub weights: [f64; 2],
+    /// Whether the present advection is remembered, because it is that at the start of a step.
+    pub remembers: bool,
+    /// Whether the result becomes the state. If not, it is only the flow for the next stage.
+    pub is_final: bool,
+}
+
+impl Stage {
+    /// Half a step of backward Euler, eq. 4.6.
+    pub fn to_midpoint(dt: f64) -> Self {
+        Self { dt, span: dt / 2.0, explicit: 0.0, weights: [1.0, 0.0], remembers: true, is_final: false }
+    }
+
+    /// A whole step, with the advection of the midpoint.
+    pub fn from_midpoint(dt: f64) -> Self {
+        Self { dt, span: dt, explicit: 1.0, weights: [1.0, 0.0], remembers: false, is_final: true }
+    }
+}
+
+pub struct Fluid<const D: usize> {
+    pub method: Method,
+    pub(super) unknown: Unknown<D>,
+    /// The uniform flow that the unknown cannot hold: zero on the collocated grid.
+    pub(super) mean: Point<D>,
+    /// That of the state, which differs only between the two stages of a Runge–Kutta step.
+    settled_mean: Point<D>,
+    /// The state, scaled so that its inverse transform is the unknown.
+    pub(super) spectrum: Vec<Complex>,
+    pub(super) memory: Memory<D>,
+    source: Source<D>,
+    fourier: Fourier<D>,
+    update: Update<D>,
+    sweeps: Vec<Sweep<D>>,
+    /// The sum of the advection over each slab. Adding these in order keeps the mean independent of threads.
+    slab_sums: Vec<Point<D>>,
+}
+
+/// The advection at the start of the last step.
+pub struct Memory<const D: usize> {
+    /// Laid out like the unknown.
+    pub advection: Slabs<D>,
+    pub mean: Point<D>,
+    /// The length of that step, or nothing if the flow has jumped since.
+    pub dt: Option<f64>,
+}
+
+impl<const D: usize> Fluid<D> {
+    pub(super) fn new(coupling: &Coupling<D>, method: Method) -> Self {
+        let grid = coupling.grid;
+        let unknown = if method.scheme.is_staggered() {
+            Unknown::Potential(Field::zeros(grid))
+        } else {
+            Unknown::Velocity(Field::zeros(grid))
+        };
+        let components = unknown.values().components;
+        let fourier = Fourier::new(grid, components);
+        Self {
+            method,
+            unknown,
+            mean: [0.0; D],
+            settled_mean: [0.0; D],
+            spectrum: fourier.spectrum(),
+            memory: Memory { advection: Slabs::zeros(grid, components), mean: [0.0; D], dt: None },
+            source: Source::zeros(grid, components),
+            update: Update::new(coupling),
+            sweeps: (0..fourier.part_count()).map(|_| Sweep::new(coupling, method.advection)).collect(),
+            slab_sums: vec![[0.0; D]; grid.cells[0]],
+            fourier,
+        }
+    }
+
+    /// Changes from one staggered scheme to another, which leaves the state as it is.
+    pub(super) fn recouple(&mut self, coupling: &Coupling<D>, method: Method) {
+        if [self.method.advection, method.advection].contains(&Advection::Interpolated) {
+            self.sweeps.fill_with(|| Sweep::new(coupling, method.advection));
+            self.forget_last_step();
+        }
+        self.method = method;
+    }
+
+    /// Makes the next step a Runge–Kutta one, which needs no past.
+    pub fn forget_last_step(&mut self) {
+        self.memory.dt = None;
+    }
+
+    pub fn flow(&self) -> Flow<'_, D> {
+        Flow { unknown: self.unknown.values(), mean: self.mean }
+    }
+
+    /// Whether a step is split among threads.
+    pub fn is_parallel(&self) -> bool {
+        self.sweeps.len() > 1
+    }
+
+    /// The largest velocity component that the last stage started from; not a number if any was not.
+    pub(super) fn peak_velocity(&self) -> f64 {
+        let is_finite = self.spectrum[1].is_finite();
+        if is_finite { self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max) } else { f64::NAN }
+    }
+
+    pub(super) fn receive_forces<'a>(
+        &mut self,
+        coupling: &Coupling<D>,
+        loads: impl Iterator<Item = (&'a [Stencil<D>], &'a [Point<D>])> + Clone + Sync,
+    ) {
+        let _lap = Phase::Spread.start();
+        coupling.spread(loads, &mut self.source, self.fourier.slabs_per_part());
+    }
+
+    /// The Adams–Bashforth stage, with the weights for unequal steps, if it is wanted and has a past to draw on.
+    pub(super) fn adams_bashforth(&self, dt: f64) -> Option<Stage> {
+        let ratio = dt / self.memory.dt.filter(|_| self.method.stepper == Stepper::Ab2)?;
+        Some(Stage { weights: [1.0 + ratio / 2.0, -ratio / 2.0], remembers: true, ..Stage::from_midpoint(dt) })
+    }
+
+    pub(super) fn advance(&mut self, stage: Stage) {
+        let per_density = 1.0 / self.method.density;
+        let lap = Phase::Forward.start();
+        let slabs = self.fourier.slabs_per_part();
+        let parts =
+            self.sweeps.iter_mut().zip(self.memory.advection.bands(slabs)).zip(self.slab_sums.chunks_mut(slabs));
+        let parts = parts.map(|((sweep, remembered), sums)| Sweeping { sweep, remembered, sums });
+        self.fourier.forward(parts, |part, slab, out| {
+            part.right_hand_side(&self.unknown, self.mean, (&self.source, per_density), &stage, slab, out);
+        });
+        drop(lap);
+
+        let advection = vector::scale(1.0 / self.source.values.grid.cell_count() as f64, vector::sum(&self.slab_sums));
+        let mut slope = vector::scale(per_density, self.source.mean);
+        slope = add_scaled(add_scaled(slope, -stage.weights[0], advection), -stage.weights[1], self.memory.mean);
+        self.mean = add_scaled(self.settled_mean, stage.span, slope);
+        if stage.remembers {
+            (self.memory.mean, self.memory.dt) = (advection, Some(stage.dt));
+        }
+        self.solve(&stage);
+    }
+
+    /// Finishes a stage whose right-hand side has been transformed within each slab.
+    fn solve(&mut self, stage: &Stage) {
+        let lap = Phase::Solve.start();
+        let diffusion = stage.dt / 2.0 * self.method.viscosity / self.method.density;
+        self.fourier.solve(&mut self.spectrum, |pencil, values, state| {
+            self.update.apply(stage, diffusion, pencil, values, state)
+        });
+        drop(lap);
+        let _lap = Phase::Inverse.start();
+        self.fourier.inverse(self.unknown.values_mut());
+        if stage.is_final {
+            self.settled_mean = self.mean;
+        }
+    }
+
+    /// Adds the source to the flow at once, as an impulse on a fluid of unit density.
+    pub(super) fn kick(&mut self) {
+        let source = &self.source.values;
+        self.fourier.forward(0..self.sweeps.len(), |_, slab, out| out.copy_slab(source, slab as isize));
+        self.mean = vector::add(self.mean, self.source.mean);
+        self.solve(&Stage { span: 1.0, ..Stage::from_midpoint(0.0) });
+        self.forget_last_step();
+    }
+
+    /// Adds the divergence-free part of `velocity`.
+    pub(super) fn add_velocity(&mut self, velocity: Velocity<D>) {
+        let grid = self.source.values.grid;
+        (self.source.values, self.source.mean) = if self.method.scheme.is_staggered() {
+            let u = velocity.on_faces();
+            let mean = std::array::from_fn(|axis| u.view(axis).sum() / grid.cell_count() as f64);
+            (whole(grid, |slab, curl| curl_of_faces(&u, slab, curl)).into_slabs(), mean)
+        } else {
+            (velocity.at_centres().into_slabs(), [0.0; D])
+        };
+        self.source.is_touched.fill(true);
+        self.kick();
+    }
+
+    /// Recomputes the unknown after the spectrum or the mean was replaced.
+    pub(super) fn synthesize(&mut self) {
+        self.fourier.solve(&mut self.spectrum, |_, values, state| values.copy_from_slice(state));
+        self.fourier.inverse(self.unknown.values_mut());
+        self.settled_mean = self.mean;
+    }
+}

@@ -1,0 +1,171 @@
+//! Elastic membranes in a periodic fluid.
+//!
+//! Y. Bao, A. Donev, B. E. Griffith, D. M. McQueen and C. S. Peskin, "An immersed boundary method
+//! with divergence-free velocity interpolation and force spreading", J. Comput. Phys. 347 (2017).
+
+mod fields;
+mod fluid;
+mod hold;
+mod markers;
+mod spectral;
+mod stability;
+mod state;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use self::fields::Velocity;
+use self::fluid::{Fluid, Stage};
+use self::hold::Hold;
+pub use self::markers::{Markers, Membrane, Tracers};
+pub use self::stability::Health;
+use self::stability::Watch;
+pub use self::state::State;
+use crate::grid::Grid;
+use crate::kernel::{Coupling, Kernel, Scheme};
+use crate::vector::{self, Point};
+
+/// Where the advecting velocity comes from.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Advection {
+    /// The mean of the nearest grid values
+    #[strum(message = "Average")]
+    Average,
+    /// The interpolant that moves the markers, as in Peskin's note
+    #[strum(message = "Interpolated")]
+    Interpolated,
+}
+
+/// How advection is advanced in time. Viscosity is always Crank–Nicolson.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Stepper {
+    /// Adams–Bashforth: one fluid solve a step
+    #[strum(message = "AB2")]
+    Ab2,
+    /// The midpoint rule: two fluid solves a step
+    #[strum(message = "RK2")]
+    Rk2,
+}
+
+/// The settings that may change between steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Method {
+    pub scheme: Scheme,
+    pub kernel: Kernel,
+    pub advection: Advection,
+    pub stepper: Stepper,
+    pub density: f64,
+    pub viscosity: f64,
+}
+
+pub struct Solver<const D: usize> {
+    pub markers: Markers<D>,
+    pub coupling: Coupling<D>,
+    pub fluid: Fluid<D>,
+    watch: Watch,
+}
+
+impl<const D: usize> Solver<D> {
+    /// A fluid at rest, with nothing in it.
+    pub fn new(grid: Grid<D>, method: Method) -> Self {
+        let coupling = Coupling::new(grid, method.scheme, method.kernel);
+        Self { markers: Markers::default(), fluid: Fluid::new(&coupling, method), coupling, watch: Watch::default() }
+    }
+
+    /// One step of Bao et al. (2017), eqs. 4.1 to 4.5. Each membrane's stiffness is to be that at the middle of the step.
+    pub fn step(&mut self, dt: f64) -> Health {
+        let Self { markers, coupling, fluid, watch } = self;
+        markers.predict_midpoints(coupling, fluid.flow(), dt);
+        markers.update_forces(&coupling.grid, fluid.method.density, dt);
+        fluid.receive_forces(coupling, markers.loads());
+        if let Some(stage) = fluid.adams_bashforth(dt) {
+            // The midpoint velocity is the mean of the old and the new, so each moves the markers half way.
+            markers.advance(coupling, fluid.flow(), dt / 2.0);
+            fluid.advance(stage);
+            markers.advance(coupling, fluid.flow(), dt / 2.0);
+        } else {
+            fluid.advance(Stage::to_midpoint(dt));
+            markers.advance(coupling, fluid.flow(), dt);
+            fluid.advance(Stage::from_midpoint(dt));
+        }
+        watch.examine(markers, fluid.peak_velocity(), dt / coupling.grid.h)
+    }
+
+    /// Goes on from the present state with other settings.
+    pub fn set_method(&mut self, method: Method) {
+        let old = self.fluid.method;
+        if (old.scheme, old.kernel, old.advection) == (method.scheme, method.kernel, method.advection) {
+            self.fluid.method = method;
+            return;
+        }
+        let coupling = Coupling::new(self.coupling.grid, method.scheme, method.kernel);
+        if old.scheme.is_staggered() && method.scheme.is_staggered() {
+            self.fluid.recouple(&coupling, method);
+        } else {
+            let velocity = self.fluid.velocity();
+            self.fluid = Fluid::new(&coupling, method);
+            self.fluid.add_velocity(velocity);
+        }
+        self.coupling = coupling;
+    }
+
+    /// Adds the divergence-free part of `velocity(axis, point)` to the flow.
+    pub fn add_velocity(&mut self, velocity: impl FnMut(usize, Point<D>) -> f64) {
+        self.fluid.add_velocity(Velocity::from_fn(self.coupling.grid, self.coupling.scheme, velocity));
+    }
+
+    /// Adds a Gaussian puff of flow, which has about `velocity` at its centre.
+    pub fn stir(&mut self, center: Point<D>, velocity: Point<D>, radius: f64) {
+        let grid = self.coupling.grid;
+        // The projection takes 1/D of a round puff's velocity at its centre.
+        let gain = D as f64 / (D as f64 - 1.0);
+        self.add_velocity(|axis, point| {
+            let nearest: Point<D> = std::array::from_fn(|a| {
+                let (offset, period) = (point[a] - center[a], grid.cells[a] as f64 * grid.h);
+                (offset - period * (offset / period).round()) / radius
+            });
+            gain * velocity[axis] * (-vector::dot(nearest, nearest)).exp()
+        });
+    }
+
+    /// Takes hold of a marker, unless it is held already, and pulls it towards `target`.
+    pub fn grab(&mut self, body: usize, marker: usize, target: Point<D>) {
+        match &mut self.markers.hold {
+            Some(hold) if (hold.body, hold.marker) == (body, marker) => hold.target = vector::resized(&target),
+            hold => *hold = Some(Hold::new(body, &self.markers.bodies[body], marker, target, self.coupling.grid.h)),
+        }
+    }
+
+    /// The body and marker that are held, and their target.
+    pub fn held(&self) -> Option<(usize, usize, Point<3>)> {
+        self.markers.hold.as_ref().map(|hold| (hold.body, hold.marker, hold.target))
+    }
+
+    pub fn release(&mut self) {
+        self.markers.hold = None;
+    }
+}

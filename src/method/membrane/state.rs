@@ -1,0 +1,101 @@
+//! Everything that a run has accumulated, as plain data. Checkpoints hold this, so its layout is a file format.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Hold, Solver, Watch};
+use crate::elliptic::Complex;
+use crate::vector::{Point, resized};
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct State {
+    spectrum: Vec<Complex>,
+    mean: Point<3>,
+    /// For each body its markers and their last velocities; then each body's tracers; then the other tracers.
+    points: Vec<f64>,
+    hold: Option<Hold>,
+    watch: Watch,
+    last_step: Option<LastStep>,
+}
+
+/// What Adams–Bashforth remembers.
+#[derive(Serialize, Deserialize)]
+struct LastStep {
+    dt: f64,
+    mean: Point<3>,
+    /// By component, then cell, with the last axis varying fastest.
+    advection: Vec<f64>,
+}
+
+impl<const D: usize> Solver<D> {
+    fn point_lists(&self) -> impl Iterator<Item = &[f64]> {
+        let markers = self.markers.bodies.iter().flat_map(|body| [&body.positions, &body.velocities]);
+        let tracers = self.markers.bodies.iter().map(|body| &body.tracers).chain(&self.markers.tracers);
+        markers.chain(tracers.map(|tracers| &tracers.positions)).map(|points| points.as_flattened())
+    }
+
+    /// Overwrites `state` with enough to go on from here by a Runge–Kutta step, reusing its memory.
+    pub fn back_up(&self, state: &mut State) {
+        state.spectrum.clone_from(&self.fluid.spectrum);
+        state.points.clear();
+        self.point_lists().for_each(|points| state.points.extend_from_slice(points));
+        state.hold.clone_from(&self.markers.hold);
+        (state.mean, state.watch, state.last_step) = (resized(&self.fluid.mean), self.watch, None);
+    }
+
+    /// Enough to go on from here bit for bit.
+    pub fn state(&self) -> State {
+        let (mut state, memory) = (State::default(), &self.fluid.memory);
+        self.back_up(&mut state);
+        state.last_step = memory.dt.map(|dt| {
+            let mut advection = Vec::with_capacity(memory.advection.components * self.coupling.grid.cell_count());
+            for component in 0..memory.advection.components {
+                for row in memory.advection.view(component).rows() {
+                    advection.extend(row);
+                }
+            }
+            LastStep { dt, mean: resized(&memory.mean), advection }
+        });
+        state
+    }
+
+    /// Whether `state` is one of a solver with this grid, scheme and bodies.
+    pub fn fits(&self, state: &State) -> bool {
+        let cells = self.fluid.memory.advection.components * self.coupling.grid.cell_count();
+        let holds_markers = |hold: &Hold| {
+            let count = self.markers.bodies.get(hold.body).map(|body| body.positions.len());
+            count.is_some_and(|count| hold.shares.iter().all(|&(marker, _)| marker < count))
+        };
+        state.spectrum.len() == self.fluid.spectrum.len()
+            && state.points.len() == self.point_lists().map(<[f64]>::len).sum::<usize>()
+            && state.last_step.as_ref().is_none_or(|last| last.advection.len() == cells)
+            && state.hold.as_ref().is_none_or(holds_markers)
+    }
+
+    /// Returns to a state that [`fits`](Self::fits).
+    pub fn restore(&mut self, state: &State) {
+        let mut rest = state.points.as_chunks::<D>().0;
+        let mut fill =
+            |points: &mut [Point<D>]| points.copy_from_slice(rest.split_off(..points.len()).expect("the state fits"));
+        for body in &mut self.markers.bodies {
+            fill(&mut body.positions);
+            fill(&mut body.velocities);
+        }
+        self.markers.all_tracers().for_each(|tracers| fill(&mut tracers.positions));
+        (self.markers.hold, self.watch) = (state.hold.clone(), state.watch);
+
+        let (fluid, last_step) = (&mut self.fluid, state.last_step.as_ref());
+        fluid.spectrum.copy_from_slice(&state.spectrum);
+        fluid.mean = resized(&state.mean);
+        fluid.synthesize();
+        fluid.memory.dt = last_step.map(|last| last.dt);
+        fluid.memory.mean = last_step.map_or([0.0; D], |last| resized(&last.mean));
+        fluid.memory.advection.values_mut().fill(0.0);
+        let components = last_step.into_iter().flat_map(|last| last.advection.chunks(self.coupling.grid.cell_count()));
+        for (component, values) in components.enumerate() {
+            fluid
+                .memory
+                .advection
+                .update(component, |mut field| field.iter_mut().zip(values).for_each(|(slot, value)| *slot = *value));
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! One folder for each family of methods. No family uses another.
+
+pub mod membrane;

@@ -1,0 +1,10 @@
+//! The scenes that ship inside the program.
+
+macro_rules! scenes {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../scenes/", $name, ".toml")))),*]
+    };
+}
+
+/// The name and text of each built-in scene, in the order of the menu.
+pub static BUILT_IN: &[(&str, &str)] = scenes!["leak", "circle", "ellipse", "resonance", "sphere"];

@@ -1,0 +1,204 @@
+//! Typed reading of TOML values, with each fault tied to the key that caused it.
+
+use std::str::FromStr;
+
+use toml::{Table, Value};
+
+use super::expr::{Expr, Scope, Variable};
+use super::settings::{Range, Setting};
+use crate::text::{number, suggest};
+
+/// What is wrong with a scene, and where.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub path: Vec<String>,
+    pub message: String,
+}
+
+pub type Read<T> = Result<T, Fault>;
+
+impl Fault {
+    pub fn at(key: &str, message: impl Into<String>) -> Self {
+        Self { path: key.split('.').map(str::to_owned).collect(), message: message.into() }
+    }
+
+    /// The line of `source` that holds the key, or else the nearest table around it.
+    pub fn line(&self, source: &str) -> Option<usize> {
+        let document = toml_edit::Document::parse(source).ok()?;
+        let (mut item, mut span) = (document.as_item(), None);
+        for name in &self.path {
+            let by_index = || item.get(name.parse::<usize>().ok()?);
+            let Some(inner) = item.get(name).or_else(by_index) else { break };
+            let key = item.as_table_like().and_then(|table| table.key(name));
+            (item, span) = (inner, inner.span().or(key.and_then(|key| key.span())).or(span));
+        }
+        span.map(|span| line_at(source, span.start))
+    }
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.path.join("."), self.message)
+    }
+}
+
+pub fn line_at(source: &str, offset: usize) -> usize {
+    1 + source.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// Refuses the first key below `path` that no setting declares.
+pub fn check_keys<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Read<()> {
+    let names = Setting::names_below(path);
+    for (name, value) in table {
+        path.push(name);
+        if names != ["*"] && !names.contains(&name.as_str()) {
+            let path = path.iter().map(|&part| part.to_owned()).collect();
+            return Err(Fault { path, message: format!("unknown key. {}", suggest(name, &names)) });
+        }
+        let key = path.join(".");
+        let is_list = Setting::of(&format!("{key}.*")).is_none() && Setting::names_below(path) == ["*"];
+        match value {
+            _ if Setting::of(&key).is_some() => {}
+            Value::Table(inner) if !is_list => check_keys(inner, path)?,
+            Value::Array(entries) if is_list && entries.iter().all(Value::is_table) => {
+                for (index, entry) in entries.iter().filter_map(Value::as_table).enumerate() {
+                    let index = index.to_string();
+                    check_keys(entry, &mut [&path[..], &[&index]].concat())?;
+                }
+            }
+            _ if is_list => return Err(Fault::at(&key, format!("expected a list. Start each entry with [[{key}]]"))),
+            _ => return Err(Fault::at(&key, format!("expected a table. Start it with [{key}]"))),
+        }
+        path.pop();
+    }
+    Ok(())
+}
+
+/// A place in a scene, which may or may not hold a value.
+#[derive(Clone)]
+pub struct Node<'a> {
+    value: Option<&'a Value>,
+    key: String,
+    /// The declaration of this key, or of the list that it is an entry of.
+    setting: Option<&'static Setting>,
+    scope: &'a Scope,
+}
+
+impl<'a> Node<'a> {
+    pub fn new(key: &str, value: Option<&'a Value>, scope: &'a Scope) -> Self {
+        Self { value, key: key.to_owned(), setting: Setting::of(key), scope }
+    }
+
+    pub fn get(&self, name: &str) -> Self {
+        Self::new(&format!("{}.{name}", self.key), self.value.and_then(|value| value.get(name)), self.scope)
+    }
+
+    pub fn exists(&self) -> bool {
+        self.value.is_some()
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::at(&self.key, message)
+    }
+
+    /// Reads the value with `read`, if there is one.
+    pub fn optional<T>(&self, read: impl FnOnce(&Self) -> Read<T>) -> Read<Option<T>> {
+        self.exists().then(|| read(self)).transpose()
+    }
+
+    /// Reads the value with `read`, or gives `default` if there is none.
+    pub fn or<T>(&self, default: T, read: impl FnOnce(&Self) -> Read<T>) -> Read<T> {
+        Ok(self.optional(read)?.unwrap_or(default))
+    }
+
+    fn required(&self) -> Read<&'a Value> {
+        self.value.ok_or_else(|| {
+            let help = self.setting.map(|setting| format!(" ({})", setting.help)).unwrap_or_default();
+            self.fault(format!("this key is missing. Add it{help}"))
+        })
+    }
+
+    fn expected(&self, what: &str) -> Fault {
+        let found = self.value.map(|value| value.to_string().chars().take(60).collect::<String>());
+        self.fault(format!("expected {what}, found {}", found.unwrap_or_default()))
+    }
+
+    pub fn text(&self) -> Read<String> {
+        self.required()?.as_str().map(str::to_owned).ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn table(&self) -> Read<&'a Table> {
+        self.required()?.as_table().ok_or_else(|| self.expected("a table such as { \"coupling.scheme\" = \"dfib\" }"))
+    }
+
+    /// One of the names that the setting lists.
+    pub fn choice<T: FromStr>(&self) -> Read<T> {
+        let names = match self.setting.map(|setting| setting.range) {
+            Some(Range::Choice(names)) => names,
+            _ => &[],
+        };
+        let value = self.required()?;
+        let word = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let parsed = names.contains(&word.as_str()).then(|| word.parse().ok()).flatten();
+        parsed.ok_or_else(|| self.fault(format!("unknown value `{word}`. {}", suggest(&word, names))))
+    }
+
+    /// A function of `variables`. If it is constant, it is checked against the setting's range.
+    pub fn expr(&self, variables: &[Variable]) -> Read<Expr> {
+        let expr = match self.required()? {
+            Value::Integer(value) => Expr::constant(*value as f64),
+            Value::Float(value) => Expr::constant(*value),
+            Value::String(text) => Expr::parse(text, self.scope, variables)
+                .map_err(|why| self.fault(format!("in \"{}\", {why}", text.chars().take(60).collect::<String>())))?,
+            _ => return Err(self.expected("a number, or an expression in quotes")),
+        };
+        expr.as_constant().map(|value| self.check(value)).transpose()?;
+        Ok(expr)
+    }
+
+    /// Refuses a value outside the setting's range.
+    pub fn check(&self, value: f64) -> Read<()> {
+        let is_whole = (value - value.round()).abs() <= 1e-9 * value.abs();
+        let wanted = match self.setting.map_or(Range::Any, |setting| setting.range) {
+            _ if value.is_nan() || value.abs() > 1e100 => "a finite number, at most 1e100".to_owned(),
+            Range::Positive if value < 1e-100 => "a number above 0".to_owned(),
+            Range::NonNegative if value < 0.0 => "0 or more".to_owned(),
+            Range::Between(low, high) if !(low..=high).contains(&value) => format!("a number from {low} to {high}"),
+            Range::Count(low, _) if !is_whole || value.round() < low as f64 => format!("a whole number, {low} or more"),
+            Range::Count(_, high) if value > high as f64 => format!("at most {high}"),
+            _ => return Ok(()),
+        };
+        Err(self.fault(format!("{} is out of range. Use {wanted}", number(value))))
+    }
+
+    pub fn number(&self) -> Read<f64> {
+        Ok(self.expr(&[])?.at(&[]))
+    }
+
+    pub fn count(&self) -> Read<usize> {
+        Ok(self.number()?.round() as usize)
+    }
+
+    /// Reads each entry of a list. No list is an empty one.
+    pub fn each<T>(&self, mut read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
+        let entries = match self.value {
+            None => return Ok(Vec::new()),
+            Some(value) => value.as_array().ok_or_else(|| self.expected("a list in [ ]"))?,
+        };
+        let entry = |(index, value)| Self { value: Some(value), key: format!("{}.{index}", self.key), ..*self };
+        entries.iter().enumerate().map(entry).map(|node| read(&node)).collect()
+    }
+
+    /// A list with one entry an axis.
+    pub fn per_axis<T>(&self, dimension: usize, read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
+        if self.required()?.as_array().is_none_or(|entries| entries.len() != dimension) {
+            return Err(self.expected(&format!("a list of {dimension} numbers, one for each axis")));
+        }
+        self.each(read)
+    }
+
+    /// A point or vector; in 2D its third entry is zero.
+    pub fn point(&self, dimension: usize) -> Read<[f64; 3]> {
+        Ok(crate::vector::resized(&self.per_axis(dimension, Self::number)?))
+    }
+}

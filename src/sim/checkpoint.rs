@@ -1,0 +1,161 @@
+//! States that a run continues from bit for bit: in memory for rewinding, and in files.
+//!
+//! A file is the eight bytes of [`MAGIC`], then in little-endian order the format's version (32 bits),
+//! the CRC-32 of the rest (32 bits) and its length (64 bits), then a list of [`Run`] in postcard's encoding.
+
+use std::io::Read;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Clock, Cue, Simulation, engine};
+use crate::error::{Error, Instability, Result};
+use crate::files;
+use crate::scene::Scene;
+use crate::scene::config::Config;
+
+const MAGIC: &[u8; 8] = b"IBSCOPE\x1a";
+const VERSION: u32 = 1;
+/// The usual ending of a checkpoint's name.
+pub const EXTENSION: &str = "ibck";
+
+/// A moment of a run, to which that run or a fork of it can return.
+#[derive(Clone)]
+pub struct Moment {
+    clock: Clock,
+    applied: usize,
+    config: Config,
+    failure: Option<Instability>,
+    state: Vec<u8>,
+}
+
+impl Moment {
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        self.state.len() + (16 << 10)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Run {
+    /// The scene that replays the run, as TOML.
+    scene: String,
+    /// For each of its events, whether it was a change by hand.
+    is_live: Vec<bool>,
+    applied: usize,
+    clock: Clock,
+    failure: Option<Instability>,
+    state: Vec<u8>,
+}
+
+impl Simulation {
+    pub(crate) fn moment(&self) -> Moment {
+        let (config, mut state) = (self.config.clone(), self.engine.save());
+        state.shrink_to_fit();
+        Moment { clock: self.clock, applied: self.applied, config, failure: self.failure, state }
+    }
+
+    fn at(&self, moment: &Moment) -> Self {
+        let Moment { clock, applied, config, failure, state } = moment;
+        let engine = engine::restore(&config.setup, clock.time, state).expect("a moment fits its own settings");
+        let applied = (*applied).min(self.cues.len());
+        Self {
+            failure: *failure,
+            ..Self::assemble(self.start.clone(), self.cues.clone(), applied, config.clone(), *clock, engine)
+        }
+    }
+
+    /// Goes to another moment of this run. Later changes play again, until a new one branches off.
+    pub(crate) fn rewind(&mut self, moment: &Moment) {
+        *self = self.at(moment);
+    }
+
+    /// A second run in the same state.
+    pub(crate) fn fork(&self) -> Self {
+        self.at(&self.moment())
+    }
+
+    /// Writes a checkpoint. If that fails, an existing file stays as it was.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        files::write(path.as_ref(), &encode([self]))
+    }
+
+    /// Reads a checkpoint. Of one that holds several runs side by side, it gives the first.
+    pub fn load_checkpoint(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        load(path)?.into_iter().next().ok_or_else(|| Error::reading(path, "the checkpoint holds no run"))
+    }
+}
+
+/// The contents of a checkpoint file that holds `runs`.
+pub fn encode<'a>(runs: impl IntoIterator<Item = &'a Simulation>) -> Vec<u8> {
+    let saved = |run: &Simulation| Run {
+        scene: run.scene().to_toml(),
+        is_live: run.cues.iter().map(|cue| cue.is_live).collect(),
+        applied: run.applied,
+        clock: run.clock,
+        failure: run.failure,
+        state: run.engine.save(),
+    };
+    let body =
+        postcard::to_stdvec(&runs.into_iter().map(saved).collect::<Vec<_>>()).expect("plain data always serialises");
+    let (checksum, length) = (crc32fast::hash(&body).to_le_bytes(), (body.len() as u64).to_le_bytes());
+    [&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length, &body].concat()
+}
+
+/// Whether `path` is meant as a checkpoint, by its name or by its first bytes.
+pub fn is_checkpoint(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(EXTENSION))
+        || path.is_file()
+            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *MAGIC
+}
+
+/// Every run in a checkpoint file.
+pub fn load(path: &Path) -> Result<Vec<Simulation>> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
+    let runs = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+    runs.into_iter().map(|run| resume(path, run)).collect()
+}
+
+const DAMAGED: &str = "the checkpoint is damaged. Use another copy, or run its scene again";
+
+fn decode(bytes: &[u8]) -> Result<Vec<Run>, String> {
+    if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
+        return Err("it is not an ibscope checkpoint. Write one with `ibscope run --checkpoint`".to_owned());
+    }
+    let cut_short = || format!("the checkpoint is truncated after {} bytes. Copy or save it again", bytes.len());
+    let (version, rest) = bytes.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or_else(cut_short)?;
+    let version = u32::from_le_bytes(*version);
+    if version > VERSION {
+        return Err(format!(
+            "the checkpoint has version {version}, newer than this program's {VERSION}. Update ibscope"
+        ));
+    }
+    let (checksum, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    let (length, body) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    if (body.len() as u64) < u64::from_le_bytes(*length) {
+        return Err(cut_short());
+    }
+    let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
+    is_intact.then(|| postcard::from_bytes(body).ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
+}
+
+fn resume(path: &Path, run: Run) -> Result<Simulation> {
+    let scene = Scene::parse(&path.display().to_string(), &run.scene)?;
+    let cues: Vec<_> =
+        scene.events.iter().cloned().zip(run.is_live).map(|(event, is_live)| Cue { event, is_live }).collect();
+    let damaged = || Error::reading(path, DAMAGED);
+    let mut config = scene.config.clone();
+    for cue in cues.get(..run.applied).ok_or_else(damaged)? {
+        config = config.after(&cue.event.changes)?.config;
+    }
+    let engine = engine::restore(&config.setup, run.clock.time, &run.state).ok_or_else(damaged)?;
+    let resumed = Simulation::assemble(scene.with_events(Vec::new()), cues, run.applied, config, run.clock, engine);
+    Ok(Simulation { failure: run.failure, ..resumed })
+}

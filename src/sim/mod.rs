@@ -1,0 +1,258 @@
+//! Running a scene: [`Simulation`] hides the method and the dimension.
+
+pub mod checkpoint;
+mod clock;
+mod engine;
+mod membrane;
+pub mod snapshot;
+mod summary;
+
+use std::time::{Duration, Instant};
+
+use self::clock::Clock;
+use self::engine::{Engine, Verdict};
+use self::snapshot::Request;
+pub use self::snapshot::Snapshot;
+pub use self::summary::{BodySummary, ProbeSummary, Summary};
+use crate::error::{Error, Instability, Result};
+use crate::scene::config::{Config, Transition};
+use crate::scene::event::Event;
+use crate::scene::{Change, Scene};
+
+/// The number of steps between copies of the last good state.
+const BACKUP_INTERVAL: u64 = 16;
+
+/// One run of a scene.
+///
+/// ```
+/// use ibscope::{Change, Scene, Simulation};
+///
+/// let scene = Scene::load("leak")?.with(&[Change::new("time.end", 0.5)])?;
+/// let mut run = Simulation::new(&scene)?;
+/// run.apply(&[Change::new("coupling.scheme", "ibmac")])?;
+/// run.run()?;
+/// assert!(run.summary().bodies[0].volume_change < Some(-0.01));
+/// # Ok::<(), ibscope::Error>(())
+/// ```
+pub struct Simulation {
+    /// The scene as it began.
+    start: Scene,
+    /// The scene's events and the changes made since, in order of time.
+    cues: Vec<Cue>,
+    /// How many of those have been applied.
+    applied: usize,
+    config: Config,
+    clock: Clock,
+    engine: Box<dyn Engine>,
+    /// The time of the engine's backup.
+    backup: Clock,
+    failure: Option<Instability>,
+    /// The wall time spent in steps, and their number.
+    effort: (Duration, u32),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Cue {
+    event: Event,
+    /// Whether it was applied by hand, and not written in the scene.
+    is_live: bool,
+}
+
+impl Simulation {
+    /// The scene's own settings at time zero. Its `compare` list is ignored; see [`Scene::compared`].
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let events = scene.events.iter().filter(|event| event.pane.is_none());
+        let mut cues: Vec<_> = events.map(|event| Cue { event: event.clone(), is_live: false }).collect();
+        cues.sort_by(|a, b| a.event.time.total_cmp(&b.event.time));
+        let engine =
+            engine::start(&scene.config.setup).map_err(|error| Error::Input(format!("{}: {error}", scene.name())))?;
+        Ok(Self::assemble(scene.with_events(Vec::new()), cues, 0, scene.config.clone(), Clock::default(), engine))
+    }
+
+    fn assemble(
+        start: Scene,
+        cues: Vec<Cue>,
+        applied: usize,
+        config: Config,
+        clock: Clock,
+        mut engine: Box<dyn Engine>,
+    ) -> Self {
+        engine.back_up();
+        Self { start, cues, applied, config, clock, engine, backup: clock, failure: None, effort: Default::default() }
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    /// Whether the run has reached `time.end`.
+    pub fn is_finished(&self) -> bool {
+        self.has_reached(self.config.setup.end)
+    }
+
+    /// Whether it is `time` or later, up to round-off.
+    pub(crate) fn has_reached(&self, time: f64) -> bool {
+        self.clock.has_reached(time, self.config.setup.step)
+    }
+
+    /// Applies the events that are due, then takes one step, unless the run is finished.
+    ///
+    /// An unstable run returns to its last good state, and gives the same error until a change is applied.
+    pub fn step(&mut self) -> Result<()> {
+        if let Some(failure) = self.failure {
+            return Err(Error::Unstable(failure));
+        }
+        self.apply_due_events()?;
+        if self.is_finished() {
+            return Ok(());
+        }
+        let (setup, started) = (&self.config.setup, Instant::now());
+        let (dt, next) = self.clock.next(setup.step, setup.end);
+        let verdict = self.engine.step(setup, self.clock.time, dt, next.has_reached(setup.end, setup.step))?;
+        self.clock = next;
+        match verdict {
+            Verdict::Unstable => return Err(Error::Unstable(self.recover())),
+            Verdict::Good if next.steps >= self.backup.steps + BACKUP_INTERVAL => self.back_up(),
+            Verdict::Good | Verdict::Doubtful => {}
+        }
+        self.effort = (self.effort.0 + started.elapsed(), self.effort.1.saturating_add(1));
+        Ok(())
+    }
+
+    /// Steps until the run is finished.
+    pub fn run(&mut self) -> Result<()> {
+        self.run_until(f64::INFINITY)
+    }
+
+    /// Steps until it is `time` or later, or the run is finished. No step is shortened to land on `time`.
+    pub fn run_until(&mut self, time: f64) -> Result<()> {
+        while !self.is_finished() && !self.has_reached(time) {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    fn apply_due_events(&mut self) -> Result<()> {
+        while let Some(Cue { event, .. }) = self.cues.get(self.applied).filter(|cue| self.has_reached(cue.event.time)) {
+            self.enter(self.config.after(&event.changes)?);
+        }
+        Ok(())
+    }
+
+    /// Makes the next cue take effect.
+    fn enter(&mut self, transition: Transition) {
+        self.engine.change(&self.config.setup, &transition, self.clock.time);
+        (self.config, self.applied, self.failure) = (transition.config, self.applied + 1, None);
+        self.back_up();
+    }
+
+    fn back_up(&mut self) {
+        self.engine.back_up();
+        self.backup = self.clock;
+    }
+
+    fn recover(&mut self) -> Instability {
+        let setup = &self.config.setup;
+        let (limit, longest) = self.engine.recover(setup, [self.backup.time, self.clock.time]);
+        self.clock = self.backup;
+        // Half the limit leaves room for the state to change; one digit is easy to type.
+        let safe = longest.min(setup.step) / 2.0;
+        let exponent = safe.log10().floor();
+        let digit = (safe / 10f64.powf(exponent) * (1.0 + 1e-12)).floor();
+        let suggested_step = format!("{digit}e{exponent}").parse().unwrap_or(safe);
+        *self.failure.insert(Instability { limit, time: self.clock.time, step: setup.step, suggested_step })
+    }
+
+    /// Makes `changes` together, now. If they are refused, nothing changes.
+    ///
+    /// The run goes on from its present state, unless they alter the initial one, such as the grid
+    /// or a body's shape: then it starts again with the settings that are in force. Events ahead
+    /// that the changes make invalid are dropped.
+    pub fn apply(&mut self, changes: &[Change]) -> Result<()> {
+        let transition = self.config.after(changes)?;
+        if transition.needs_restart {
+            return self.restart(changes);
+        }
+        self.branch();
+        self.drop_conflicts(&transition.config);
+        let event = Event { time: self.clock.time, changes: changes.to_vec(), pane: None };
+        self.cues.insert(self.applied, Cue { event, is_live: true });
+        self.enter(transition);
+        Ok(())
+    }
+
+    /// Drops the changes by hand that lie ahead after a [`rewind`](Self::rewind).
+    pub(crate) fn branch(&mut self) {
+        let ahead = self.cues.split_off(self.applied);
+        self.cues.extend(ahead.into_iter().filter(|cue| !cue.is_live));
+    }
+
+    /// Drops the events ahead that no longer make sense from `config` on, such as one for a deleted body.
+    fn drop_conflicts(&mut self, config: &Config) {
+        let (mut config, ahead) = (config.clone(), self.cues.split_off(self.applied));
+        for cue in ahead {
+            if let Some(transition) =
+                config.after(&cue.event.changes).ok().filter(|transition| !transition.needs_restart)
+            {
+                config = transition.config;
+                self.cues.push(cue);
+            }
+        }
+    }
+
+    /// Starts again at time zero with `changes`. Settings that were changed by hand stay; gestures do not.
+    pub(crate) fn restart(&mut self, changes: &[Change]) -> Result<()> {
+        let by_hand = self.cues[..self.applied].iter().filter(|cue| cue.is_live).flat_map(|cue| &cue.event.changes);
+        let kept: Vec<_> = by_hand.chain(changes).filter(|change| !change.is_gesture()).cloned().collect();
+        let events = self.cues.iter().filter(|cue| !cue.is_live).map(|cue| cue.event.clone());
+        // A change that builds on one of the scene's events can only start from the settings in force.
+        let start = self.start.with(&kept).or_else(|_| self.start.with_config(&self.config).with(changes))?;
+        *self = Self::new(&start.with_events(events.collect()))?;
+        self.drop_conflicts(&start.config);
+        Ok(())
+    }
+
+    /// The scene that replays this run: its start, with each change since as an event.
+    pub fn scene(&self) -> Scene {
+        self.start.with_events(self.cues.iter().map(|cue| cue.event.clone()).collect())
+    }
+
+    /// The settings in force.
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// The events that have been applied, in order.
+    pub(crate) fn past_events(&self) -> impl Iterator<Item = &Event> {
+        self.cues[..self.applied].iter().map(|cue| &cue.event)
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.clock.steps
+    }
+
+    /// Why the run has stopped, if it went unstable.
+    pub(crate) fn failure(&self) -> Option<Instability> {
+        self.failure
+    }
+
+    /// The run's totals now.
+    pub fn summary(&self) -> Summary {
+        Summary {
+            time: self.clock.time,
+            steps: self.clock.steps,
+            seconds_per_step: (self.effort.1 > 0).then(|| self.effort.0.as_secs_f64() / f64::from(self.effort.1)),
+            ..self.engine.summary(&self.config.setup)
+        }
+    }
+
+    /// A picture of the run now, with what the scene's `[view]` shows.
+    pub fn snapshot(&self) -> Snapshot {
+        self.snapshot_of(&Request::of(&self.config.view))
+    }
+
+    pub(crate) fn snapshot_of(&self, request: &Request) -> Snapshot {
+        self.engine.snapshot(&self.config.setup, self.clock.time, request)
+    }
+}

@@ -1,0 +1,131 @@
+//! What a run looks like at one moment, in terms that belong to no method.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use crate::body::Topology;
+use crate::scene::setup::Domain;
+use crate::scene::view::{Overlay, Quantity, View};
+use crate::vector::Point;
+
+/// What a snapshot is to hold besides the bodies. Nothing else is computed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    pub field: Option<Quantity>,
+    /// In 3D, where a plane cuts each axis, as a fraction of the box.
+    pub slices: [Option<f64>; 3],
+    /// In 2D, the lowest and highest corner of what is in sight. Arrows, and fields that are finer
+    /// than the grid, are sampled there. Without it they cover the box.
+    pub window: Option<[Point<2>; 2]>,
+    pub arrows: bool,
+    /// The most tracers to take from each group.
+    pub tracers: usize,
+    /// The body and marker whose weights are wanted.
+    pub inspect: Option<(usize, usize)>,
+}
+
+impl Request {
+    /// What `view` shows.
+    pub fn of(view: &View) -> Self {
+        Self {
+            field: Some(view.field),
+            slices: view.slices,
+            window: None,
+            arrows: view.overlays.contains(&Overlay::Arrows),
+            tracers: if view.overlays.contains(&Overlay::Tracers) { usize::MAX } else { 0 },
+            inspect: None,
+        }
+    }
+}
+
+/// A picture of a run at one moment. Points have three coordinates; in 2D the third is zero.
+/// Points are not wrapped into the box.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub(crate) time: f64,
+    pub(crate) domain: Domain,
+    /// The requested field: on the whole box in 2D, on each slice in 3D.
+    pub(crate) planes: Vec<Plane>,
+    /// Points on those planes, each with the velocity there.
+    pub(crate) arrows: Vec<(Point<3>, Point<3>)>,
+    /// The distance between arrows.
+    pub(crate) arrow_spacing: f64,
+    pub(crate) bodies: Vec<BodyPicture>,
+    /// The groups of tracers in the fluid.
+    pub(crate) tracers: Vec<Vec<Point<3>>>,
+    /// The grid values that the inspected marker's velocity is a weighted sum of.
+    pub(crate) footprints: Vec<Footprint>,
+    /// A marker that is held, and where it is pulled to.
+    pub(crate) held: Option<[Point<3>; 2]>,
+}
+
+/// A scalar on a square lattice in a plane of the box.
+#[derive(Clone, Debug)]
+pub struct Plane {
+    pub quantity: Quantity,
+    /// The axes that the first and the second index run along.
+    pub axes: [usize; 2],
+    /// Where the value at `[0, 0]` lies.
+    pub first: Point<3>,
+    pub spacing: f64,
+    /// Whether the values cover the box once and repeat beyond it.
+    pub is_periodic: bool,
+    pub values: Array2<f32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BodyPicture {
+    pub topology: Topology,
+    pub markers: Vec<Point<3>>,
+    /// Where the markers began.
+    pub start: Arc<[Point<3>]>,
+    pub velocities: Vec<Point<3>>,
+    /// The force on each marker, not a density.
+    pub forces: Vec<Point<3>>,
+    /// The outward normal at each marker, times the length or area that the marker stands for.
+    pub areas: Vec<Point<3>>,
+    /// The tracers that started on the body.
+    pub tracers: Vec<Point<3>>,
+    /// The area or volume now, over that at the start, less one.
+    pub volume_change: f64,
+}
+
+/// The weights with which one component of a marker's velocity reads the grid.
+#[derive(Clone, Debug)]
+pub struct Footprint {
+    /// The axis of that component.
+    pub axis: usize,
+    /// What is read, and where it lives.
+    pub reads: &'static str,
+    pub weights: Vec<(Point<3>, f64)>,
+}
+
+impl Snapshot {
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The markers of each body.
+    pub fn markers(&self) -> impl Iterator<Item = &[[f64; 3]]> {
+        self.bodies.iter().map(|body| &body.markers[..])
+    }
+
+    /// Each sample of the scene's `view.field` with its position: over the box in 2D, on the view's slices in 3D.
+    pub fn field(&self) -> impl Iterator<Item = ([f64; 3], f32)> {
+        self.planes
+            .iter()
+            .flat_map(|plane| plane.values.indexed_iter().map(|((i, j), &value)| (plane.position([i, j]), value)))
+    }
+}
+
+impl Plane {
+    pub fn position(&self, index: [usize; 2]) -> Point<3> {
+        let mut position = self.first;
+        for (axis, index) in self.axes.into_iter().zip(index) {
+            position[axis] += index as f64 * self.spacing;
+        }
+        position
+    }
+}

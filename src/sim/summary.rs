@@ -1,0 +1,67 @@
+//! The numbers that describe a run at one moment. Their names are the keys of `ibscope run --json`.
+
+use serde::Serialize;
+
+/// A run's totals at one moment. Vectors have one entry for each axis.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The simulated time.
+    pub time: f64,
+    /// The number of steps taken.
+    pub steps: u64,
+    /// The mean wall time of a step, without set-up and output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds_per_step: Option<f64>,
+    /// The largest absolute velocity component on the grid.
+    pub max_velocity: f64,
+    /// The largest absolute value of the scheme's discrete divergence.
+    pub max_divergence: f64,
+    /// Half the density, times the sum of u², times the cell volume.
+    pub kinetic_energy: f64,
+    /// The fluid's momentum.
+    pub momentum: Vec<f64>,
+    /// One entry for each body of the scene.
+    pub bodies: Vec<BodySummary>,
+    /// One entry for each probe of the scene.
+    pub probes: Vec<ProbeSummary>,
+}
+
+/// The measures of one body. Each change is signed, and relative to the initial value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BodySummary {
+    /// The area of the markers' polygon, or the volume of their mesh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume: Option<f64>,
+    /// The change of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume_change: Option<f64>,
+    /// In 2D, the change of the area inside the cubic spline through the markers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spline_volume_change: Option<f64>,
+    /// The same for the spline, or in 3D the mesh, through the body's tracers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tracer_volume_change: Option<f64>,
+    /// The mean of the markers' positions.
+    pub center: Vec<f64>,
+    /// The mean of their velocities.
+    pub velocity: Vec<f64>,
+    /// The energy stored in the membrane.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub elastic_energy: Option<f64>,
+    /// In 2D, the ε of r = R (1 + ε cos ps), where p is the body's `mode`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mode_amplitude: Option<f64>,
+}
+
+/// The flow at one probe, interpolated linearly.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ProbeSummary {
+    /// The velocity.
+    pub velocity: Vec<f64>,
+    /// The pressure, less its mean over the box.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pressure: Option<f64>,
+}

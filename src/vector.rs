@@ -1,0 +1,61 @@
+//! Arithmetic on points and small vectors.
+
+use std::array::from_fn;
+
+pub type Point<const D: usize> = [f64; D];
+
+/// The first `D` entries, padded with zeros.
+pub fn resized<const D: usize>(entries: &[f64]) -> Point<D> {
+    from_fn(|axis| entries.get(axis).copied().unwrap_or(0.0))
+}
+
+/// `a + factor * b`.
+#[inline(always)]
+pub fn add_scaled<const D: usize>(a: Point<D>, factor: f64, b: Point<D>) -> Point<D> {
+    from_fn(|axis| a[axis] + factor * b[axis])
+}
+
+#[inline(always)]
+pub fn add<const D: usize>(a: Point<D>, b: Point<D>) -> Point<D> {
+    from_fn(|axis| a[axis] + b[axis])
+}
+
+#[inline(always)]
+pub fn sub<const D: usize>(a: Point<D>, b: Point<D>) -> Point<D> {
+    from_fn(|axis| a[axis] - b[axis])
+}
+
+#[inline(always)]
+pub fn scale<const D: usize>(factor: f64, a: Point<D>) -> Point<D> {
+    from_fn(|axis| factor * a[axis])
+}
+
+#[inline(always)]
+pub fn dot<const D: usize>(a: Point<D>, b: Point<D>) -> f64 {
+    (1..D).fold(a[0] * b[0], |sum, axis| sum + a[axis] * b[axis])
+}
+
+#[inline(always)]
+pub fn norm<const D: usize>(a: Point<D>) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The direction of `a`, or zero if it has none.
+#[inline(always)]
+pub fn unit<const D: usize>(a: Point<D>) -> Point<D> {
+    let length = norm(a);
+    scale(if length > 0.0 { 1.0 / length } else { 0.0 }, a)
+}
+
+#[inline(always)]
+pub fn cross(a: Point<3>, b: Point<3>) -> Point<3> {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+pub fn sum<const D: usize>(points: &[Point<D>]) -> Point<D> {
+    points.iter().copied().fold([0.0; D], add)
+}
+
+pub fn mean<const D: usize>(points: &[Point<D>]) -> Point<D> {
+    scale(1.0 / points.len().max(1) as f64, sum(points))
+}
