@@ -1,5 +1,8 @@
 //! Running on every core and on the widest vector instructions, without changing a result.
 
+use std::ops::{Deref, DerefMut, Range};
+
+use bytemuck::Pod;
 use fearless_simd::{Simd, SimdBase, f64x8};
 
 /// Eight numbers that one instruction works on.
@@ -31,5 +34,50 @@ pub fn each<Job: Send>(mut jobs: impl ExactSizeIterator<Item = Job> + Send, run:
         Some(job) if jobs.len() == 0 => run(job),
         Some(job) => drop(rayon::join(|| run(job), || each(jobs, run))),
         None => {}
+    }
+}
+
+/// Zeros that are written now. The system would otherwise map their pages during the first step, one thread at a time.
+pub fn resident_zeros<T: Pod>(length: usize) -> Vec<T> {
+    let mut zeros = std::hint::black_box(Vec::with_capacity(length));
+    zeros.resize(length, T::zeroed());
+    zeros
+}
+
+/// Numbers that start on a cache line, so that no aligned group of lanes straddles two.
+pub struct Aligned<T> {
+    padded: Vec<T>,
+    range: Range<usize>,
+}
+
+impl<T: Pod> Aligned<T> {
+    pub fn zeros(length: usize) -> Self {
+        let padded = resident_zeros::<T>(length + LANES);
+        let skip = padded.as_ptr().align_offset(size_of::<Lanes>()).min(LANES);
+        Self { padded, range: skip..skip + length }
+    }
+}
+
+impl<T: Pod> Clone for Aligned<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeros(self.len());
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.padded[self.range.clone()]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.padded[self.range.clone()]
     }
 }

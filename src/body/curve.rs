@@ -29,8 +29,8 @@ pub fn polygon_area<const D: usize>(points: &[Point<D>]) -> f64 {
     edges(points.len()).map(|(from, to)| wedge(at(from), sub(at(to), at(from)))).sum::<f64>() / 2.0
 }
 
-/// The exact signed area of the periodic cubic spline through the points, uniform in their index.
-pub fn spline_area<const D: usize>(points: &[Point<D>]) -> f64 {
+/// The tangents of the periodic cubic spline through the points, uniform in their index.
+fn spline_tangents<const D: usize>(points: &[Point<D>]) -> Vec<Point<2>> {
     let (at, count) = (centred(points), points.len());
     // The tangents solve T₋ + 4T + T₊ = 3 (X₊ − X₋), which factors into a forward and a backward
     // recursion with this pole. Each forgets how it began within 40 terms.
@@ -46,11 +46,40 @@ pub fn spline_area<const D: usize>(points: &[Point<D>]) -> f64 {
         }
         tangents.reverse();
     }
+    tangents
+}
+
+/// The exact signed area of that spline.
+pub fn spline_area<const D: usize>(points: &[Point<D>]) -> f64 {
+    let (at, tangents) = (centred(points), spline_tangents(points));
     let bulge = |(from, to): (usize, usize)| {
         wedge(sub(at(to), at(from)), sub(tangents[to], tangents[from])) / 10.0
             - wedge(tangents[from], tangents[to]) / 60.0
     };
-    polygon_area(points) + edges(count).map(bulge).sum::<f64>()
+    polygon_area(points) + edges(points.len()).map(bulge).sum::<f64>()
+}
+
+/// `count` points on that spline, evenly spaced along it from the first point on.
+pub fn resample<const D: usize>(points: &[Point<D>], count: usize) -> Vec<Point<2>> {
+    const PIECES: usize = 32;
+    let tangents = spline_tangents(points);
+    let on_spline = |index: usize| {
+        let (from, t) = (index / PIECES % points.len(), (index % PIECES) as f64 / PIECES as f64);
+        let to = (from + 1) % points.len();
+        let chord: Point<2> = resized(&sub(points[to], points[from]));
+        let bend = add_scaled(scale(1.0 - t, sub(tangents[from], chord)), t, sub(chord, tangents[to]));
+        add_scaled(resized(&points[from]), t, add_scaled(chord, 1.0 - t, bend))
+    };
+    let fine: Vec<_> = (0..=points.len() * PIECES).map(on_spline).collect();
+    let (spacing, mut covered, mut even) = (length(&fine) / count as f64, 0.0, Vec::with_capacity(count));
+    for pair in fine.windows(2) {
+        let piece = sub(pair[1], pair[0]);
+        while even.len() < count && even.len() as f64 * spacing < covered + norm(piece) {
+            even.push(add_scaled(pair[0], (even.len() as f64 * spacing - covered) / norm(piece), piece));
+        }
+        covered += norm(piece);
+    }
+    even
 }
 
 /// The ε of a curve r = R (1 + ε cos ps), with s uniform in the index and r measured from the mean point.

@@ -1,1 +1,66 @@
+//! Areas and volumes against exact ones, and forces against their energies.
 
+use std::f64::consts::{PI, TAU};
+
+use super::*;
+use crate::vector::{add_scaled, dot, norm};
+
+fn lobed(count: usize, amplitude: f64) -> Shell<2> {
+    let point = |m: usize| {
+        let s = TAU * m as f64 / count as f64;
+        add_scaled([7.0, -3.0], 1.0 + amplitude * (3.0 * s).cos(), [s.cos(), s.sin()])
+    };
+    Shell::ring(&(0..count).map(point).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_polygon_has_its_exact_area_and_the_spline_converges_at_fourth_order() {
+    assert!((curve::polygon_area(&lobed(12, 0.0).points) - 3.0).abs() < 1e-14);
+    let error = |count| (curve::spline_area(&lobed(count, 0.2).points) - PI * 1.02).abs();
+    assert!(((error(64) / error(128)).log2() - 4.0).abs() < 0.05);
+    // Through the corners of a square, the spline's tangents are 3/2 long and its area is 61/20.
+    assert!((curve::spline_area(&lobed(4, 0.0).points) - 3.05).abs() < 1e-14);
+}
+
+#[test]
+fn the_mode_amplitude_is_that_of_the_lobes() {
+    assert!((curve::mode_amplitude(&lobed(50, -0.2).points, 3) + 0.2).abs() < 1e-14);
+    assert!(curve::mode_amplitude(&lobed(50, -0.2).points, 2).abs() < 1e-14);
+}
+
+#[test]
+fn the_icosphere_has_the_published_counts_and_its_volume_converges_at_second_order() {
+    let error = |refinements| {
+        let shell = Shell::<3>::ellipsoid([1.0, 2.0, 3.0], [1.0, 0.5, 1.5], refinements);
+        (shell.points.len(), PI - shell.topology.signed_volume(&shell.points))
+    };
+    assert_eq!([error(0).0, error(4).0, error(5).0], [12, 2562, 10_242]);
+    assert!(((error(4).1 / error(5).1).log2() - 2.0).abs() < 0.01);
+}
+
+/// Checks `gradient` against central differences of `measure` along a random direction.
+fn check_gradient<const D: usize>(points: &[Point<D>], gradient: &[Point<D>], measure: impl Fn(&[Point<D>]) -> f64) {
+    let mut random = fastrand::Rng::with_seed(4);
+    let direction: Vec<Point<D>> = points.iter().map(|_| std::array::from_fn(|_| random.f64() - 0.5)).collect();
+    let moved =
+        |by: f64| points.iter().zip(&direction).map(|(&at, &along)| add_scaled(at, by, along)).collect::<Vec<_>>();
+    let expected = (measure(&moved(1e-6)) - measure(&moved(-1e-6))) / 2e-6;
+    let slope: f64 = gradient.iter().zip(&direction).map(|(&g, &along)| dot(g, along)).sum();
+    assert!(expected.abs() > 1e-3 && (slope - expected).abs() < 1e-7, "{slope} against {expected}");
+}
+
+#[test]
+fn each_force_is_minus_the_gradient_of_its_energy_and_area_vectors_are_that_of_the_volume() {
+    fn check<const D: usize>(Shell { points, topology }: Shell<D>) {
+        for law in [Law::Springs, Law::Tension] {
+            let mut forces = vec![[1.0; D]; points.len()];
+            law.forces(1.7, &topology, &points, &mut forces);
+            check_gradient(&points, &forces, |points| -law.energy(1.7, &topology, points));
+            assert!(norm(crate::vector::sum(&forces)) < 1e-13);
+        }
+        check_gradient(&points, &topology.area_vectors(&points), |points| topology.signed_volume(points).abs());
+    }
+    check(lobed(31, 0.3));
+    check(Shell::<2>::ring(&lobed(31, 0.3).points.into_iter().rev().collect::<Vec<_>>()));
+    check(Shell::<3>::ellipsoid([1.0, 2.0, 3.0], [1.0, 0.5, 1.5], 2));
+}

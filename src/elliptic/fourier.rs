@@ -5,43 +5,51 @@
 //!    transforms them, lets the caller alter the full spectrum, and transforms them back.
 //! 3. [`Fourier::inverse`] undoes the first pass.
 //!
-//! Two real rows share one complex transform. Nothing is normalised: a round trip multiplies by
-//! the number of cells. Each value is computed in the same way however the work is split.
+//! Two real rows share one complex transform. Nothing is normalised: see [`round_trip_gain`].
+//! Each value is computed in the same way however the work is split.
 
 use std::sync::Arc;
 
-use ndarray::{Array3, ArrayViewMut3, Axis, s};
 use rustfft::{Fft, FftPlanner};
 
+use super::shuffle::{QUAD, combine, pack, separate, transpose, unpack};
 use crate::grid::{Band, Grid, Slabs};
-use crate::parallel::{self, vectorized};
+use crate::parallel::{self, Aligned, vectorized};
 
 pub type Complex = num_complex::Complex<f64>;
 
-/// Pencils transformed together: enough that whole cache lines are read from each slab.
-const BLOCK: usize = 8;
+/// Pencils transformed together: enough that several cache lines in a row are read from each slab.
+const BLOCK: usize = 16;
 
 pub struct Fourier<const D: usize> {
     plan: Plan<D>,
-    /// Indexed by slab, component and pencil.
-    work: Array3<Complex>,
-    parts: Vec<Scratch<D>>,
+    parts: Vec<Part<D>>,
 }
 
 struct Plan<const D: usize> {
     grid: Grid<D>,
     components: usize,
     slabs_per_part: usize,
+    /// In the second pass. In 3D it is a whole number of lines along the second axis.
+    pencils_per_part: usize,
+    /// Within a tile, the distance from one component to the next.
+    pitch: usize,
     forward: [Arc<dyn Fft<f64>>; D],
     inverse: [Arc<dyn Fft<f64>>; D],
 }
 
-struct Scratch<const D: usize> {
+/// What one thread works with.
+struct Part<const D: usize> {
+    /// The half-transformed field is cut into tiles of one part's slabs by one part's pencils, each
+    /// indexed by slab, component and pencil. A part holds those of its slabs, except in the second pass.
+    tiles: Vec<Aligned<Complex>>,
     /// The slabs that are being transformed: a pair in 2D, one in 3D.
     slabs: Slabs<D>,
     /// Pairs of real rows as complex ones, or a block of pencils.
-    lines: Vec<Complex>,
-    fft: Vec<Complex>,
+    lines: Aligned<Complex>,
+    /// The half spectra of a few real rows.
+    halves: Aligned<Complex>,
+    fft: Aligned<Complex>,
 }
 
 /// The number of pencils. Pencil `k * cells[1] + l` has wavenumbers l along y and k along z;
@@ -50,27 +58,38 @@ pub fn pencil_count<const D: usize>(grid: &Grid<D>) -> usize {
     (grid.cells[D - 1] / 2 + 1) * if D == 3 { grid.cells[1] } else { 1 }
 }
 
+/// What the three passes multiply a field by.
+pub fn round_trip_gain<const D: usize>(grid: &Grid<D>) -> f64 {
+    2.0 * grid.cell_count() as f64
+}
+
+/// Room for `count` numbers in an odd number of cache lines, which keeps a column in different cache sets.
+fn padded(count: usize) -> usize {
+    (count.div_ceil(QUAD) | 1) * QUAD
+}
+
 impl<const D: usize> Fourier<D> {
     pub fn new(grid: Grid<D>, components: usize) -> Self {
         let mut planner = FftPlanner::new();
         let forward = grid.cells.map(|count| planner.plan_fft_forward(count));
         let inverse = grid.cells.map(|count| planner.plan_fft_inverse(count));
         let fft = forward.iter().chain(&inverse).map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
-        let rows = if D == 3 { grid.cells[1].div_ceil(2) } else { 1 };
-        let lines = (rows * grid.cells[D - 1]).max(BLOCK * components * grid.cells[0]);
-        let scratch = |_| Scratch {
-            slabs: Slabs::ring(grid, components, Plan::<D>::SLABS),
-            lines: vec![Complex::ZERO; lines],
-            fft: vec![Complex::ZERO; fft],
+        let (length, slabs_per_part) = (grid.cells[D - 1], grid.slabs_per_part());
+        let count = grid.cells[0].div_ceil(slabs_per_part);
+        let pencils_per_part = (length / 2 + 1).div_ceil(count) * if D == 3 { grid.cells[1] } else { 1 };
+        let pitch = padded(pencils_per_part);
+        let part = |index: usize| {
+            let slabs = slabs_per_part.min(grid.cells[0] - index * slabs_per_part);
+            Part {
+                tiles: (0..count).map(|_| Aligned::zeros(slabs * components * pitch)).collect(),
+                slabs: Slabs::ring(grid, components, Plan::<D>::SLABS),
+                lines: Aligned::zeros((QUAD / 2 * length).max(BLOCK * components * grid.cells[0])),
+                halves: Aligned::zeros(QUAD * padded(length / 2 + 1)),
+                fft: Aligned::zeros(fft),
+            }
         };
-        let slabs_per_part = grid.slabs_per_part();
-        // An odd number of cache lines from slab to slab keeps a pencil's values in different cache sets.
-        let padded = (pencil_count(&grid).div_ceil(4) | 1) * 4;
-        Self {
-            work: Array3::zeros((grid.cells[0], components, padded)),
-            parts: (0..grid.cells[0].div_ceil(slabs_per_part)).map(scratch).collect(),
-            plan: Plan { grid, components, slabs_per_part, forward, inverse },
-        }
+        let plan = Plan { grid, components, slabs_per_part, pencils_per_part, pitch, forward, inverse };
+        Self { parts: (0..count).map(part).collect(), plan }
     }
 
     /// The number of slabs that each thread takes.
@@ -83,11 +102,6 @@ impl<const D: usize> Fourier<D> {
         self.parts.len()
     }
 
-    /// A spectrum of zeros, indexed by pencil, component and wavenumber along the first axis.
-    pub fn spectrum(&self) -> Vec<Complex> {
-        vec![Complex::ZERO; pencil_count(&self.plan.grid) * self.plan.components * self.plan.grid.cells[0]]
-    }
-
     /// Each thread takes one of `states`, and calls `fill` for each of its slabs in turn.
     pub fn forward<State: Send>(
         &mut self,
@@ -95,167 +109,204 @@ impl<const D: usize> Fourier<D> {
         fill: impl Fn(&mut State, usize, &mut Slabs<D>) + Sync,
     ) {
         let plan = &self.plan;
-        let works = self.work.axis_chunks_iter_mut(Axis(0), plan.slabs_per_part);
-        parallel::each(works.zip(&mut self.parts).zip(states).enumerate(), &|(part, ((work, scratch), mut state))| {
-            let (first, size) = (part * plan.slabs_per_part, work.len() / work.len_of(Axis(0)));
-            let groups = work.into_slice().expect("slabs are contiguous").chunks_mut(Plan::<D>::SLABS * size);
-            for (work, first) in groups.zip((first..).step_by(Plan::<D>::SLABS)) {
-                for slab in first..first + work.len() / size {
-                    fill(&mut state, slab, &mut scratch.slabs);
-                }
-                plan.transform_slabs(scratch, work, size);
+        parallel::each(self.parts.iter_mut().zip(states).enumerate(), &|(index, (part, mut state))| {
+            let first = index * plan.slabs_per_part;
+            for group in plan.groups(index) {
+                group.clone().for_each(|slab| fill(&mut state, first + slab, &mut part.slabs));
+                plan.transform_slabs(part, group);
             }
         });
     }
 
     /// Calls `alter(pencil, values, kept)` for each pencil. `values` holds its spectrum, one
-    /// component after another, and `kept` is its share of `spectrum`, which may be empty.
-    pub fn solve(&mut self, spectrum: &mut [Complex], alter: impl Fn(usize, &mut [Complex], &mut [Complex]) + Sync) {
+    /// component after another, and `kept` is its even share of `state`, which may be empty.
+    pub fn solve<T: Send>(&mut self, state: &mut [T], alter: impl Fn(usize, &mut [Complex], &mut [T]) + Sync) {
+        self.exchange_tiles();
         let plan = &self.plan;
-        let (count, size) = (pencil_count(&plan.grid), plan.components * plan.grid.cells[0]);
-        let per_part = count.div_ceil(self.parts.len()).next_multiple_of(BLOCK);
-        let mut work = self.work.slice_mut(s![.., .., ..count]);
-        let mut shares = spectrum.chunks_mut(per_part * size);
-        let jobs = work.axis_chunks_iter_mut(Axis(2), per_part).map(|work| (work, shares.next().unwrap_or_default()));
-        parallel::each(jobs.zip(&mut self.parts).enumerate(), &|(part, ((mut work, share), scratch))| {
-            let mut kept = share.chunks_mut(size);
-            for (block, mut work) in work.axis_chunks_iter_mut(Axis(2), BLOCK).enumerate() {
-                let lines = &mut scratch.lines[..work.len()];
-                exchange(&mut work, lines, |work, line| *line = *work);
-                plan.forward[0].process_with_scratch(lines, &mut scratch.fft);
-                for (values, pencil) in lines.chunks_mut(size).zip(part * per_part + block * BLOCK..) {
+        let size = plan.components * plan.grid.cells[0];
+        let per_pencil = (state.len() / pencil_count(&plan.grid)).max(1);
+        let mut shares = state.chunks_mut(plan.pencils_per_part * per_pencil);
+        let jobs = self.parts.iter_mut().map(|part| (part, shares.next().unwrap_or_default()));
+        parallel::each(jobs.enumerate(), &|(index, (part, share))| {
+            let (first, mut kept) = (index * plan.pencils_per_part, share.chunks_mut(per_pencil));
+            let count = pencil_count(&plan.grid).saturating_sub(first).min(plan.pencils_per_part);
+            for start in (0..count).step_by(BLOCK) {
+                let lines = &mut part.lines[..BLOCK.min(count - start) * size];
+                plan.move_pencils(&mut part.tiles, start, lines, Direction::FromTiles);
+                plan.forward[0].process_with_scratch(lines, &mut part.fft);
+                for (values, pencil) in lines.chunks_mut(size).zip(first + start..) {
                     alter(pencil, values, kept.next().unwrap_or_default());
                 }
-                plan.inverse[0].process_with_scratch(lines, &mut scratch.fft);
-                exchange(&mut work, lines, |work, line| *work = *line);
+                plan.inverse[0].process_with_scratch(lines, &mut part.fft);
+                plan.move_pencils(&mut part.tiles, start, lines, Direction::ToTiles);
             }
         });
+        self.exchange_tiles();
     }
 
     /// Writes the result of [`solve`](Self::solve) into a whole field, ghosts included.
     pub fn inverse(&mut self, field: &mut Slabs<D>) {
         let plan = &self.plan;
-        let works = self.work.axis_chunks_iter_mut(Axis(0), plan.slabs_per_part);
-        parallel::each(works.zip(&mut self.parts).zip(field.bands(plan.slabs_per_part)), &|(
-            (work, scratch),
-            mut band,
+        parallel::each(self.parts.iter_mut().zip(field.bands(plan.slabs_per_part)).enumerate(), &|(
+            index,
+            (part, mut band),
         )| {
-            let size = work.len() / work.len_of(Axis(0));
-            let groups = work.into_slice().expect("slabs are contiguous").chunks_mut(Plan::<D>::SLABS * size);
-            for (work, first) in groups.zip(band.slabs.clone().step_by(Plan::<D>::SLABS)) {
-                plan.restore_slabs(scratch, work, size, &mut band, first);
-            }
+            plan.groups(index).for_each(|group| plan.restore_slabs(part, group, &mut band));
         });
     }
-}
 
-/// Pairs each value in a block of pencils with its place in `lines`, where pencils are contiguous.
-#[inline(always)]
-fn exchange(work: &mut ArrayViewMut3<Complex>, lines: &mut [Complex], pair: impl Fn(&mut Complex, &mut Complex)) {
-    let (slabs, components, _) = work.dim();
-    for (component, mut work) in work.axis_iter_mut(Axis(1)).enumerate() {
-        for (slab, row) in work.outer_iter_mut().enumerate() {
-            let row = row.into_slice().expect("pencils are adjacent");
-            for (pencil, value) in row.iter_mut().enumerate() {
-                pair(value, &mut lines[(pencil * components + component) * slabs + slab]);
+    /// Hands each part the tiles of its pencils in place of those of its slabs, or back. No value moves.
+    fn exchange_tiles(&mut self) {
+        for high in 1..self.parts.len() {
+            let (lower, rest) = self.parts.split_at_mut(high);
+            for (part, tile) in lower.iter_mut().zip(&mut rest[0].tiles) {
+                std::mem::swap(&mut part.tiles[high], tile);
             }
         }
     }
 }
 
+#[derive(Clone, Copy)]
+enum Direction {
+    FromTiles,
+    ToTiles,
+}
+
+/// Slabs that are transformed together, counted from the first of their part.
+type Group = std::ops::Range<usize>;
+
 impl<const D: usize> Plan<D> {
-    /// How many slabs are transformed together.
     const SLABS: usize = if D == 2 { 2 } else { 1 };
 
-    /// Where line `line` of a group of slabs lies: its slab within the group, and its row.
+    fn groups(&self, part: usize) -> impl Iterator<Item = Group> + use<D> {
+        let count = self.slabs_per_part.min(self.grid.cells[0] - part * self.slabs_per_part);
+        (0..count).step_by(Self::SLABS).map(move |first| first..count.min(first + Self::SLABS))
+    }
+
+    /// Copies a block of pencils, from `start` on, between a part's tiles and `lines`, where each is contiguous.
+    fn move_pencils(&self, tiles: &mut [Aligned<Complex>], start: usize, lines: &mut [Complex], direction: Direction) {
+        let (slab_pitch, pencil_pitch) = (self.components * self.pitch, self.components * self.grid.cells[0]);
+        let pencils = lines.len() / pencil_pitch;
+        vectorized!(simd => for (part, tile) in tiles.iter_mut().enumerate() {
+            let slabs = tile.len() / slab_pitch;
+            for component in 0..self.components {
+                let tile = &mut tile[component * self.pitch + start..];
+                let lines = &mut lines[component * self.grid.cells[0] + part * self.slabs_per_part..];
+                match direction {
+                    Direction::FromTiles => transpose(simd, (tile, slab_pitch), [slabs, pencils], (lines, pencil_pitch)),
+                    Direction::ToTiles => transpose(simd, (lines, pencil_pitch), [pencils, slabs], (tile, slab_pitch)),
+                }
+            }
+        });
+    }
+
+    /// The number of real lines in one component of a group.
+    #[inline(always)]
+    fn line_count(&self, group: &Group) -> usize {
+        if D == 2 { group.len() } else { self.grid.cells[1] }
+    }
+
+    /// Where a line of a group lies: its slab within the group, and its row.
     #[inline(always)]
     fn place(line: usize) -> (usize, usize) {
         if D == 2 { (line, 0) } else { (0, line) }
     }
 
-    /// The number of real lines in a group, and the distances in `work` between lines and between wavenumbers.
+    /// Each tile's share of one component of a slab.
     #[inline(always)]
-    fn lines(&self, work: &[Complex], size: usize) -> (usize, usize, usize) {
-        if D == 2 { (work.len() / size, size, 1) } else { (self.grid.cells[1], 1, self.grid.cells[1]) }
-    }
-
-    /// Transforms the group in `scratch` into `work`, which has `size` values for each slab.
-    fn transform_slabs(&self, scratch: &mut Scratch<D>, work: &mut [Complex], size: usize) {
-        let (length, (count, line_step, wave_step)) = (self.grid.cells[D - 1], self.lines(work, size));
-        let packed = &mut scratch.lines[..count.div_ceil(2) * length];
-        for component in 0..self.components {
-            let work = &mut work[component * size / self.components..];
-            vectorized!(_ => for (pair, packed) in packed.chunks_exact_mut(length).enumerate() {
-                let [(slab, row), (next_slab, next_row)] = [2 * pair, (2 * pair + 1).min(count - 1)].map(Self::place);
-                let real = scratch.slabs.row(slab as isize, component, row);
-                let imaginary = scratch.slabs.row(next_slab as isize, component, next_row);
-                for ((packed, &re), &im) in packed.iter_mut().zip(real).zip(imaginary) {
-                    *packed = Complex { re, im };
-                }
-            });
-            self.forward[D - 1].process_with_scratch(packed, &mut scratch.fft);
-            vectorized!(_ => for (pair, packed) in packed.chunks_exact(length).enumerate() {
-                let partner = if 2 * pair + 1 < count { line_step } else { 0 };
-                let work = &mut work[2 * pair * line_step..];
-                for k in 0..=length / 2 {
-                    // A real line's spectrum is its own mirrored conjugate, which tells the two apart.
-                    let (z, mirror) = (packed[k], packed[if k == 0 { 0 } else { length - k }].conj());
-                    let (sum, difference) = ((z + mirror) * 0.5, (z - mirror) * 0.5);
-                    work[k * wave_step + partner] = Complex::new(difference.im, -difference.re);
-                    work[k * wave_step] = sum;
-                }
-            });
-            if D == 3 {
-                self.forward[1].process_with_scratch(&mut work[..pencil_count(&self.grid)], &mut scratch.fft);
-            }
-        }
-    }
-
-    /// The reverse of [`transform_slabs`](Self::transform_slabs), into the slabs of `band` from `first` on.
-    fn restore_slabs(
+    fn shares<'a>(
         &self,
-        scratch: &mut Scratch<D>,
-        work: &mut [Complex],
-        size: usize,
-        band: &mut Band,
-        first: usize,
+        tiles: &'a mut [Aligned<Complex>],
+        slab: usize,
+        component: usize,
+    ) -> impl Iterator<Item = &'a mut [Complex]> {
+        let (start, count, most) =
+            ((slab * self.components + component) * self.pitch, pencil_count(&self.grid), self.pencils_per_part);
+        tiles
+            .iter_mut()
+            .enumerate()
+            .map(move |(part, tile)| &mut tile[start..][..count.saturating_sub(part * most).min(most)])
+    }
+
+    /// Copies the half spectra of `lines` between `halves` and the tiles.
+    #[inline(always)]
+    fn move_halves<S: fearless_simd::Simd>(
+        &self,
+        simd: S,
+        part: &mut Part<D>,
+        (slab, component): (usize, usize),
+        lines: Group,
+        direction: Direction,
     ) {
-        let (length, (count, line_step, wave_step)) = (self.grid.cells[D - 1], self.lines(work, size));
-        let packed = &mut scratch.lines[..count.div_ceil(2) * length];
-        for component in 0..self.components {
-            let work = &mut work[component * size / self.components..];
-            if D == 3 {
-                self.inverse[1].process_with_scratch(&mut work[..pencil_count(&self.grid)], &mut scratch.fft);
+        let (pitch, rows) = (part.halves.len() / QUAD, self.grid.cells[1]);
+        for line in if D == 2 { lines.clone() } else { 0..1 } {
+            let mut halves = &mut part.halves[line * pitch..];
+            for share in self.shares(&mut part.tiles, slab + line, component).filter(|share| !share.is_empty()) {
+                let count = if D == 2 { share.len() } else { share.len() / rows };
+                match (D, direction) {
+                    (2, Direction::ToTiles) => share.copy_from_slice(&halves[..count]),
+                    (2, Direction::FromTiles) => halves[..count].copy_from_slice(share),
+                    (_, Direction::ToTiles) => {
+                        transpose(simd, (halves, pitch), [lines.len(), count], (&mut share[lines.start..], rows))
+                    }
+                    (_, Direction::FromTiles) => {
+                        transpose(simd, (&share[lines.start..], rows), [count, lines.len()], (halves, pitch))
+                    }
+                }
+                halves = &mut halves[count..];
             }
-            vectorized!(_ => for (pair, packed) in packed.chunks_exact_mut(length).enumerate() {
-                let partner = if 2 * pair + 1 < count { line_step } else { 0 };
-                let work = &work[2 * pair * line_step..];
-                for k in 0..=length / 2 {
-                    let (a, b) = (work[k * wave_step], work[k * wave_step + partner]);
-                    if k == 0 || 2 * k == length {
-                        packed[k] = Complex::new(a.re, b.re);
-                    } else {
-                        packed[k] = Complex::new(a.re - b.im, a.im + b.re);
-                        packed[length - k] = Complex::new(a.re + b.im, b.re - a.im);
-                    }
-                }
-            });
-            self.inverse[D - 1].process_with_scratch(packed, &mut scratch.fft);
-            vectorized!(_ => {
-                for line in 0..count {
-                    let (slab, row) = Self::place(line);
-                    let values = band.row_mut(first + slab, component, row).iter_mut().zip(&packed[line / 2 * length..]);
-                    if line % 2 == 0 {
-                        values.for_each(|(value, packed)| *value = packed.re);
-                    } else {
-                        values.for_each(|(value, packed)| *value = packed.im);
-                    }
-                }
-                let layout = band.layout;
-                for slab in first..=first + Self::place(count - 1).0 {
-                    layout.wrap(band.component(slab, component));
-                }
-            });
         }
+    }
+
+    /// Transforms the slabs in `part.slabs` into the part's tiles, four real lines at a time.
+    fn transform_slabs(&self, part: &mut Part<D>, group: Group) {
+        let (length, count, pitch) = (self.grid.cells[D - 1], self.line_count(&group), part.halves.len() / QUAD);
+        vectorized!(simd => for component in 0..self.components {
+            for first in (0..count).step_by(QUAD) {
+                let lines = first..count.min(first + QUAD);
+                let packed = &mut part.lines[..lines.len().div_ceil(2) * length];
+                for (packed, line) in packed.chunks_exact_mut(length).zip(lines.clone().step_by(2)) {
+                    let (real, imaginary) = (Self::place(line), Self::place((line + 1).min(count - 1)));
+                    let row = |(slab, row): (usize, usize)| part.slabs.row(slab as isize, component, row);
+                    pack(simd, [row(real), row(imaginary)], packed);
+                }
+                self.forward[D - 1].process_with_scratch(packed, &mut part.fft);
+                for (packed, halves) in packed.chunks_exact(length).zip(part.halves.chunks_exact_mut(2 * pitch)) {
+                    separate(simd, packed, halves.split_at_mut(pitch).into());
+                }
+                self.move_halves(simd, part, (group.start, component), lines, Direction::ToTiles);
+            }
+            for share in self.shares(&mut part.tiles, group.start, component).filter(|share| D == 3 && !share.is_empty()) {
+                self.forward[1].process_with_scratch(share, &mut part.fft);
+            }
+        });
+    }
+
+    /// The reverse of [`transform_slabs`](Self::transform_slabs), into the part's band of a field.
+    fn restore_slabs(&self, part: &mut Part<D>, group: Group, band: &mut Band) {
+        let (length, count, pitch) = (self.grid.cells[D - 1], self.line_count(&group), part.halves.len() / QUAD);
+        let (layout, offset) = (band.layout, band.slabs.start);
+        vectorized!(simd => for component in 0..self.components {
+            for share in self.shares(&mut part.tiles, group.start, component).filter(|share| D == 3 && !share.is_empty()) {
+                self.inverse[1].process_with_scratch(share, &mut part.fft);
+            }
+            for first in (0..count).step_by(QUAD) {
+                let lines = first..count.min(first + QUAD);
+                self.move_halves(simd, part, (group.start, component), lines.clone(), Direction::FromTiles);
+                let packed = &mut part.lines[..lines.len().div_ceil(2) * length];
+                for (pair, packed) in packed.chunks_exact_mut(length).enumerate() {
+                    let partner = (2 * pair + 1).min(lines.len() - 1);
+                    combine(simd, [&part.halves[2 * pair * pitch..], &part.halves[partner * pitch..]], packed);
+                }
+                self.inverse[D - 1].process_with_scratch(packed, &mut part.fft);
+                for line in lines {
+                    let ((slab, row), packed) = (Self::place(line), &packed[(line - first) / 2 * length..][..length]);
+                    unpack(simd, packed, line % 2 == 0, band.row_mut(offset + group.start + slab, component, row));
+                }
+            }
+            for slab in group.clone() {
+                layout.wrap(band.component(offset + slab, component));
+            }
+        });
     }
 }

@@ -2,6 +2,7 @@
 
 mod fourier;
 mod periodic;
+pub mod shuffle;
 
-pub use self::fourier::{Complex, Fourier};
+pub use self::fourier::{Complex, Fourier, pencil_count, round_trip_gain};
 pub use self::periodic::{Symbols, solve_poisson};

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use super::{Complex, Fourier};
+use super::{Complex, Fourier, round_trip_gain};
 use crate::grid::{Filter, Grid, Slabs};
 
 /// The multipliers of the staggered differences, for each axis and wavenumber.
@@ -58,13 +58,13 @@ impl<const D: usize> Symbols<D> {
 /// Replaces each component f of a whole field by the p of zero mean with L p = f − mean f.
 /// `fourier` must be planned for as many components.
 pub fn solve_poisson<const D: usize>(fourier: &mut Fourier<D>, symbols: &Symbols<D>, field: &mut Slabs<D>) {
-    let per_cell = 1.0 / field.grid.cell_count() as f64;
+    let scale = 1.0 / round_trip_gain(&field.grid);
     fourier.forward(0..fourier.part_count(), |_, slab, out| out.copy_slab(field, slab as isize));
-    fourier.solve(&mut [], |pencil, values, _| {
+    fourier.solve::<()>(&mut [], |pencil, values, _| {
         let across = symbols.stiffness_across(symbols.wavenumbers(pencil));
         for line in values.chunks_mut(symbols.stiffness[0].len()) {
             for (value, along) in line.iter_mut().zip(&symbols.stiffness[0]) {
-                *value *= if along + across > 0.0 { -per_cell / (along + across) } else { 0.0 };
+                *value *= if along + across > 0.0 { -scale / (along + across) } else { 0.0 };
             }
         }
     });

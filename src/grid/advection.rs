@@ -10,68 +10,93 @@ use fearless_simd::{Simd, f64x8};
 use super::{Centres, Faces, Field, Location, Slabs};
 use crate::parallel::{Lanes, load, vectorized};
 
-/// One term of the sum over b.
-struct Term<'a> {
-    out: &'a mut [Lanes],
-    /// u_a, one cell behind and one ahead.
-    behind: &'a [Lanes],
-    ahead: &'a [Lanes],
-    is_first: bool,
+/// One component of a slab, seen from one cell behind, from where it is, and from one cell ahead.
+#[derive(Clone, Copy)]
+struct Line<'a>([&'a [Lanes]; 3]);
+
+impl<'a> Line<'a> {
+    #[inline(always)]
+    fn new<const D: usize>(field: &'a Slabs<D>, slab: isize, component: usize, axis: usize, groups: usize) -> Self {
+        let (behind, ahead) =
+            (field.shifted(slab, component, &[(axis, -1)]), field.shifted(slab, component, &[(axis, 1)]));
+        Self([&behind[..groups], &field.slab(slab, component)[..groups], &ahead[..groups]])
+    }
+
+    /// v + v₋ and v + v₊, if this line is the advecting velocity.
+    #[inline(always)]
+    fn carriers<S: Simd>(self, simd: S, k: usize) -> [f64x8<S>; 2] {
+        let here = load(simd, &self.0[1][k]);
+        [here + load(simd, &self.0[0][k]), here + load(simd, &self.0[2][k])]
+    }
+
+    /// 4h times one term of the sum over b, if this line is u_a along b.
+    #[inline(always)]
+    fn carried_by<S: Simd>(self, simd: S, k: usize, [back, front]: [f64x8<S>; 2]) -> f64x8<S> {
+        front.mul_sub(load(simd, &self.0[2][k]), back * load(simd, &self.0[0][k]))
+    }
 }
 
-impl<'a> Term<'a> {
+/// The faces of u_b on either side of the faces of u_a, from one cell behind along b to two ahead.
+struct Sides<'a>([[&'a [Lanes]; 2]; 4]);
+
+impl<'a> Sides<'a> {
     #[inline(always)]
-    fn new<const D: usize>(u: &'a Slabs<D>, slab: isize, [a, b]: [usize; 2], out: &'a mut Slabs<D>) -> Self {
-        let (behind, ahead) = (u.shifted(slab, a, &[(b, -1)]), u.shifted(slab, a, &[(b, 1)]));
-        Self { out: out.slab_mut(slab, a), behind, ahead, is_first: b == 0 }
+    fn new<const D: usize>(u: &'a Slabs<D>, slab: isize, [a, b]: [usize; 2], groups: usize) -> Self {
+        let mut sides: [[&[Lanes]; 2]; 4] = [[&[]; 2]; 4];
+        for (index, pair) in sides.iter_mut().enumerate() {
+            let along = (b, index as isize - 1);
+            *pair = [&u.shifted(slab, b, &[along])[..groups], &u.shifted(slab, b, &[along, (a, -1)])[..groups]];
+        }
+        Self(sides)
     }
 
-    /// Adds `factor * (front * ahead − back * behind)` at group `k`.
+    /// Four times v + v₋ and v + v₊, where v is the mean of the four faces around a face of u_a.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, k: usize, factor: f64, back: f64x8<S>, front: f64x8<S>) {
-        let flux = front.mul_sub(load(simd, &self.ahead[k]), back * load(simd, &self.behind[k]));
-        let sum = if self.is_first { flux * factor } else { flux.mul_add(factor, load(simd, &self.out[k])) };
-        sum.store_array(&mut self.out[k]);
+    fn carriers<S: Simd>(&self, simd: S, k: usize) -> [f64x8<S>; 2] {
+        let mut sums = [f64x8::splat(simd, 0.0); 4];
+        for (sum, [near, far]) in sums.iter_mut().zip(self.0) {
+            *sum = load(simd, &near[k]) + load(simd, &far[k]);
+        }
+        [sums[1].mul_add(2.0, sums[0] + sums[2]), sums[2].mul_add(2.0, sums[1] + sums[3])]
     }
+}
 
-    /// The term for an advecting velocity that is stored: component `c` of `v`.
-    #[inline(always)]
-    fn carried<S: Simd, const D: usize>(mut self, simd: S, v: &Slabs<D>, slab: isize, c: usize, b: usize) {
-        let (behind, here, ahead) = (v.shifted(slab, c, &[(b, -1)]), v.slab(slab, c), v.shifted(slab, c, &[(b, 1)]));
-        let factor = 0.25 / v.grid.h;
-        for k in 0..self.out.len() {
-            let here = load(simd, &here[k]);
-            self.add(simd, k, factor, here + load(simd, &behind[k]), here + load(simd, &ahead[k]));
+/// Component `A` of [`advect_by_averages`]. As a constant, it lets the compiler work out every offset.
+#[inline(always)]
+fn component_by_averages<S: Simd, const D: usize, const A: usize>(
+    simd: S,
+    u: &Slabs<D>,
+    slab: isize,
+    out: &mut Slabs<D>,
+) {
+    let (factor, (b, c), values) = (0.25 / u.grid.h, ((A + 1) % D, (A + 2) % D), out.slab_mut(slab, A));
+    let groups = values.len();
+    let (along, across, sides) =
+        (Line::new(u, slab, A, A, groups), Line::new(u, slab, A, b, groups), Sides::new(u, slab, [A, b], groups));
+    for (k, value) in values.iter_mut().enumerate() {
+        let own = along.carried_by(simd, k, along.carriers(simd, k));
+        (across.carried_by(simd, k, sides.carriers(simd, k)).mul_add(0.25, own) * factor).store_array(value);
+    }
+    if D == 3 {
+        let (across, sides) = (Line::new(u, slab, A, c, groups), Sides::new(u, slab, [A, c], groups));
+        for (k, value) in values.iter_mut().enumerate() {
+            across
+                .carried_by(simd, k, sides.carriers(simd, k))
+                .mul_add(0.25 * factor, load(simd, value))
+                .store_array(value);
         }
     }
-
-    /// The term for an advecting velocity that is the mean of the four faces of u_b around each face of u_a.
-    #[inline(always)]
-    fn averaged<S: Simd, const D: usize>(mut self, simd: S, u: &Slabs<D>, slab: isize, [a, b]: [usize; 2]) {
-        let mut faces: [[&[Lanes]; 2]; 4] = [[&[]; 2]; 4];
-        for (pair, along) in faces.iter_mut().zip(-1..) {
-            *pair = [u.shifted(slab, b, &[(b, along)]), u.shifted(slab, b, &[(b, along), (a, -1)])];
-        }
-        let factor = 0.0625 / u.grid.h;
-        for k in 0..self.out.len() {
-            let mut sums = [f64x8::splat(simd, 0.0); 4];
-            for (sum, [near, far]) in sums.iter_mut().zip(faces) {
-                *sum = load(simd, &near[k]) + load(simd, &far[k]);
-            }
-            let here = sums[1] + sums[2];
-            self.add(simd, k, factor, here + (sums[0] + sums[1]), here + (sums[2] + sums[3]));
-        }
-    }
+    out.wrap(slab, A);
 }
 
 /// One slab of N(u) on the staggered grid. It reads slabs `slab − 1` to `slab + 2`.
 pub fn advect_by_averages<const D: usize>(u: &Field<D, Faces>, slab: isize, out: &mut Field<D, Faces>) {
-    vectorized!(simd => for a in 0..D {
-        for b in 0..D {
-            let term = Term::new(u, slab, [a, b], out);
-            if a == b { term.carried(simd, u, slab, b, b) } else { term.averaged(simd, u, slab, [a, b]) }
+    vectorized!(simd => {
+        component_by_averages::<_, D, 0>(simd, u, slab, out);
+        component_by_averages::<_, D, 1>(simd, u, slab, out);
+        if D == 3 {
+            component_by_averages::<_, D, 2>(simd, u, slab, out);
         }
-        out.wrap(slab, a);
     });
 }
 
@@ -91,9 +116,17 @@ pub fn advect_by_carriers<const D: usize, L: Location>(
 }
 
 fn advect<const D: usize>(u: &Slabs<D>, carriers: &Slabs<D>, per_component: usize, slab: isize, out: &mut Slabs<D>) {
+    let factor = 0.25 / u.grid.h;
     vectorized!(simd => for a in 0..D {
+        let values = out.slab_mut(slab, a);
+        values.fill([0.0; _]);
         for b in 0..D {
-            Term::new(u, slab, [a, b], out).carried(simd, carriers, slab, a * per_component + b, b);
+            let carried = Line::new(u, slab, a, b, values.len());
+            let carrier = Line::new(carriers, slab, a * per_component + b, b, values.len());
+            for (k, value) in values.iter_mut().enumerate() {
+                let term = carried.carried_by(simd, k, carrier.carriers(simd, k));
+                term.mul_add(factor, load(simd, value)).store_array(value);
+            }
         }
         out.wrap(slab, a);
     });

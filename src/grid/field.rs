@@ -17,10 +17,10 @@ use std::ops::{Deref, DerefMut, Range};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
-use ndarray::{Array1, ArrayViewD, ArrayViewMutD, Dimension, IxDyn, ShapeBuilder, StrideShape, s};
+use ndarray::{Array1, ArrayViewD, ArrayViewMutD, IxDyn, ShapeBuilder, StrideShape, s};
 
 use super::{Grid, Location};
-use crate::parallel::{LANES, Lanes, load};
+use crate::parallel::{LANES, Lanes, load, resident_zeros};
 use crate::vector::Point;
 
 /// The shape of one component of one slab.
@@ -102,7 +102,7 @@ impl<const D: usize> Slabs<D> {
     pub fn ring(grid: Grid<D>, components: usize, depth: usize) -> Self {
         let layout = Layout::new(&grid);
         let length = depth * components * layout.size;
-        let padded = Array1::<f64>::zeros(length + LANES);
+        let padded = Array1::from_vec(resident_zeros::<f64>(length + LANES));
         let skip = padded.as_ptr().align_offset(size_of::<Lanes>()).min(LANES);
         Self { grid, layout, components, mask: depth as isize - 1, values: padded.slice_move(s![skip..skip + length]) }
     }
@@ -289,19 +289,19 @@ impl<const D: usize, L: Location> Field<D, L> {
         Self(Slabs::ring(grid, L::components::<D>(), depth), PhantomData)
     }
 
-    pub fn into_slabs(self) -> Slabs<D> {
-        self.0
-    }
-
     /// Samples `value(component, point)` wherever each component lives.
     pub fn from_fn(grid: Grid<D>, mut value: impl FnMut(usize, Point<D>) -> f64) -> Self {
         let mut field = Self::zeros(grid);
         for component in 0..field.components {
             let offset = L::offset::<D>(component);
             field.update(component, |mut values| {
-                for (cell, slot) in values.indexed_iter_mut() {
-                    let cell = cell.slice();
-                    *slot = value(component, from_fn(|a| grid.origin[a] + (cell[a] as f64 + offset[a]) * grid.h));
+                for (index, mut row) in values.rows_mut().into_iter().enumerate() {
+                    let mut cell: [usize; D] =
+                        from_fn(|a| if D == 2 { index } else { [index / grid.cells[1], index % grid.cells[1], 0][a] });
+                    for (column, slot) in row.iter_mut().enumerate() {
+                        cell[D - 1] = column;
+                        *slot = value(component, from_fn(|a| grid.origin[a] + (cell[a] as f64 + offset[a]) * grid.h));
+                    }
                 }
             });
         }

@@ -20,7 +20,7 @@ use std::array::from_fn;
 
 pub use self::advection::{advect_by_averages, advect_by_carriers, advect_by_itself};
 pub use self::convolve::{Convolver, Filter};
-pub use self::field::{Band, Field, Slabs};
+pub use self::field::{Band, Field, Layout, Slabs};
 use crate::parallel;
 use crate::vector::Point;
 

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
 
 use super::{Coupling, Stencil};
-use crate::grid::{Band, Grid, Slabs, curl_planes};
+use crate::grid::{Band, Grid, Layout, Slabs, curl_planes};
 use crate::parallel::{self, LANES, Lanes, load, vectorized};
 use crate::vector::{self, Point};
 
@@ -46,31 +46,30 @@ fn after(index: usize, count: usize) -> usize {
     if index + 1 == count { 0 } else { index + 1 }
 }
 
-#[inline(always)]
-fn lanes_at(values: &[f64], index: usize) -> &Lanes {
-    values[index..index + LANES].try_into().expect("the range is one group of lanes")
-}
-
 impl<const D: usize, const T: usize> Window<'_, D, T> {
+    /// Where each of the first `ROWS` rows begins within one component of a slab.
+    #[inline(always)]
+    fn rows<const ROWS: usize>(&self, layout: &Layout) -> [usize; ROWS] {
+        let (mut starts, mut row) = ([0; ROWS], if D == 2 { 0 } else { self.first[1] });
+        for start in &mut starts {
+            *start = layout.start + row * layout.pitch + self.first[D - 1];
+            row = after(row, layout.rows);
+        }
+        starts
+    }
+
     /// The weighted sums, one axis at a time; that along the last axis is left to the caller.
     #[inline(always)]
-    fn gather<S: Simd>(&self, simd: S, field: &Slabs<D>) -> [f64x8<S>; T] {
-        let (layout, values, zero) = (&field.layout, field.values(), f64x8::splat(simd, 0.0));
-        let corner = self.component * layout.size + layout.start + self.first[D - 1];
-        let (mut sums, mut slab) = ([zero; T], self.first[0]);
+    fn gather<S: Simd, const ROWS: usize>(&self, simd: S, field: &Slabs<D>) -> [f64x8<S>; T] {
+        let (size, values, zero) = (field.layout.size, field.values(), f64x8::splat(simd, 0.0));
+        let (rows, mut sums, mut slab) = (self.rows::<ROWS>(&field.layout), [zero; T], self.first[0]);
         for m in 0..self.count[0].min(LANES) {
-            let start = slab * field.stride() + corner;
+            let values = &values[slab * field.stride() + self.component * size..][..size];
             let mut lines = [zero; T];
-            if D == 2 {
-                lines = [load(simd, lanes_at(values, start)); T];
-            } else {
-                let mut row = self.first[1];
-                for n in 0..self.count[1].min(LANES) {
-                    let line = load(simd, lanes_at(values, start + row * layout.pitch));
-                    for (sum, weights) in lines.iter_mut().zip(&self.weights) {
-                        *sum = line.mul_add(weights[1][n], *sum);
-                    }
-                    row = after(row, layout.rows);
+            for (n, &row) in rows.iter().enumerate() {
+                let line = f64x8::from_slice(simd, &values[row..row + LANES]);
+                for (sum, weights) in lines.iter_mut().zip(&self.weights) {
+                    *sum = if D == 2 { line } else { line.mul_add(weights[1][n], *sum) };
                 }
             }
             for t in 0..T {
@@ -86,31 +85,49 @@ impl<const D: usize, const T: usize> Window<'_, D, T> {
 
     /// Adds `amounts` times the weights to those of the window's slabs that lie in `band`.
     #[inline(always)]
-    fn scatter<S: Simd>(&self, simd: S, amounts: [f64; T], slabs: usize, band: &mut Band, is_touched: &mut [bool]) {
-        let layout = band.layout;
-        let corner = self.component * layout.size + layout.start + self.first[D - 1];
-        let mut slab = self.first[0];
+    fn scatter<S: Simd, const ROWS: usize>(
+        &self,
+        simd: S,
+        amounts: [f64; T],
+        slabs: usize,
+        band: &mut Band,
+        is_touched: &mut [bool],
+    ) {
+        let (rows, mut next) = (self.rows::<ROWS>(&band.layout), self.first[0]);
         for m in 0..self.count[0].min(LANES) {
-            let within = slab.wrapping_sub(band.slabs.start);
-            slab = after(slab, slabs);
-            let Some(is_touched) = is_touched.get_mut(within) else { continue };
+            let slab = next;
+            next = after(slab, slabs);
+            let Some(is_touched) = is_touched.get_mut(slab.wrapping_sub(band.slabs.start)) else { continue };
             *is_touched = true;
             let mut lines = [f64x8::splat(simd, 0.0); T];
             for t in 0..T {
                 lines[t] = load(simd, self.weights[t][D - 1]) * (amounts[t] * self.weights[t][0][m]);
             }
-            let mut row = if D == 2 { 0 } else { self.first[1] };
-            for n in 0..if D == 2 { 1 } else { self.count[1].min(LANES) } {
-                let target = &mut band.values[within * band.stride + corner + row * layout.pitch..][..LANES];
+            let values = band.component(slab, self.component);
+            for (n, &row) in rows.iter().enumerate() {
+                let target = &mut values[row..row + LANES];
                 let mut sum = f64x8::from_slice(simd, target);
                 for (line, weights) in lines.iter().zip(&self.weights) {
                     sum = if D == 2 { sum + *line } else { line.mul_add(weights[1][n], sum) };
                 }
                 sum.store_slice(target);
-                row = after(row, layout.rows);
             }
         }
     }
+}
+
+/// Calls a method of a window with a constant number of rows, so that the loop over them unrolls.
+/// A row too many does no harm, as its weights are zero.
+macro_rules! unrolled {
+    ($window:expr, $method:ident $arguments:tt) => {{
+        let window = $window;
+        match window.count[1] {
+            _ if D == 2 => window.$method::<_, 1> $arguments,
+            0..=4 => window.$method::<_, 4> $arguments,
+            5 | 6 => window.$method::<_, 6> $arguments,
+            _ => window.$method::<_, 7> $arguments,
+        }
+    }};
 }
 
 impl<const D: usize> Coupling<D> {
@@ -151,14 +168,14 @@ impl<const D: usize> Coupling<D> {
         let mut factor = 1.0;
         if self.scheme.is_staggered() {
             for (component, &[i, j]) in curl_planes::<D>().iter().enumerate() {
-                let [along_j, along_i] = self.on_edges(stencil, component).gather(simd, flow.unknown);
+                let [along_j, along_i] = unrolled!(self.on_edges(stencil, component), gather(simd, flow.unknown));
                 sums[i] += along_j;
                 sums[j] -= along_i;
             }
             factor /= self.grid.h;
         } else {
             for (component, sum) in sums.iter_mut().enumerate() {
-                [*sum] = self.on_centres(stencil, component).gather(simd, flow.unknown);
+                [*sum] = unrolled!(self.on_centres(stencil, component), gather(simd, flow.unknown));
             }
         }
         let mut velocity = flow.mean;
@@ -211,11 +228,13 @@ impl<const D: usize> Coupling<D> {
                     let force = vector::scale(factor, *force);
                     if is_staggered {
                         for (component, &[i, j]) in curl_planes::<D>().iter().enumerate() {
-                            self.on_edges(stencil, component).scatter(simd, [force[i], -force[j]], slabs, &mut band, is_touched);
+                            let amounts = [force[i], -force[j]];
+                        unrolled!(self.on_edges(stencil, component), scatter(simd, amounts, slabs, &mut band, is_touched));
                         }
                     } else {
                         for (component, amount) in force.into_iter().enumerate() {
-                            self.on_centres(stencil, component).scatter(simd, [amount], slabs, &mut band, is_touched);
+                            let window = self.on_centres(stencil, component);
+                        unrolled!(window, scatter(simd, [amount], slabs, &mut band, is_touched));
                         }
                     }
                 }

@@ -4,13 +4,14 @@
 //! curl of the momentum equation. No pressure and no projection appear, so a stage costs one real
 //! transform pair in 2D and three in 3D. On the collocated grid the state is the velocity's spectrum.
 
-use super::spectral::Update;
+use super::spectral::{self, Update};
 use super::sweep::{Sweep, Sweeping};
 use super::{Advection, Method, Stepper, Velocity};
-use crate::elliptic::{Complex, Fourier};
-use crate::grid::operators::{curl_of_faces, whole};
+use crate::elliptic::Fourier;
+use crate::grid::operators::curl_of_faces;
 use crate::grid::{Centres, Edges, Field, Slabs};
 use crate::kernel::{Coupling, Flow, Source, Stencil};
+use crate::parallel::{Aligned, Lanes};
 use crate::stopwatch::Phase;
 use crate::vector::{self, Point, add_scaled};
 
@@ -70,7 +71,7 @@ pub struct Fluid<const D: usize> {
     /// That of the state, which differs only between the two stages of a Runge–Kutta step.
     settled_mean: Point<D>,
     /// The state, scaled so that its inverse transform is the unknown.
-    pub(super) spectrum: Vec<Complex>,
+    pub(super) spectrum: Aligned<Lanes>,
     pub(super) memory: Memory<D>,
     source: Source<D>,
     fourier: Fourier<D>,
@@ -104,7 +105,7 @@ impl<const D: usize> Fluid<D> {
             unknown,
             mean: [0.0; D],
             settled_mean: [0.0; D],
-            spectrum: fourier.spectrum(),
+            spectrum: spectral::zero_spectrum(&grid, components),
             memory: Memory { advection: Slabs::zeros(grid, components), mean: [0.0; D], dt: None },
             source: Source::zeros(grid, components),
             update: Update::new(coupling),
@@ -139,7 +140,8 @@ impl<const D: usize> Fluid<D> {
 
     /// The largest velocity component that the last stage started from; not a number if any was not.
     pub(super) fn peak_velocity(&self) -> f64 {
-        let is_finite = self.spectrum[1].is_finite();
+        // A value that is not finite spreads to every mode.
+        let is_finite = self.spectrum[0].iter().all(|part| part.is_finite());
         if is_finite { self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max) } else { f64::NAN }
     }
 
@@ -207,20 +209,26 @@ impl<const D: usize> Fluid<D> {
     /// Adds the divergence-free part of `velocity`.
     pub(super) fn add_velocity(&mut self, velocity: Velocity<D>) {
         let grid = self.source.values.grid;
-        (self.source.values, self.source.mean) = if self.method.scheme.is_staggered() {
-            let u = velocity.on_faces();
-            let mean = std::array::from_fn(|axis| u.view(axis).sum() / grid.cell_count() as f64);
-            (whole(grid, |slab, curl| curl_of_faces(&u, slab, curl)).into_slabs(), mean)
+        let source = &mut self.source;
+        if self.method.scheme.is_staggered() {
+            let (u, mut curl) = (velocity.on_faces(), Field::ring(grid, 1));
+            for slab in u.slab_range() {
+                curl_of_faces(&u, slab, &mut curl);
+                source.values.copy_slab(&curl, slab);
+            }
+            source.mean = std::array::from_fn(|axis| u.view(axis).sum() / grid.cell_count() as f64);
         } else {
-            (velocity.at_centres().into_slabs(), [0.0; D])
-        };
+            source.values.values_mut().copy_from_slice(velocity.at_centres().values());
+            source.mean = [0.0; D];
+        }
         self.source.is_touched.fill(true);
         self.kick();
     }
 
     /// Recomputes the unknown after the spectrum or the mean was replaced.
     pub(super) fn synthesize(&mut self) {
-        self.fourier.solve(&mut self.spectrum, |_, values, state| values.copy_from_slice(state));
+        let components = self.source.values.components;
+        self.fourier.solve(&mut self.spectrum, |_, values, state| spectral::recall(components, values, state));
         self.fourier.inverse(self.unknown.values_mut());
         self.settled_mean = self.mean;
     }

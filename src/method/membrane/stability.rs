@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Markers, Solver};
-use crate::elliptic::Complex;
 use crate::vector::{Point, add_scaled, dot, scale, sub};
 
 /// Flow across this many cells in one step is a blow-up.
@@ -97,7 +96,7 @@ impl<const D: usize> Solver<D> {
                 coupling,
                 stencils.iter().zip(&forces).map(|(stencils, forces)| (&stencils[..], &forces[..])),
             );
-            fluid.spectrum.fill(Complex::ZERO);
+            fluid.spectrum.fill([0.0; _]);
             fluid.mean = [0.0; D];
             fluid.kick();
             modes = bodies.iter().map(|body| coupling.velocities(fluid.flow(), &body.positions)).collect();

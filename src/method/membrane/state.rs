@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Hold, Solver, Watch};
-use crate::elliptic::Complex;
+use crate::parallel::Lanes;
 use crate::vector::{Point, resized};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct State {
-    spectrum: Vec<Complex>,
+    spectrum: Vec<Lanes>,
     mean: Point<3>,
     /// For each body its markers and their last velocities; then each body's tracers; then the other tracers.
     points: Vec<f64>,
@@ -35,7 +35,8 @@ impl<const D: usize> Solver<D> {
 
     /// Overwrites `state` with enough to go on from here by a Runge–Kutta step, reusing its memory.
     pub fn back_up(&self, state: &mut State) {
-        state.spectrum.clone_from(&self.fluid.spectrum);
+        state.spectrum.clear();
+        state.spectrum.extend_from_slice(&self.fluid.spectrum);
         state.points.clear();
         self.point_lists().for_each(|points| state.points.extend_from_slice(points));
         state.hold.clone_from(&self.markers.hold);

@@ -23,6 +23,7 @@ pub struct Sweep<const D: usize> {
     pub peak: f64,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each thread")]
 enum Rings<const D: usize> {
     Staggered { velocity: Field<D, Faces>, advection: Field<D, Faces>, curl: Field<D, Edges> },
     Collocated { advection: Field<D, Centres> },

@@ -1,0 +1,144 @@
+//! Moving values between the layouts that the transforms need. Each loop reads and writes whole cache lines.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x2, f64x8};
+
+use super::Complex;
+use crate::parallel::{LANES, Lanes, load};
+
+/// The complex numbers in one group of lanes, which is one cache line.
+pub const QUAD: usize = LANES / 2;
+
+#[inline(always)]
+fn groups(values: &[Complex]) -> &[Lanes] {
+    bytemuck::cast_slice(values.as_chunks::<QUAD>().0)
+}
+
+#[inline(always)]
+fn groups_mut(values: &mut [Complex]) -> &mut [Lanes] {
+    bytemuck::cast_slice_mut(values.as_chunks_mut::<QUAD>().0)
+}
+
+#[inline(always)]
+pub fn load_quad<S: Simd>(simd: S, values: &[Complex], first: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, bytemuck::cast_slice(&values[first..first + QUAD]))
+}
+
+#[inline(always)]
+pub fn store_quad<S: Simd>(quad: f64x8<S>, values: &mut [Complex], first: usize) {
+    quad.store_slice(bytemuck::cast_slice_mut(&mut values[first..first + QUAD]));
+}
+
+/// Exchanges the real and the imaginary part of each number.
+#[inline(always)]
+pub fn swapped<S: Simd>(quad: f64x8<S>) -> f64x8<S> {
+    quad.slide_within_blocks::<1>(quad)
+}
+
+/// Factors for the real and the imaginary parts.
+#[inline(always)]
+pub fn parts<S: Simd>(simd: S, re: f64, im: f64) -> f64x8<S> {
+    f64x8::block_splat(f64x2::load_array(simd, [re, im]))
+}
+
+/// Makes two real lines into one complex line.
+#[inline(always)]
+pub fn pack<S: Simd>(simd: S, [real, imaginary]: [&[f64]; 2], packed: &mut [Complex]) {
+    let pairs = real.as_chunks().0.iter().zip(imaginary.as_chunks().0);
+    for ([low, high], (re, im)) in groups_mut(packed).as_chunks_mut().0.iter_mut().zip(pairs) {
+        let halves = load(simd, re).interleave(load(simd, im));
+        halves.0.store_array(low);
+        halves.1.store_array(high);
+    }
+    for k in packed.len() / LANES * LANES..packed.len() {
+        packed[k] = Complex::new(real[k], imaginary[k]);
+    }
+}
+
+/// Takes the real parts of a line, or else its imaginary parts.
+#[inline(always)]
+pub fn unpack<S: Simd>(simd: S, packed: &[Complex], is_real: bool, line: &mut [f64]) {
+    for ([low, high], out) in groups(packed).as_chunks().0.iter().zip(line.as_chunks_mut().0) {
+        let (low, high) = (load(simd, low), load(simd, high));
+        (if is_real { low.unzip_low(high) } else { low.unzip_high(high) }).store_array(out);
+    }
+    for k in line.len() / LANES * LANES..line.len() {
+        line[k] = if is_real { packed[k].re } else { packed[k].im };
+    }
+}
+
+/// From the spectrum of a packed line, the halves of the spectra of its two real lines, doubled.
+/// A real line's spectrum is its own mirrored conjugate, which tells the two apart.
+#[inline(always)]
+pub fn separate<S: Simd>(simd: S, packed: &[Complex], [first, second]: [&mut [Complex]; 2]) {
+    let (length, sign) = (packed.len(), parts(simd, 1.0, -1.0));
+    (first[0], second[0]) = ((2.0 * packed[0].re).into(), (2.0 * packed[0].im).into());
+    // The last group overlaps the one before it if they do not come out even.
+    for group in 0..(length / 2).div_ceil(QUAD) {
+        let k = (1 + group * QUAD).min(length / 2 + 1 - QUAD);
+        let (z, mirror) = (load_quad(simd, packed, k), load_quad(simd, packed, length + 1 - k - QUAD).reverse());
+        store_quad(swapped(mirror).mul_add(sign, z), first, k);
+        store_quad(swapped(z).mul_add(sign, mirror), second, k);
+    }
+}
+
+/// The reverse of [`separate`], without its doubling.
+#[inline(always)]
+pub fn combine<S: Simd>(simd: S, [first, second]: [&[Complex]; 2], packed: &mut [Complex]) {
+    let (length, sign) = (packed.len(), parts(simd, -1.0, 1.0));
+    packed[0] = Complex::new(first[0].re, second[0].re);
+    for group in 0..(length / 2).div_ceil(QUAD) {
+        let k = (1 + group * QUAD).min(length / 2 + 1 - QUAD);
+        let (a, b) = (load_quad(simd, first, k), load_quad(simd, second, k));
+        store_quad(swapped(b).mul_add(sign, a), packed, k);
+        store_quad(swapped(a).mul_add(sign, b).reverse(), packed, length + 1 - k - QUAD);
+    }
+    if length % 2 == 0 {
+        packed[length / 2] = Complex::new(first[length / 2].re, second[length / 2].re);
+    }
+}
+
+/// Transposes four groups of four numbers.
+#[inline(always)]
+pub fn transposed<S: Simd>(rows: [f64x8<S>; QUAD]) -> [f64x8<S>; QUAD] {
+    let (low, high) = (zip(rows[0], rows[2]), zip(rows[1], rows[3]));
+    let (front, back) = (zip(low[0], high[0]), zip(low[1], high[1]));
+    [front[0], front[1], back[0], back[1]]
+}
+
+/// The numbers of two groups in turn.
+#[inline(always)]
+fn zip<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> [f64x8<S>; 2] {
+    let (simd, a, b) = (a.token(), a.to_array(), b.to_array());
+    [
+        f64x8::load_array(simd, [a[0], a[1], b[0], b[1], a[2], a[3], b[2], b[3]]),
+        f64x8::load_array(simd, [a[4], a[5], b[4], b[5], a[6], a[7], b[6], b[7]]),
+    ]
+}
+
+/// `to[j * to_pitch + i] = from[i * from_pitch + j]`, for i below `rows` and j below `columns`.
+#[inline(always)]
+pub fn transpose<S: Simd>(
+    simd: S,
+    (from, from_pitch): (&[Complex], usize),
+    [rows, columns]: [usize; 2],
+    (to, to_pitch): (&mut [Complex], usize),
+) {
+    let (whole_rows, whole_columns) = (rows / QUAD * QUAD, columns / QUAD * QUAD);
+    for i in (0..whole_rows).step_by(QUAD) {
+        for j in (0..whole_columns).step_by(QUAD) {
+            let mut block = [f64x8::splat(simd, 0.0); QUAD];
+            for (row, quad) in block.iter_mut().enumerate() {
+                *quad = load_quad(simd, from, (i + row) * from_pitch + j);
+            }
+            for (column, quad) in transposed(block).into_iter().enumerate() {
+                store_quad(quad, to, (j + column) * to_pitch + i);
+            }
+        }
+    }
+    for j in if whole_rows == rows { whole_columns } else { 0 }..columns {
+        for i in if j < whole_columns { whole_rows } else { 0 }..rows {
+            to[j * to_pitch + i] = from[i * from_pitch + j];
+        }
+    }
+}
