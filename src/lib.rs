@@ -6,6 +6,7 @@
 // Without the window, whatever only the window reads goes unused. The full build still reports dead code.
 #![cfg_attr(not(feature = "gui"), allow(dead_code))]
 
+mod bench;
 mod body;
 mod cli;
 mod elliptic;
@@ -20,6 +21,7 @@ mod scene;
 mod sim;
 mod stopwatch;
 mod text;
+mod validate;
 mod vector;
 
 #[doc(hidden)]

@@ -1,9 +1,11 @@
 //! The command line, one file for each subcommand.
 
+mod bench;
 mod compare;
 mod list;
 mod output;
 mod run;
+mod validate;
 mod window;
 
 use std::path::Path;
@@ -41,6 +43,10 @@ enum Command {
     Run(run::Run),
     /// Run the scene's `compare` list, or every combination of some values
     Compare(compare::Compare),
+    /// Rerun published experiments, and print each claim beside our figure
+    Validate(validate::Validate),
+    /// Time a step, phase by phase, beside its Fourier transforms alone
+    Bench(bench::Bench),
 }
 
 /// The options of every command that takes a scene.
@@ -80,6 +86,8 @@ pub fn main() -> ExitCode {
         Some(Command::List(command)) => command.execute(),
         Some(Command::Run(command)) => command.execute(),
         Some(Command::Compare(command)) => command.execute(),
+        Some(Command::Validate(command)) => command.execute(),
+        Some(Command::Bench(command)) => command.execute(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

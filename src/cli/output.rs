@@ -50,6 +50,11 @@ impl Progress {
         Self { label: label.into(), started: Instant::now(), bar: None }
     }
 
+    pub fn set_label(&mut self, label: String) {
+        self.bar.iter().for_each(|bar| bar.set_message(label.clone()));
+        self.label = label;
+    }
+
     pub fn set(&mut self, fraction: f64) {
         if self.bar.is_none() && self.started.elapsed() > Duration::from_millis(500) {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left")

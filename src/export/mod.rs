@@ -1,3 +1,4 @@
 //! Results as files.
 
 pub mod csv;
+pub mod figure;

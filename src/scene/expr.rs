@@ -344,7 +344,7 @@ mod tests {
         for _ in 0..20_000 {
             let text: String = (0..random.usize(1..9)).map(|_| pieces[random.usize(..pieces.len())]).collect();
             if let Ok(result) = value(&text) {
-                let folded = value(&text.replace('x', "(3)")).unwrap();
+                let folded = value(&text.replace("max", "MAX").replace('x', "(3)").replace("MAX", "max")).unwrap();
                 assert!(result == folded || (result.is_nan() && folded.is_nan()), "{text}");
                 parsed += 1;
             }

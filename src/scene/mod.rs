@@ -5,6 +5,7 @@ mod change;
 pub mod config;
 pub mod event;
 pub mod expr;
+pub mod lesson;
 mod reader;
 mod save;
 pub mod settings;
@@ -76,6 +77,11 @@ impl Scene {
         Self::parse(name, text)
     }
 
+    /// A built-in scene with changes written as for `--set`, with semicolons between them.
+    pub(crate) fn variant(name: &str, changes: &str) -> Result<Self> {
+        Self::built_in(name)?.with(&changes.trim().split_terminator(';').map(str::parse).collect::<Result<Vec<_>>>()?)
+    }
+
     /// Reads a scene from TOML. Messages call it `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let table = text.parse().map_err(|fault: toml::de::Error| {
@@ -89,13 +95,14 @@ impl Scene {
         read.map_err(|fault| locate(name, text, &fault))
     }
 
-    fn read(name: &str, source: &str, table: Table) -> Read<Self> {
+    fn read(name: &str, source: &str, mut table: Table) -> Read<Self> {
         let version = Node::new("version", table.get("version"), &Default::default()).or(VERSION, Node::count)?;
         if version > VERSION {
             let message =
                 format!("the scene has version {version}, and this program reads up to {VERSION}. Update ibscope");
             return Err(Fault::at("version", message));
         }
+        table.insert("version".to_owned(), Value::Integer(VERSION as i64));
         check_keys(&table, &mut Vec::new())?;
         let settings = table.iter().filter(|(key, _)| !["compare", "event"].contains(&key.as_str()));
         let config = Config::read(settings.map(|(key, value)| (key.clone(), value.clone())).collect())?;
@@ -199,9 +206,7 @@ impl Scene {
 
     /// The scene as TOML. Comments in the text that it came from are kept.
     pub fn to_toml(&self) -> String {
-        let mut table = self.table.clone();
-        table.insert("version".to_owned(), Value::Integer(VERSION as i64));
-        save::to_toml(&self.source, &table)
+        save::to_toml(&self.source, &self.table)
     }
 
     /// Writes the scene to `path`. If that fails, an existing file stays as it was.

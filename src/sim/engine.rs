@@ -6,6 +6,7 @@ use super::{Snapshot, Summary};
 use crate::error::{Limit, Result};
 use crate::scene::config::Transition;
 use crate::scene::setup::Setup;
+use crate::vector::Point;
 
 /// How a step went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,9 @@ pub trait Engine: Send {
     fn summary(&self, setup: &Setup) -> Summary;
 
     fn snapshot(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot;
+
+    /// The velocity on the grid, interpolated linearly to `points`.
+    fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>>;
 
     /// The state, from which [`restore`] goes on bit for bit.
     fn save(&self) -> Vec<u8>;

@@ -247,6 +247,11 @@ impl Simulation {
         }
     }
 
+    /// The velocity on the grid, interpolated linearly to `points`.
+    pub(crate) fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        self.engine.velocity_at(points)
+    }
+
     /// A picture of the run now, with what the scene's `[view]` shows.
     pub fn snapshot(&self) -> Snapshot {
         self.snapshot_of(&Request::of(&self.config.view))

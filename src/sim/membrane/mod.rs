@@ -252,6 +252,11 @@ impl<const D: usize> Engine for Membranes<D> {
         self.picture(&setup.domain, time, request)
     }
 
+    fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {
+        let velocity = self.solver.fluid.velocity();
+        points.iter().map(|point| resized(&velocity.linear(resized(point)))).collect()
+    }
+
     fn save(&self) -> Vec<u8> {
         postcard::to_stdvec(&self.solver.state()).expect("plain numbers always serialise")
     }

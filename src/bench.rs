@@ -1,0 +1,94 @@
+//! Timings of the solver. Each is the best of several short rounds, taken in turn with whatever it
+//! is compared to, so that a busy machine slows both alike.
+
+use std::time::Instant;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use strum::EnumCount;
+
+use crate::elliptic::Fourier;
+use crate::error::{Error, Result};
+use crate::grid::{Edges, Field, Grid};
+use crate::scene::Scene;
+use crate::sim::Simulation;
+use crate::stopwatch::{self, Phase};
+
+const ROUNDS: usize = 7;
+/// A round lasts at least this many seconds, and at least two calls.
+const ROUND: f64 = 0.1;
+
+/// The seconds that one call takes, in all and in each phase.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    pub total: f64,
+    pub phases: [f64; Phase::COUNT],
+}
+
+/// Something to time, with the threads that it may use.
+pub struct Subject {
+    pool: ThreadPool,
+    call: Box<dyn FnMut() -> Result<()> + Send>,
+}
+
+impl Subject {
+    fn new<Call: FnMut() -> Result<()> + Send + 'static>(
+        threads: usize,
+        build: impl FnOnce() -> Result<Call> + Send,
+    ) -> Result<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
+        Ok(Self { call: Box::new(pool.install(build)?), pool })
+    }
+
+    /// A step of a built-in scene with `changes`, after the start-up step.
+    pub fn step(scene: &str, changes: &str, threads: usize) -> Result<Self> {
+        Self::new(threads, || {
+            let mut run = Simulation::new(&Scene::variant(scene, &format!("time.end=1e9; {changes}"))?)?;
+            run.step()?;
+            Ok(move || run.step())
+        })
+    }
+
+    /// The transforms that a staggered step cannot avoid, on one thread.
+    pub fn transforms<const D: usize>(side: usize) -> Result<Self> {
+        Self::new(1, || {
+            let mut field = Field::<D, Edges>::zeros(Grid { origin: [0.0; D], cells: [side; D], h: 1.0 });
+            let mut fourier = Fourier::new(field.grid, field.components);
+            Ok(move || {
+                fourier.forward(0..1, |_, _, _| {});
+                fourier.solve::<()>(&mut [], |_, _, _| {});
+                fourier.inverse(&mut field);
+                Ok(())
+            })
+        })
+    }
+
+    fn round(&mut self) -> Result<Timing> {
+        self.pool.install(|| {
+            let (start, mut calls, mut outcome) = (Instant::now(), 0.0, Ok(()));
+            let phases = stopwatch::measure(|| {
+                while outcome.is_ok() && (calls < 2.0 || start.elapsed().as_secs_f64() < ROUND) {
+                    (outcome, calls) = ((self.call)(), calls + 1.0);
+                }
+            });
+            outcome.map(|()| Timing {
+                total: start.elapsed().as_secs_f64() / calls,
+                phases: phases.map(|time| time.as_secs_f64() / calls),
+            })
+        })
+    }
+}
+
+/// The best round of each subject.
+pub fn race<const N: usize>(mut subjects: [Subject; N]) -> Result<[Timing; N]> {
+    let mut best = [Timing { total: f64::INFINITY, phases: [0.0; _] }; N];
+    for _ in 0..ROUNDS {
+        for (subject, best) in subjects.iter_mut().zip(&mut best) {
+            let timing = subject.round()?;
+            if timing.total < best.total {
+                *best = timing;
+            }
+        }
+    }
+    Ok(best)
+}

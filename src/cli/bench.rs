@@ -1,0 +1,119 @@
+//! `ibscope bench`
+
+use strum::IntoEnumIterator;
+
+use super::output;
+use crate::bench::{Subject, race};
+use crate::error::Result;
+use crate::stopwatch::Phase;
+
+#[derive(clap::Args)]
+pub struct Bench {
+    /// Run only this part [default: all but scaling]
+    part: Option<Part>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum, strum::EnumIter)]
+enum Part {
+    /// A periodic membrane step in 2D and 3D, phase by phase
+    Steps,
+    /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
+    Scaling,
+}
+
+/// The paper's circle or drop on a grid of `side` cells a side, with markers about h/2 apart.
+#[derive(Clone, Copy)]
+struct Problem {
+    dimension: u32,
+    side: usize,
+}
+
+impl Problem {
+    fn name(self) -> String {
+        vec![self.side.to_string(); self.dimension as usize].join("x")
+    }
+
+    fn cells(self) -> f64 {
+        self.side.pow(self.dimension) as f64
+    }
+
+    fn step(self, changes: &str, threads: usize) -> Result<Subject> {
+        let cells = vec![self.side; self.dimension as usize];
+        let changes = format!("domain.cells={cells:?}; body.0.spacing=h/2; time.step=h/8; {changes}");
+        Subject::step(if self.dimension == 2 { "circle" } else { "sphere" }, &changes, threads)
+    }
+
+    fn transforms(self) -> Result<Subject> {
+        if self.dimension == 2 { Subject::transforms::<2>(self.side) } else { Subject::transforms::<3>(self.side) }
+    }
+}
+
+impl Bench {
+    pub fn execute(self) -> Result<()> {
+        let is_wanted = |part: &Part| self.part.map_or(*part != Part::Scaling, |wanted| wanted == *part);
+        Part::iter().filter(is_wanted).try_for_each(|part| match part {
+            Part::Steps => steps(),
+            Part::Scaling => scaling(),
+        })
+    }
+}
+
+fn row(name: impl Into<String>, numbers: impl IntoIterator<Item = f64>) -> Vec<String> {
+    let digits = |value: f64| format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize);
+    [name.into()].into_iter().chain(numbers.into_iter().map(digits)).collect()
+}
+
+fn header(names: &[&str]) -> Vec<Vec<String>> {
+    vec![names.iter().map(|&name| name.to_owned()).collect()]
+}
+
+fn steps() -> Result<()> {
+    let mut totals = header(&["case", "ms/step", "ns/cell", "over transforms", "over IBMAC", "gain from 2 threads"]);
+    let mut phases =
+        vec![["case".to_owned()].into_iter().chain(Phase::iter().map(|phase| phase.to_string())).collect()];
+    for problem in [(2, 128), (2, 512), (3, 64), (3, 128)].map(|(dimension, side)| Problem { dimension, side }) {
+        output::note(format!("Timing {}", problem.name()));
+        let subjects = [
+            problem.step("", 1)?,
+            problem.transforms()?,
+            problem.step("coupling.scheme=ibmac", 1)?,
+            problem.step("", 2)?,
+        ];
+        let [dfib, others @ ..] = race(subjects)?;
+        let ratios = others.map(|other| dfib.total / other.total);
+        totals.push(row(
+            problem.name(),
+            [1e3 * dfib.total, 1e9 * dfib.total / problem.cells()].into_iter().chain(ratios),
+        ));
+        phases.push(row(problem.name(), dfib.phases.map(|seconds| 1e3 * seconds)));
+    }
+    let [one, two] = race([Subject::step("leak", "", 1)?, Subject::step("leak", "", 2)?])?;
+    output::print(format!("A DFIB step on one thread\n{}\n", output::table(&totals)))?;
+    output::print(format!("Its phases, in ms\n{}\n", output::table(&phases)))?;
+    output::print(format!(
+        "The scene `leak`: {:.1} µs a step, and a gain of {:.2} from 2 threads\n",
+        1e6 * one.total,
+        one.total / two.total
+    ))
+}
+
+fn scaling() -> Result<()> {
+    let problems = [64, 128, 256].map(|side| Problem { dimension: 3, side });
+    let timings = race([problems[0].step("", 1)?, problems[1].step("", 1)?, problems[2].step("", 1)?])?;
+    let per_cell = |index: usize| 1e9 * timings[index].total / problems[index].cells();
+    let mut rows = header(&["case", "ms/step", "ns/cell", "over the first"]);
+    rows.extend(
+        (0..3).map(|k| row(problems[k].name(), [1e3 * timings[k].total, per_cell(k), per_cell(k) / per_cell(0)])),
+    );
+    output::print(format!("A DFIB step on one thread, as the grid grows\n{}\n", output::table(&rows)))?;
+
+    let counts = [0, 10_000, 100_000, 1_000_000];
+    let [a, b, c, d] =
+        counts.map(|count| Problem { dimension: 2, side: 128 }.step(&format!("tracers=[{{count={count}}}]"), 1));
+    let [bare, timings @ ..] = race([a?, b?, c?, d?])?;
+    let mut rows = header(&["tracers", "ms/step", "ns/tracer"]);
+    for (count, timing) in counts[1..].iter().zip(timings) {
+        rows.push(row(count.to_string(), [1e3 * timing.total, 1e9 * (timing.total - bare.total) / f64::from(*count)]));
+    }
+    output::print(format!("The same on 128x128, as tracers are added\n{}", output::table(&rows)))
+}

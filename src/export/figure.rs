@@ -1,0 +1,126 @@
+//! A few labelled curves, as an SVG plot and as the CSV data behind it.
+
+use std::io::Write;
+use std::path::Path;
+
+use plotters::prelude::*;
+
+use super::csv::quoted;
+use crate::error::{Error, Result};
+use crate::files::{self, Draft};
+use crate::text::number;
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+
+#[derive(Clone, Copy)]
+pub enum Axis {
+    Linear(&'static str),
+    /// Of the absolute value.
+    Log(&'static str),
+}
+
+impl Axis {
+    fn label(self) -> &'static str {
+        let (Self::Linear(label) | Self::Log(label)) = self;
+        label
+    }
+
+    fn place(self, value: f64) -> f64 {
+        if matches!(self, Self::Log(_)) { value.abs().log10() } else { value }
+    }
+
+    fn tick(self, place: f64) -> String {
+        number(if matches!(self, Self::Log(_)) { 10f64.powf(place) } else { (place * 1e12).round() / 1e12 + 0.0 })
+    }
+}
+
+pub struct Figure {
+    /// The files' name, without an ending.
+    pub name: String,
+    pub title: String,
+    pub axes: [Axis; 2],
+    pub curves: Vec<(String, Vec<[f64; 2]>)>,
+}
+
+impl Figure {
+    pub fn new(name: impl Into<String>, title: impl Into<String>, axes: [Axis; 2]) -> Self {
+        Self { name: name.into(), title: title.into(), axes, curves: Vec::new() }
+    }
+
+    pub fn add(&mut self, label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) {
+        self.curves.push((label.into(), points.into_iter().collect()));
+    }
+
+    /// Writes `NAME.csv` and `NAME.svg`.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let mut file = Draft::create(&folder.join(format!("{}.csv", self.name)))?;
+        let rows = self
+            .curves
+            .iter()
+            .flat_map(|(label, points)| points.iter().map(|[x, y]| format!("{},{x:?},{y:?}", quoted(label))));
+        for line in [format!("curve,{}", self.axes.map(|axis| quoted(axis.label())).join(","))].into_iter().chain(rows)
+        {
+            writeln!(file, "{line}").map_err(|cause| file.error(cause))?;
+        }
+        file.commit()?;
+        let (path, mut svg) = (folder.join(format!("{}.svg", self.name)), String::new());
+        self.draw(&mut svg).map_err(|cause| Error::writing(&path, cause))?;
+        files::write(&path, svg.as_bytes())
+    }
+
+    fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
+        let [across, up] = self.axes;
+        let placed = |points: &[[f64; 2]]| -> Vec<_> {
+            points.iter().map(|&[x, y]| (across.place(x), up.place(y))).filter(|(x, y)| (x + y).is_finite()).collect()
+        };
+        let all: Vec<_> = self.curves.iter().flat_map(|(_, points)| placed(points)).collect();
+        let span = |axis: Axis, coordinate: fn(&(f64, f64)) -> f64| {
+            let [low, high] = [f64::min, f64::max].map(|pick| all.iter().map(coordinate).reduce(pick).unwrap_or(0.0));
+            let (low, high) = if matches!(axis, Axis::Log(_)) { (low.floor(), high.ceil()) } else { (low, high) };
+            let high = if high > low { high } else { low + 1.0 };
+            // A log axis has no more ticks than decades, so that they fall on whole powers.
+            (low..high, if matches!(axis, Axis::Log(_)) { ((high - low) as usize + 1).min(10) } else { 8 })
+        };
+        let ((x_range, x_ticks), (y_range, y_ticks)) = (span(across, |point| point.0), span(up, |point| point.1));
+
+        let page = SVGBackend::with_string(svg, (960, 540)).into_drawing_area();
+        page.fill(&WHITE)?;
+        let (plot, legend) = page.split_horizontally(720);
+        let font = ("sans-serif", 17);
+        let mut builder = ChartBuilder::on(&plot);
+        builder.caption(&self.title, ("sans-serif", 21)).margin(16).x_label_area_size(48).y_label_area_size(84);
+        let mut chart = builder.build_cartesian_2d(x_range, y_range)?;
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .label_style(font)
+            .x_desc(across.label())
+            .y_desc(up.label())
+            .x_labels(x_ticks)
+            .y_labels(y_ticks)
+            .x_label_formatter(&|&place| across.tick(place))
+            .y_label_formatter(&|&place| up.tick(place))
+            .draw()?;
+        for (index, (label, points)) in self.curves.iter().enumerate() {
+            let (colour, row) = (COLOURS[index % COLOURS.len()], 60 + 26 * index as i32);
+            let style = colour.mix(if index < COLOURS.len() { 1.0 } else { 0.45 }).stroke_width(2);
+            chart.draw_series(LineSeries::new(placed(points), style).point_size(if points.len() <= 12 {
+                3
+            } else {
+                0
+            }))?;
+            legend.draw(&PathElement::new([(0, row + 7), (26, row + 7)], style))?;
+            legend.draw(&Text::new(label.as_str(), (34, row), font))?;
+        }
+        Ok(page.present()?)
+    }
+}

@@ -1,0 +1,139 @@
+//! The program's output, files and exit status.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+struct Outcome {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+fn ibscope(folder: &Path, arguments: &str) -> Outcome {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));
+    command.args(arguments.split_whitespace()).current_dir(folder);
+    let output =
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Outcome { status: output.status.code().unwrap(), out, err }
+}
+
+fn json(folder: &Path, arguments: &str) -> Value {
+    let outcome = ibscope(folder, &format!("{arguments} --json"));
+    assert_eq!((outcome.status, &outcome.err[..]), (0, ""), "{arguments}");
+    serde_json::from_str(&outcome.out).unwrap()
+}
+
+#[test]
+fn every_built_in_scene_runs_to_its_end_in_an_empty_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let list = ibscope(folder.path(), "list").out;
+    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes")).unwrap();
+    assert_eq!(list.lines().count(), files.count());
+    for name in list.lines().map(|line| line.split(' ').next().unwrap()) {
+        let has_list = ibscope(folder.path(), &format!("list {name}")).out.contains("\ncompare = ");
+        let results = if has_list {
+            json(folder.path(), &format!("compare {name}"))
+        } else {
+            [json(folder.path(), &format!("run {name}"))].into()
+        };
+        assert!(
+            results.as_array().unwrap().iter().all(|result| result["kinetic_energy"].as_f64() > Some(0.0)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn run_writes_a_series_that_ends_with_its_result_and_the_markers() {
+    let folder = tempfile::tempdir().unwrap();
+    let result = json(folder.path(), "run circle --set time.end=0.05 --set body.0.tracers=2 --threads 1 --out a/b");
+    let series = fs::read_to_string(folder.path().join("a/b/series.csv")).unwrap();
+    let (header, last) = (series.lines().next().unwrap(), series.lines().last().unwrap());
+    assert!(header.starts_with("time,steps,") && header.contains("bodies.0.tracer_volume_change"));
+    assert_eq!(series.lines().count() as u64, result["steps"].as_u64().unwrap() + 2);
+    for (name, cell) in header.split(',').zip(last.split(',')) {
+        let pointer = format!("/{name}").replace(".x", ".0").replace(".y", ".1").replace('.', "/");
+        assert_eq!(result.pointer(&pointer).and_then(Value::as_f64), cell.parse().ok(), "{name}");
+    }
+    let markers = fs::read_to_string(folder.path().join("a/b/markers-0.csv")).unwrap();
+    assert!(markers.starts_with("x,y\n0.7") && markers.lines().count() == 403);
+    assert_eq!(fs::read_dir(folder.path().join("a/b")).unwrap().count(), 2);
+}
+
+#[test]
+fn compare_runs_every_combination() {
+    let folder = tempfile::tempdir().unwrap();
+    let vary = "--vary coupling.scheme=ibmac,dfib --vary domain.cells=[16,16],[32,32]";
+    let results = json(folder.path(), &format!("compare leak --set time.end=0.1 {vary}"));
+    let alone = json(folder.path(), "run leak --set time.end=0.1 --set coupling.scheme=ibmac");
+    assert_eq!(results.as_array().unwrap().len(), 4);
+    assert_eq!(results[1]["set"], serde_json::json!({ "coupling.scheme": "ibmac", "domain.cells": [32, 32] }));
+    assert_eq!(results[1]["bodies"], alone["bodies"]);
+}
+
+#[test]
+fn run_continues_a_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    json(folder.path(), "run ellipse --set time.end=0.625 --checkpoint half");
+    let [resumed, whole] =
+        ["half", "ellipse"].map(|from| json(folder.path(), &format!("run {from} --set time.end=1.25")));
+    assert_eq!((&resumed["steps"], &resumed["bodies"]), (&whole["steps"], &whole["bodies"]));
+}
+
+#[test]
+fn each_failure_has_its_exit_status_and_remedy() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("file"), b"title = \"caf\xe9\"").unwrap();
+    for (arguments, status, words) in [
+        ("run laek", 2, "`leak`"),
+        ("rum", 2, "`run`"),
+        ("run missing.toml", 2, "missing.toml"),
+        ("run file", 2, "line 1 is not UTF-8"),
+        ("run leak --set time.step", 2, "KEY=VALUE"),
+        ("run leak --threads 0", 2, "--threads"),
+        ("compare circle", 2, "--vary"),
+        ("run leak --set time.step=0.01", 3, "stiffness limit"),
+        ("run leak --out file/inside", 1, "cannot write"),
+    ] {
+        let outcome = ibscope(folder.path(), arguments);
+        assert!(outcome.status == status && outcome.err.contains(words), "{arguments}: {}", outcome.err);
+    }
+}
+
+#[test]
+fn other_runs_carry_on_when_one_goes_unstable() {
+    let outcome = ibscope(Path::new("."), "compare leak --set time.end=0.5 --vary time.step=0.01,5e-4 --json");
+    let results: Value = serde_json::from_str(&outcome.out).unwrap();
+    assert_eq!(
+        (outcome.status, &results[0]["unstable"]["limit"], &results[1]["time"]),
+        (3, &"stiffness".into(), &0.5.into())
+    );
+}
+
+#[test]
+fn a_scene_reads_the_same_however_an_editor_saved_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = format!("\u{feff}{}", ibscope(folder.path(), "list ellipse").out.replace('\n', "\r\n"));
+    let expected = json(folder.path(), "run ellipse --set time.end=0.2");
+    for bytes in [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+        fs::write(folder.path().join("é.toml"), bytes).unwrap();
+        assert_eq!(json(folder.path(), "run é.toml --set time.end=0.2")["bodies"], expected["bodies"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_display_the_default_comparison_is_printed() {
+    let outcome = ibscope(Path::new("."), "");
+    assert!(outcome.status == 0 && outcome.err.contains("No window"), "{}", outcome.err);
+    let change = |scheme: &str| {
+        let row = outcome.out.lines().find(|line| line.starts_with(&format!("coupling.scheme={scheme}"))).unwrap();
+        row.split_whitespace().nth(2).unwrap().parse::<f64>().unwrap()
+    };
+    // The flow that IBMAC stirs up turns chaotic, so round-off decides the last few percent.
+    assert!((-42.0..-30.0).contains(&change("ibmac")) && (change("dfib") + 5.4e-4).abs() < 1e-5);
+}

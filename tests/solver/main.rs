@@ -1,0 +1,9 @@
+//! The library as its users see it, and the command line.
+
+mod changes;
+mod checkpoints;
+mod command_line;
+mod common;
+mod physics;
+mod reference;
+mod stability;
