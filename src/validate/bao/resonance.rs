@@ -89,7 +89,7 @@ pub fn run(lab: &mut Lab) -> Result<()> {
     lab.check(claim, "IBMAC's peak error over DFIB's, gauss6", gain(Ibmac, Gauss6), 100.0..);
     lab.check(claim, "the collocated scheme's over DFIB's", gain(Collocated, Peskin4), 100.0..);
     lab.check(claim, "the modified scheme's over DFIB's", gain(Modified, Cosine4), 99.0..100.0).departure =
-        Some("It falls just short. The NumPy implementation also gives 99.9");
+        Some("It falls just short. The NumPy implementation gives 99.5");
     time_steps(lab)
 }
 
