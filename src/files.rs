@@ -46,11 +46,10 @@ impl Draft {
         if destination.is_dir() {
             return Err(Error::writing(destination, "it is a folder"));
         }
-        let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty());
         // Opened like any other file, so that it gets the usual permissions and not a temporary file's.
         let file = tempfile::Builder::new()
             .prefix(".ibscope-")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| fs::File::create_new(path))
+            .make_in(folder_of(destination), |path| fs::File::create_new(path))
             .map_err(|cause| Error::writing(destination, cause.kind()))?;
         Ok(Self { file: BufWriter::new(file), destination: destination.to_owned() })
     }
@@ -58,6 +57,11 @@ impl Draft {
     /// Names the destination in an error from writing to this draft.
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         Error::writing(&self.destination, cause)
+    }
+
+    /// Commits to another name in the same folder, or to the same one.
+    pub fn commit_as(self, destination: &Path) -> Result<()> {
+        Self { destination: destination.to_owned(), ..self }.commit()
     }
 
     pub fn commit(self) -> Result<()> {
@@ -92,6 +96,11 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = Draft::create(path)?;
     draft.write_all(bytes).map_err(|cause| draft.error(cause))?;
     draft.commit()
+}
+
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {

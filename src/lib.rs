@@ -6,6 +6,8 @@
 // Without the window, whatever only the window reads goes unused. The full build still reports dead code.
 #![cfg_attr(not(feature = "gui"), allow(dead_code))]
 
+#[cfg(feature = "gui")]
+mod app;
 mod bench;
 mod body;
 mod cli;

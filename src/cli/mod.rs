@@ -4,6 +4,7 @@ mod bench;
 mod compare;
 mod list;
 mod output;
+mod record;
 mod run;
 mod validate;
 mod window;
@@ -22,6 +23,7 @@ Examples:
   ibscope resonance                Open another scene, by name or file
   ibscope run circle --set coupling.scheme=ibmac --json
   ibscope compare circle --vary coupling.kernel=peskin4,gauss6
+  ibscope record leak -o leak.mp4 --seconds 10
 
 Exit status: 0 done, 2 bad input, 3 the run went unstable, 1 anything else.";
 
@@ -47,6 +49,8 @@ enum Command {
     Validate(validate::Validate),
     /// Time a step, phase by phase, beside its Fourier transforms alone
     Bench(bench::Bench),
+    /// Make a video, a GIF or a picture of a scene; it needs no display
+    Record(record::Record),
 }
 
 /// The options of every command that takes a scene.
@@ -88,6 +92,7 @@ pub fn main() -> ExitCode {
         Some(Command::Compare(command)) => command.execute(),
         Some(Command::Validate(command)) => command.execute(),
         Some(Command::Bench(command)) => command.execute(),
+        Some(Command::Record(command)) => command.execute(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Options, check_for_mistyped_command, compare, output};
-use crate::error::Result;
-use crate::scene::Scene;
+use crate::error::{Error, Result};
+use crate::sim::checkpoint;
 
 #[derive(clap::Args)]
 pub struct Window {
@@ -18,14 +18,36 @@ pub struct Window {
 impl Window {
     pub fn execute(self) -> Result<()> {
         check_for_mistyped_command(&self.scene)?;
-        let scene = self.options.scene(&self.scene)?;
-        self.in_terminal(&scene, "this build has no window, as it was made without the `gui` feature")
+        self.options.start_threads()?;
+        self.open()
     }
 
-    fn in_terminal(&self, scene: &Scene, reason: &str) -> Result<()> {
+    #[cfg(feature = "gui")]
+    fn open(&self) -> Result<()> {
+        // Bad input is refused before any window appears.
+        let session = crate::sim::session::Session::open(&self.scene, &self.options.changes)?;
+        match crate::app::window::Opening::prepare() {
+            Ok(window) => window.run(session, &self.scene),
+            Err(reason) => self.in_terminal(&reason),
+        }
+    }
+
+    #[cfg(not(feature = "gui"))]
+    fn open(&self) -> Result<()> {
+        self.in_terminal("this build was made without the `gui` feature")
+    }
+
+    fn in_terminal(&self, reason: &str) -> Result<()> {
+        if checkpoint::is_checkpoint(&self.scene) {
+            let name = self.scene.display();
+            return Err(Error::System(format!(
+                "no window: {reason}. Continue the checkpoint with `ibscope run {name}`"
+            )));
+        }
+        let scene = &self.options.scene(&self.scene)?;
         output::note(format!("No window: {reason}. Running the scene in the terminal instead."));
         output::print(format!("{}\n{}\n", scene.title(), scene.config.description))?;
         let runs = if scene.compare.is_empty() { vec![(Vec::new(), scene.clone())] } else { compare::listed(scene)? };
-        self.options.on_threads(|| compare::compare(&runs, None, false))
+        rayon::scope(|_| compare::compare(&runs, None, false))
     }
 }

@@ -2,3 +2,5 @@
 
 pub mod csv;
 pub mod figure;
+#[cfg(feature = "gui")]
+pub mod video;

@@ -23,6 +23,10 @@ impl Event {
         Ok(Self { time: node.get("time").number()?, changes: Change::all_of(node.get("set").table()?), pane })
     }
 
+    pub fn moves_the_end(&self) -> bool {
+        self.changes.iter().any(|change| change.key == "time.end")
+    }
+
     pub(super) fn to_value(&self) -> Value {
         let mut table = Table::new();
         table.insert("time".to_owned(), self.time.into());

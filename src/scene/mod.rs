@@ -5,6 +5,7 @@ mod change;
 pub mod config;
 pub mod event;
 pub mod expr;
+mod in_force;
 pub mod lesson;
 mod reader;
 mod save;

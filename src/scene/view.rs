@@ -114,6 +114,13 @@ named! {
     }
 }
 
+impl Overlay {
+    /// Whether it shows in 3D only.
+    pub fn needs_depth(self) -> bool {
+        matches!(self, Self::Wireframe | Self::Trails | Self::Box)
+    }
+}
+
 named! {
     /// A plot below the panes.
     Plot {
@@ -201,6 +208,17 @@ impl View {
             opacity: node.get("opacity").or(1.0, Node::number)?,
             duration: node.get("duration").or(20.0, Node::number)?,
         })
+    }
+
+    /// Takes over whatever an event has altered from `old` to `new`, and keeps the rest.
+    pub fn follow(&mut self, old: &Self, new: &Self) {
+        macro_rules! each {
+            ($($part:ident),*) => {
+                let Self { $($part),* } = new;
+                $(if *$part != old.$part { self.$part.clone_from($part) })*
+            };
+        }
+        each!(field, range, overlays, plots, center, zoom, azimuth, elevation, slices, surface, opacity, duration);
     }
 
     /// The changes that turn `old` into this view.

@@ -4,6 +4,7 @@ pub mod checkpoint;
 mod clock;
 mod engine;
 mod membrane;
+pub mod session;
 pub mod snapshot;
 mod summary;
 
@@ -64,9 +65,15 @@ impl Simulation {
         let events = scene.events.iter().filter(|event| event.pane.is_none());
         let mut cues: Vec<_> = events.map(|event| Cue { event: event.clone(), is_live: false }).collect();
         cues.sort_by(|a, b| a.event.time.total_cmp(&b.event.time));
+        Self::replaying(scene.with_events(Vec::new()), cues)
+    }
+
+    /// The run at time zero, with all of `cues` ahead.
+    fn replaying(start: Scene, cues: Vec<Cue>) -> Result<Self> {
+        let config = start.config.clone();
         let engine =
-            engine::start(&scene.config.setup).map_err(|error| Error::Input(format!("{}: {error}", scene.name())))?;
-        Ok(Self::assemble(scene.with_events(Vec::new()), cues, 0, scene.config.clone(), Clock::default(), engine))
+            engine::start(&config.setup).map_err(|error| Error::Input(format!("{}: {error}", start.name())))?;
+        Ok(Self::assemble(start, cues, 0, config, Clock::default(), engine))
     }
 
     fn assemble(
@@ -86,9 +93,10 @@ impl Simulation {
         self.clock.time
     }
 
-    /// Whether the run has reached `time.end`.
+    /// Whether the run has reached `time.end`, and no event is due that moves it.
     pub fn is_finished(&self) -> bool {
-        self.has_reached(self.config.setup.end)
+        let mut due = self.cues[self.applied..].iter().take_while(|cue| self.has_reached(cue.event.time));
+        self.has_reached(self.config.setup.end) && !due.any(|cue| cue.event.moves_the_end())
     }
 
     /// Whether it is `time` or later, up to round-off.
@@ -172,7 +180,8 @@ impl Simulation {
     pub fn apply(&mut self, changes: &[Change]) -> Result<()> {
         let transition = self.config.after(changes)?;
         if transition.needs_restart {
-            return self.restart(changes);
+            *self = self.restarted(changes)?;
+            return Ok(());
         }
         self.branch();
         self.drop_conflicts(&transition.config);
@@ -201,16 +210,16 @@ impl Simulation {
         }
     }
 
-    /// Starts again at time zero with `changes`. Settings that were changed by hand stay; gestures do not.
-    pub(crate) fn restart(&mut self, changes: &[Change]) -> Result<()> {
+    /// This run at time zero again, with `changes`. Settings that were changed by hand stay; gestures do not.
+    pub(crate) fn restarted(&self, changes: &[Change]) -> Result<Self> {
         let by_hand = self.cues[..self.applied].iter().filter(|cue| cue.is_live).flat_map(|cue| &cue.event.changes);
         let kept: Vec<_> = by_hand.chain(changes).filter(|change| !change.is_gesture()).cloned().collect();
         let events = self.cues.iter().filter(|cue| !cue.is_live).map(|cue| cue.event.clone());
         // A change that builds on one of the scene's events can only start from the settings in force.
         let start = self.start.with(&kept).or_else(|_| self.start.with_config(&self.config).with(changes))?;
-        *self = Self::new(&start.with_events(events.collect()))?;
-        self.drop_conflicts(&start.config);
-        Ok(())
+        let mut run = Self::new(&start.with_events(events.collect()))?;
+        run.drop_conflicts(&start.config);
+        Ok(run)
     }
 
     /// The scene that replays this run: its start, with each change since as an event.

@@ -1,0 +1,169 @@
+//! What to record, and the two threads that feed the renderer and take from it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, SyncSender};
+
+use crate::app::Theme;
+use crate::app::stage;
+use crate::error::{Error, Result};
+use crate::export::video::{self, Encoder, Format, LARGEST, SMALLEST};
+use crate::scene::view::View;
+use crate::sim::session::{Frame, Session};
+
+const MOST_FRAMES: f64 = 99_999.0;
+
+#[derive(Clone, Debug)]
+pub struct Clip {
+    pub path: PathBuf,
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+    /// Frames a second.
+    pub rate: u32,
+    pub seconds: f64,
+    /// The simulated time of the last frame; without it, the end of the run.
+    pub until: Option<f64>,
+    pub has_plots: bool,
+    pub has_captions: bool,
+    /// In 3D, the degrees that the camera turns over the clip.
+    pub orbit: f64,
+    pub theme: Theme,
+}
+
+pub enum Subject {
+    /// A run, which is played from its start.
+    Run(Box<Session>),
+    /// One moment as it is on the screen.
+    Moment(Shot),
+}
+
+pub struct Shot {
+    pub frame: Arc<Frame>,
+    pub view: View,
+}
+
+/// How a recording ended, if it left a file.
+pub struct Outcome {
+    pub path: PathBuf,
+    pub size: [u32; 2],
+    pub frames: usize,
+    /// Whether it was stopped before its last frame.
+    pub is_cut_short: bool,
+    /// Why a pane stands still in it.
+    pub instability: Option<Error>,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ([width, height], plural) = (self.size, if self.frames == 1 { "" } else { "s" });
+        write!(f, "Wrote {}: {} frame{plural} of {width}x{height}", self.path.display(), self.frames)
+    }
+}
+
+impl Clip {
+    /// The clip with a size that its format can hold, and its number of frames.
+    pub(super) fn checked(self) -> Result<(Self, usize)> {
+        let (format, [width, height]) = (Format::of(&self.path)?, self.size);
+        let (frames, [long, short]) = ((self.seconds * f64::from(self.rate)).round().max(1.0), LARGEST);
+        let fault = if width.min(height) < SMALLEST || width.max(height) > long || width.min(height) > short {
+            format!("the size {width}x{height} is out of range. Use {SMALLEST}x{SMALLEST} to {long}x{short}")
+        } else if !(1..=format.highest_rate()).contains(&self.rate) {
+            format!("{} frames a second is out of range for {format}. Use 1 to {}", self.rate, format.highest_rate())
+        } else if self.seconds.is_nan() || self.seconds <= 0.0 || frames > MOST_FRAMES {
+            format!("{} seconds is out of range. Use more than 0, and at most {MOST_FRAMES} frames", self.seconds)
+        } else if !self.orbit.is_finite() {
+            "the orbit is not a number. Give it in degrees, such as 90".to_owned()
+        } else {
+            let frames = if format == Format::Still { 1 } else { frames as usize };
+            return Ok((Self { size: format.fitted(self.size), ..self }, frames));
+        };
+        Err(Error::Input(fault))
+    }
+
+    /// The pixels in a point. Small clips get relatively larger type, so that it stays legible.
+    pub(super) fn pixels_per_point(&self) -> f32 {
+        let [width, height] = self.size.map(|side| side as f32);
+        let fit = |points: f32| (width / points).min(height / (points * 9.0 / 16.0));
+        fit(1024.0).max(fit(720.0).min(1.0))
+    }
+
+    /// A shape that is at least as wide as any pane's picture. Shots are taken before the layout is known.
+    fn widest_picture(&self) -> egui::Rect {
+        egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(2.0 * self.size[0] as f32, self.size[1] as f32))
+    }
+
+    /// Sends `count` shots at even steps of simulated time, the first at zero and the last at the end.
+    pub(super) fn shoot(&self, mut session: Session, count: usize, shots: &Outbox<Result<Shot>>) -> Result<()> {
+        let end = self.until.map_or(session.end(), |until| until.min(session.end()));
+        session.seek(0.0)?;
+        session.keep_no_history();
+        for index in 0..count {
+            let progress = if count > 1 { index as f64 / (count - 1) as f64 } else { 1.0 };
+            session.aim(progress * end);
+            session.sample();
+            while session.work() {
+                if shots.is_closed.load(Ordering::Relaxed) {
+                    return Ok(());
+                }
+                session.sample();
+            }
+            let mut view = session.view().clone();
+            view.azimuth += progress * self.orbit;
+            let frame = Arc::new(session.frame(&stage::request(&view, session.domain(), self.widest_picture())));
+            let mut troubles = frame.panes.iter().filter_map(|pane| pane.trouble.clone());
+            if let Some(fault) = troubles.find(|trouble| !matches!(trouble, Error::Unstable(_))) {
+                return Err(fault);
+            }
+            if !shots.send(Ok(Shot { frame, view })) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Encodes frames until it is told how the clip ends. If it never is, it leaves no file.
+    pub(super) fn encode(
+        &self,
+        mut encoder: Box<dyn Encoder>,
+        inbox: &Receiver<Footage>,
+        wake: &dyn Fn(),
+    ) -> Result<Option<Outcome>> {
+        for (frames, footage) in inbox.iter().enumerate() {
+            wake();
+            match footage {
+                Footage::Pixels(pixels) => encoder.push(&pixels)?,
+                Footage::End { .. } if frames == 0 => break,
+                Footage::End { is_cut_short, instability } => {
+                    // A run that went wrong is worth seeing, but not at the price of an earlier clip.
+                    let path = if instability.is_some() { video::free_name(&self.path) } else { self.path.clone() };
+                    encoder.finish(&path)?;
+                    return Ok(Some(Outcome { path, size: self.size, frames, is_cut_short, instability }));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// What the renderer hands to the encoder.
+pub(super) enum Footage {
+    Pixels(Vec<u8>),
+    End { is_cut_short: bool, instability: Option<Error> },
+}
+
+/// A thread's way to the app, which wakes for each message.
+pub(super) struct Outbox<T> {
+    pub sender: SyncSender<T>,
+    pub wake: crate::sim::session::worker::Waker,
+    pub is_closed: Arc<AtomicBool>,
+}
+
+impl<T> Outbox<T> {
+    /// Waits for room, and says whether anyone is still listening.
+    pub fn send(&self, message: T) -> bool {
+        let is_sent = self.sender.send(message).is_ok();
+        (self.wake)();
+        is_sent
+    }
+}

@@ -1,0 +1,142 @@
+//! One recording under way: shots come from one thread, are rendered here, and go to another to be encoded.
+//!
+//! Each queue holds a single item, so the slowest of the three sets the pace and memory stays level.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError, TrySendError};
+
+use super::clip::{Clip, Footage, Outbox, Outcome, Shot, Subject};
+use crate::error::{Error, Result};
+use crate::export::video;
+use crate::sim::session::worker::Waker;
+
+pub struct Job {
+    pub clip: Clip,
+    /// How many frames have been rendered, and how many are wanted.
+    pub progress: [usize; 2],
+    /// The shot that is being rendered, and whether it has yet to be drawn for the first time.
+    pub shot: Option<(Shot, bool)>,
+    /// Gone once no more are wanted.
+    shots: Option<Receiver<Result<Shot>>>,
+    is_closed: Arc<AtomicBool>,
+    unsent: VecDeque<Footage>,
+    /// Gone once the clip is abandoned.
+    footage: Option<SyncSender<Footage>>,
+    outcome: Receiver<Result<Option<Outcome>>>,
+    instability: Option<Error>,
+    failure: Option<Error>,
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
+    let thread = std::thread::Builder::new().name(name.to_owned()).spawn(work);
+    thread.map(drop).map_err(|cause| Error::System(format!("cannot start the {name}'s thread: {cause}")))
+}
+
+fn lost(name: &str) -> Error {
+    Error::System(format!("the {name} stopped on an internal error, and nothing was written"))
+}
+
+impl Job {
+    pub fn start(clip: Clip, subject: Subject, wake: &Waker) -> Result<Self> {
+        let (clip, count) = clip.checked()?;
+        let encoder = video::create(&clip.path, clip.size, clip.rate)?;
+        let is_closed = Arc::new(AtomicBool::new(false));
+        let ((shooter, shots), (footage, inbox), (teller, outcome)) =
+            (mpsc::sync_channel(1), mpsc::sync_channel(1), mpsc::sync_channel(1));
+        let shooter = Outbox { sender: shooter, wake: wake.clone(), is_closed: is_closed.clone() };
+        let teller = Outbox { sender: teller, wake: wake.clone(), is_closed: is_closed.clone() };
+        let count = if matches!(subject, Subject::Moment(_)) { 1 } else { count };
+        let (to_shoot, to_encode) = (clip.clone(), clip.clone());
+        spawn("solver", move || match subject {
+            Subject::Moment(shot) => _ = shooter.send(Ok(shot)),
+            Subject::Run(session) => {
+                if let Err(fault) = to_shoot.shoot(*session, count, &shooter) {
+                    shooter.send(Err(fault));
+                }
+            }
+        })?;
+        spawn("encoder", move || _ = teller.send(to_encode.encode(encoder, &inbox, &*teller.wake)))?;
+        Ok(Self {
+            clip,
+            progress: [0, count],
+            shot: None,
+            shots: Some(shots),
+            is_closed,
+            unsent: VecDeque::new(),
+            footage: Some(footage),
+            outcome,
+            instability: None,
+            failure: None,
+        })
+    }
+
+    /// Whether all frames are in, and the file is being completed.
+    pub fn is_finishing(&self) -> bool {
+        self.shots.is_none()
+    }
+
+    /// Ends the clip with the frames that it has.
+    pub fn stop(&mut self) {
+        self.is_closed.store(true, Ordering::Relaxed);
+        self.shot = None;
+        if self.shots.take().is_some() {
+            let is_cut_short = self.progress[0] < self.progress[1];
+            self.unsent.push_back(Footage::End { is_cut_short, instability: self.instability.take() });
+        }
+    }
+
+    /// Ends the recording without a file.
+    pub fn cancel(&mut self) {
+        self.stop();
+        (self.footage, self.unsent) = (None, VecDeque::new());
+    }
+
+    fn fail(&mut self, failure: Error) {
+        self.failure = Some(failure);
+        self.cancel();
+    }
+
+    /// Takes the pixels of the present shot.
+    pub fn accept(&mut self, pixels: Result<Vec<u8>>) {
+        match (self.shot.take(), pixels) {
+            (None, _) => {}
+            (_, Err(failure)) => self.fail(failure),
+            (Some((shot, _)), Ok(pixels)) => {
+                self.instability = shot.frame.panes.iter().find_map(|pane| pane.trouble.clone());
+                self.unsent.push_back(Footage::Pixels(pixels));
+                self.progress[0] += 1;
+                if self.progress[0] == self.progress[1] {
+                    self.stop();
+                }
+            }
+        }
+    }
+
+    /// Moves things along without waiting. Once the recording is over, it gives how that went.
+    pub fn poll(&mut self) -> Option<Result<Option<Outcome>>> {
+        while let Some(encoder) = &self.footage
+            && let Some(footage) = self.unsent.pop_front()
+        {
+            if let Err(TrySendError::Full(footage)) = encoder.try_send(footage) {
+                self.unsent.push_front(footage);
+                break;
+            }
+        }
+        if let Some(shots) = self.shots.as_ref().filter(|_| self.shot.is_none() && self.unsent.is_empty()) {
+            match shots.try_recv() {
+                Ok(Ok(shot)) => self.shot = Some((shot, true)),
+                Ok(Err(fault)) => self.fail(fault),
+                Err(TryRecvError::Disconnected) => self.fail(lost("solver")),
+                Err(TryRecvError::Empty) => {}
+            }
+        }
+        let outcome = match self.outcome.try_recv() {
+            Err(TryRecvError::Empty) => return None,
+            received => received.unwrap_or_else(|_| Err(lost("encoder"))),
+        };
+        self.stop();
+        Some(self.failure.take().map_or(outcome, Err))
+    }
+}

@@ -1,0 +1,183 @@
+//! What is drawn over the field of a 2D pane.
+
+use bevy::math::DVec3;
+use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+
+use super::chart::thinned;
+use super::lens::{Lens, bounds, homeward};
+use super::{Gains, Scenery};
+use crate::app::theme::{Palette, bold};
+use crate::scene::setup::Domain;
+use crate::scene::view::Overlay;
+use crate::sim::snapshot::BodyPicture;
+use crate::vector::Point;
+
+/// The least room between grid lines, markers and force arrows at which they can be told apart.
+const GRID_ROOM: f64 = 4.0;
+const MARKER_ROOM: f32 = 3.0;
+const FORCE_ROOM: f32 = 11.0;
+
+struct Canvas<'a> {
+    painter: &'a Painter,
+    lens: &'a Lens,
+    domain: &'a Domain,
+    palette: &'a Palette,
+}
+
+pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
+    let (pane, palette) = (&scenery.frame.panes[index], scenery.field.theme.palette());
+    let (snapshot, shows) = (&pane.snapshot, |overlay| scenery.view.overlays.contains(&overlay));
+    let canvas = Canvas { painter, lens: &scenery.lenses[index], domain: &snapshot.domain, palette };
+    let (hue, Gains { velocity, force }) = (palette.hue(pane.method.hue), scenery.gains);
+    if shows(Overlay::Grid) {
+        canvas.grid();
+    }
+    for &(at, flow) in &snapshot.arrows {
+        let stride = canvas.lens.stride(velocity * snapshot.arrow_spacing * DVec3::from(flow));
+        arrow(
+            painter,
+            canvas.lens.project(at) - stride / 2.0,
+            stride,
+            Stroke::new(1.2, palette.text.gamma_multiply(0.75)),
+        );
+    }
+    if shows(Overlay::Tracers) {
+        let groups = snapshot.tracers.iter().chain(snapshot.bodies.iter().map(|body| &body.tracers));
+        canvas.tracers(groups.flatten());
+    }
+    for body in &snapshot.bodies {
+        if shows(Overlay::Start) {
+            canvas.each_image(&body.start, |ring| canvas.dashed_ring(ring));
+        }
+        canvas.each_image(&body.markers, |ring| {
+            if shows(Overlay::Membrane) {
+                canvas.ring(ring, hue, if shows(Overlay::Markers) { 1.5 } else { 3.5 });
+            }
+            if shows(Overlay::Forces) {
+                canvas.forces(ring, body, force);
+            }
+            if shows(Overlay::Markers) {
+                canvas.markers(ring, hue);
+            }
+        });
+    }
+    if let Some([marker, target]) = snapshot.held {
+        let shift = homeward(canvas.domain, marker);
+        let ends = [marker, target].map(|end| canvas.lens.project(DVec3::from(end) + shift));
+        painter.line_segment(ends, Stroke::new(1.5, palette.text));
+        painter.extend(ends.map(|end| Shape::circle_filled(end, 4.0, palette.text)));
+    }
+    canvas.veil();
+    for (index, &at) in pane.config.setup.probes.iter().enumerate() {
+        let at = canvas.lens.project(DVec3::from(at) + homeward(canvas.domain, at));
+        painter.circle(at, 4.0, palette.well, Stroke::new(1.8, palette.text));
+        painter.text(at + vec2(7.0, -1.0), Align2::LEFT_BOTTOM, format!("P{}", index + 1), bold(12.0), palette.text);
+    }
+}
+
+fn arrow(painter: &Painter, tail: Pos2, stride: Vec2, stroke: Stroke) {
+    let length = stride.length();
+    if (2.0..1e4).contains(&length) {
+        let (tip, head) = (tail + stride, stride * (0.45f32).min(6.0 / length));
+        painter.line_segment([tail, tip - 0.8 * head], stroke);
+        let corners = vec![tip, tip - head - 0.45 * head.rot90(), tip - head + 0.45 * head.rot90()];
+        painter.add(Shape::convex_polygon(corners, stroke.color, Stroke::NONE));
+    }
+}
+
+/// The mean distance between neighbours on a ring.
+fn room(ring: &[Pos2]) -> f32 {
+    ring.windows(2).map(|pair| pair[0].distance(pair[1])).sum::<f32>() / ring.len() as f32
+}
+
+impl Canvas<'_> {
+    fn corners(&self) -> [DVec3; 2] {
+        [self.domain.origin.into(), DVec3::from(self.domain.origin) + DVec3::from(self.domain.size)]
+    }
+
+    /// Gives `draw` each periodic image of `points` that is in sight, as places on the screen.
+    fn each_image(&self, points: &[Point<3>], mut draw: impl FnMut(&[Pos2])) {
+        for shift in self.lens.images(self.domain, bounds(points)) {
+            draw(&points.iter().map(|&point| self.lens.project(DVec3::from(point) + shift)).collect::<Vec<_>>());
+        }
+    }
+
+    fn grid(&self) {
+        let (sight, rect, h) = (self.lens.sight(), self.lens.rect, self.domain.h);
+        let room = h * self.lens.scale;
+        if room < GRID_ROOM {
+            return;
+        }
+        let stroke = Stroke::new(1.0, self.palette.muted.gamma_multiply((room as f32 / 120.0).clamp(0.1, 0.3)));
+        for (axis, &origin) in self.domain.origin[..2].iter().enumerate() {
+            let [first, last] = sight.map(|corner| ((corner[axis] - origin) / h).ceil() as i64);
+            for at in
+                (first..last).map(|line| self.lens.project([origin + line as f64 * h, origin + line as f64 * h, 0.0]))
+            {
+                match axis {
+                    0 => self.painter.vline(at.x, rect.y_range(), stroke),
+                    _ => self.painter.hline(rect.x_range(), at.y, stroke),
+                };
+            }
+        }
+    }
+
+    /// Tracers show within the box only.
+    fn tracers<'a>(&self, points: impl Iterator<Item = &'a Point<3>>) {
+        let places = points.map(|&point| self.lens.project(DVec3::from(point) + homeward(self.domain, point)));
+        let colour = self.palette.text.gamma_multiply(0.6);
+        self.painter
+            .extend(places.filter(|&at| self.lens.rect.contains(at)).map(|at| Shape::circle_filled(at, 1.25, colour)));
+    }
+
+    fn ring(&self, ring: &[Pos2], colour: Color32, width: f32) {
+        let line = thinned(ring.iter().copied());
+        let casing = Stroke::new(width + 2.5, self.palette.well.gamma_multiply(0.85));
+        self.painter.add(Shape::closed_line(line.clone(), casing));
+        self.painter.add(Shape::closed_line(line, Stroke::new(width, colour)));
+    }
+
+    fn dashed_ring(&self, ring: &[Pos2]) {
+        // Zoomed in, most of a ring is far out of sight, and would make dashes without number.
+        let (near, stroke) = (self.lens.rect.expand(2.0 * room(ring) + 8.0), Stroke::new(1.6, self.palette.text));
+        for part in thinned(ring.iter().chain(ring.first()).copied()).split(|&point| !near.contains(point)) {
+            self.painter.extend(Shape::dashed_line(part, stroke, 6.0, 5.0));
+        }
+    }
+
+    fn markers(&self, ring: &[Pos2], colour: Color32) {
+        let room = room(ring);
+        let (radius, every) = ((0.4 * room).clamp(1.6, 4.5), (MARKER_ROOM / 2.0 / room).ceil().max(1.0) as usize);
+        let shown = ring.iter().step_by(every).filter(|&&at| self.lens.rect.expand(radius).contains(at));
+        self.painter.extend(shown.map(|&at| Shape::circle_filled(at, radius, colour)));
+    }
+
+    fn forces(&self, ring: &[Pos2], body: &BodyPicture, gain: f64) {
+        let length = gain * f64::from(0.09 * self.lens.rect.size().min_elem()) / self.lens.scale;
+        for marker in (0..ring.len()).step_by((FORCE_ROOM / room(ring)).ceil().max(1.0) as usize) {
+            let density = DVec3::from(body.forces[marker]) / DVec3::from(body.areas[marker]).length();
+            arrow(self.painter, ring[marker], self.lens.stride(length * density), Stroke::new(1.4, self.palette.text));
+        }
+    }
+
+    /// Dims the periodic images around the box, and outlines it. Bright lines on a dark stage take more dimming.
+    fn veil(&self) {
+        let (all, [low, high]) = (self.lens.rect, self.corners().map(|corner| self.lens.project(corner)));
+        let inside = Rect::from_two_pos(low, high);
+        let band = Rect::from_x_y_ranges(all.x_range(), inside.y_range());
+        let sides = [
+            all.with_max_y(inside.top()),
+            all.with_min_y(inside.bottom()),
+            band.with_max_x(inside.left()),
+            band.with_min_x(inside.right()),
+        ];
+        for side in sides.map(|side| side.intersect(all)).into_iter().filter(Rect::is_positive) {
+            self.painter.rect_filled(
+                side,
+                0,
+                self.palette.stage.gamma_multiply(if self.palette.stage.r() < 128 { 0.92 } else { 0.78 }),
+            );
+        }
+        self.painter.rect_stroke(inside, 0, Stroke::new(1.0, self.palette.rule), StrokeKind::Inside);
+    }
+}

@@ -1,0 +1,100 @@
+//! Between points of the domain and points on the screen.
+
+use bevy::math::DVec3;
+use egui::{Pos2, Rect, Vec2, vec2};
+
+use crate::scene::setup::Domain;
+use crate::scene::view::View;
+use crate::vector::Point;
+
+/// The eye's distance from what it looks at, in diagonals of the box. Zooming narrows the view, so this never changes.
+const DISTANCE: f64 = 2.4;
+
+/// A pane's camera. In 2D it looks straight down, so that perspective plays no part.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lens {
+    pub rect: Rect,
+    pub center: DVec3,
+    pub right: DVec3,
+    pub up: DVec3,
+    /// From the centre towards the eye.
+    pub back: DVec3,
+    pub distance: f64,
+    /// Points on the screen for each unit of length, at the depth of the centre.
+    pub scale: f64,
+}
+
+impl Lens {
+    pub fn new(rect: Rect, view: &View, domain: &Domain) -> Self {
+        let (size, room) = (DVec3::from(domain.size), rect.size());
+        let (right, back, fit) = if domain.dimension == 2 {
+            (DVec3::X, DVec3::Z, (f64::from(room.x) / size.x).min(f64::from(room.y) / size.y))
+        } else {
+            let ((sin, cos), elevation) = (view.azimuth.to_radians().sin_cos(), view.elevation.to_radians());
+            let back = DVec3::new(cos, sin, 0.0) * elevation.cos() + DVec3::Z * elevation.sin();
+            (DVec3::new(-sin, cos, 0.0), back, f64::from(room.min_elem()) / size.length())
+        };
+        let (center, distance) = (view.center.into(), DISTANCE * size.length());
+        Self { rect, center, right, up: back.cross(right), back, distance, scale: fit * view.zoom.clamp(0.05, 1e4) }
+    }
+
+    pub fn eye(&self) -> DVec3 {
+        self.center + self.distance * self.back
+    }
+
+    pub fn project(&self, point: impl Into<DVec3>) -> Pos2 {
+        let offset = point.into() - self.center;
+        let nearness = self.distance / (self.distance - offset.dot(self.back)).max(1e-3 * self.distance);
+        self.rect.center() + self.stride(nearness * offset)
+    }
+
+    /// A displacement at the depth of the centre, as it looks on the screen.
+    pub fn stride(&self, vector: impl Into<DVec3>) -> Vec2 {
+        let vector = self.scale * vector.into();
+        vec2(vector.dot(self.right) as f32, -vector.dot(self.up) as f32)
+    }
+
+    /// The displacement at the depth of the centre that looks like `stride`.
+    pub fn displacement(&self, stride: Vec2) -> DVec3 {
+        (f64::from(stride.x) * self.right - f64::from(stride.y) * self.up) / self.scale
+    }
+
+    /// The point at the depth of the centre that shows at `position`.
+    pub fn unproject(&self, position: Pos2) -> DVec3 {
+        self.center + self.displacement(position - self.rect.center())
+    }
+
+    /// In 2D, the lowest and highest corner of what is in sight.
+    pub fn sight(&self) -> [Point<2>; 2] {
+        [self.rect.left_bottom(), self.rect.right_top()].map(|corner| self.unproject(corner).truncate().into())
+    }
+
+    /// In 2D, the shifts by whole boxes that bring some of what lies from `low` to `high` into sight.
+    pub fn images(&self, domain: &Domain, [low, high]: [DVec3; 2]) -> Vec<DVec3> {
+        /// No more than this many are worth drawing along an axis.
+        const MOST: usize = 12;
+        let [from, to] = self.sight();
+        let [across, up] = [0, 1].map(|axis| {
+            let period = domain.size[axis];
+            let [first, last] =
+                [((from[axis] - high[axis]) / period).ceil(), ((to[axis] - low[axis]) / period).floor()];
+            (first as i64..=last as i64).take(MOST).map(move |index| index as f64 * period)
+        });
+        across.flat_map(|x| up.clone().map(move |y| DVec3::new(x, y, 0.0))).collect()
+    }
+}
+
+/// The shift by whole boxes that brings `point` into the box.
+pub fn homeward(domain: &Domain, point: impl Into<DVec3>) -> DVec3 {
+    let (point, mut shift) = (point.into(), DVec3::ZERO);
+    for axis in 0..domain.dimension {
+        shift[axis] = -domain.size[axis] * ((point[axis] - domain.origin[axis]) / domain.size[axis]).floor();
+    }
+    shift
+}
+
+/// The lowest and highest corner of the box around `points`.
+pub fn bounds(points: &[Point<3>]) -> [DVec3; 2] {
+    let widen = |[low, high]: [DVec3; 2], &point: &Point<3>| [low.min(point.into()), high.max(point.into())];
+    points.iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], widen)
+}

@@ -1,0 +1,245 @@
+//! The panes with their titles, colour bars, plots and captions. The window and the recorder both draw this.
+//!
+//! egui paints all but the pictures. For those the stage leaves a [`Scenery`], which [`super::render`] renders.
+
+pub mod chart;
+mod flat;
+mod layout;
+pub mod legend;
+pub mod lens;
+mod plots;
+mod titles;
+mod trails;
+
+use std::sync::Arc;
+
+use bevy::ecs::component::Component;
+use bevy::math::DVec3;
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Color32, FontId, Galley, Painter, Pos2, Rect, Stroke, StrokeKind, TextureId, Ui, pos2, vec2};
+
+use self::chart::{Chart, Pen};
+use self::layout::Layout;
+use self::legend::{Gauge, Legend};
+use self::lens::Lens;
+use self::trails::Trails;
+use super::theme::{Palette, Theme, regular};
+use crate::scene::setup::Domain;
+use crate::scene::view::{Overlay, Quantity, Scale, Surface, View};
+use crate::sim::session::{Frame, MAX_PANES};
+use crate::sim::snapshot::{BodyPicture, Request};
+
+/// What to put on the stage.
+pub struct Show<'a> {
+    pub frame: &'a Arc<Frame>,
+    pub view: &'a View,
+    pub theme: Theme,
+    /// The seconds of playback since the last draw. Without them, the colour scale fits at once.
+    pub elapsed: Option<f64>,
+    /// Whether the scene's title and the time stand above the panes.
+    pub has_heading: bool,
+    pub has_captions: bool,
+    /// Charts to show in place of the view's plots.
+    pub charts: Option<Vec<Chart>>,
+}
+
+/// What the panes' pictures are to hold.
+#[derive(Clone)]
+pub struct Scenery {
+    pub frame: Arc<Frame>,
+    pub view: View,
+    /// One for each pane.
+    pub lenses: Vec<Lens>,
+    pub pixels_per_point: f32,
+    pub field: Legend,
+    /// The scale of the membranes' colour, unless they are plain.
+    pub surface: Option<Legend>,
+    pub gains: Gains,
+    pub trails: Trails,
+}
+
+/// What brings the largest velocity, and the largest force density, to about one.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Gains {
+    pub velocity: f64,
+    pub force: f64,
+}
+
+impl PartialEq for Scenery {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.frame, &other.frame)
+            && (&self.view, &self.lenses, self.pixels_per_point) == (&other.view, &other.lenses, other.pixels_per_point)
+            && (self.field, self.surface, self.gains) == (other.field, other.surface, other.gains)
+    }
+}
+
+#[derive(Component)]
+pub struct Stage {
+    /// The panes' pictures.
+    textures: [TextureId; MAX_PANES],
+    memory: Memory,
+    /// What was drawn last, if the stage is in use.
+    pub scenery: Option<Scenery>,
+}
+
+/// What carries over from one frame of a run to the next.
+#[derive(Default)]
+struct Memory {
+    shown: Option<(Quantity, Surface)>,
+    field: Gauge,
+    surface: Gauge,
+    velocity: Gauge,
+    force: Gauge,
+    trails: Trails,
+}
+
+impl Stage {
+    pub fn new(textures: [TextureId; MAX_PANES]) -> Self {
+        Self { textures, memory: Memory::default(), scenery: None }
+    }
+
+    /// Forgets the last run.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.textures);
+    }
+
+    /// Paints `show` over all the room that `ui` has left.
+    pub fn draw(&mut self, ui: &Ui, mut show: Show) -> &Scenery {
+        let (frame, palette, room) = (show.frame, show.theme.palette(), ui.available_rect_before_wrap());
+        let charts = show.charts.take();
+        let charts =
+            charts.unwrap_or_else(|| show.view.plots.iter().map(|&plot| plots::chart(plot, frame, palette)).collect());
+        let mut scenery = self.scenery_of(&show, ui.pixels_per_point());
+        let has_field = frame.panes.iter().any(|pane| !pane.snapshot.planes.is_empty());
+        let legends: Vec<_> = has_field.then_some(scenery.field).into_iter().chain(scenery.surface).collect();
+        let layout = Layout::new(room, &show, legends.len(), charts.len(), scenery.pixels_per_point);
+        scenery.lenses = layout
+            .panes
+            .iter()
+            .map(|[_, picture]| Lens::new(*picture, show.view, &frame.config().setup.domain))
+            .collect();
+
+        let painter = ui.painter_at(room);
+        painter.rect_filled(room, 0, palette.stage);
+        layout.heading.into_iter().for_each(|row| titles::heading(&painter, row, frame, palette));
+        for (index, &[title, picture]) in layout.panes.iter().enumerate() {
+            let within = ui.painter_at(picture);
+            within.image(self.textures[index], picture, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+            if frame.is_flat() {
+                flat::paint(&within, &scenery, index);
+            }
+            within.rect_stroke(picture, 0, Stroke::new(1.0, palette.rule), StrokeKind::Inside);
+            titles::title(&painter, title, frame, index, palette);
+            frame.panes[index].trouble.iter().for_each(|trouble| titles::banner(&within, picture, trouble, palette));
+        }
+        legends.iter().zip(&layout.bars).for_each(|(legend, &bar)| legend.paint(&painter, bar, palette));
+        charts.iter().zip(&layout.plots).for_each(|(chart, &place)| chart.show(ui, place, palette));
+        layout.caption.into_iter().for_each(|row| titles::caption(&painter, row, frame, palette));
+        self.scenery.insert(scenery)
+    }
+
+    /// The scenery without its lenses, which wait for the layout.
+    fn scenery_of(&mut self, show: &Show, pixels_per_point: f32) -> Scenery {
+        let (frame, view, theme) = (show.frame, show.view, show.theme);
+        let snapshots = || frame.panes.iter().map(|pane| &pane.snapshot);
+        let planes = || snapshots().flat_map(|snapshot| &snapshot.planes);
+        // The frame may still hold the field that was asked for before.
+        let quantity = planes().next().map_or(view.field, |plane| plane.quantity);
+        if self.memory.shown != Some((quantity, view.surface)) {
+            self.memory = Memory { shown: Some((quantity, view.surface)), ..Memory::default() };
+        }
+        let Memory { field, surface, velocity, force, trails, .. } = &mut self.memory;
+        let follow = |gauge: &mut Gauge, values: &mut dyn Iterator<Item = f64>| {
+            gauge.follow(values.map(f64::abs).fold(0.0, f64::max), show.elapsed)
+        };
+        let bodies = || snapshots().flat_map(|snapshot| &snapshot.bodies);
+        let peaks = planes().map(|plane| f64::from(plane.values.fold(0.0, |peak, value| value.abs().max(peak))));
+        // A divergence is small or large beside the velocity's own gradient, which is at most about U/h.
+        let gradients = frame.panes.iter().filter(|_| quantity == Quantity::Divergence);
+        let floors =
+            gradients.filter_map(|pane| Some(0.01 * pane.latest()?.summary.max_velocity / pane.snapshot.domain.h));
+        let top = view.range.unwrap_or_else(|| follow(field, &mut peaks.chain(floors)));
+        let symbol = match view.surface {
+            _ if frame.is_flat() => None,
+            Surface::Plain => None,
+            Surface::NormalVelocity => Some("U·n"),
+            Surface::Force => Some("F·n"),
+        };
+        let surface = symbol.map(|symbol| {
+            let top = follow(surface, &mut bodies().flat_map(|body| surface_values(body, view.surface)));
+            // A surface that is dark at zero would show no shape.
+            Legend { symbol, scale: Scale::Signed, top, theme: Theme::Light }
+        });
+        let mut speeds = snapshots().flat_map(|snapshot| &snapshot.arrows).map(|(_, flow)| DVec3::from(*flow).length());
+        let pulled = bodies().filter(|_| view.overlays.contains(&Overlay::Forces));
+        let mut forces = pulled
+            .flat_map(|body| body.forces.iter().zip(&body.areas))
+            .map(|(&force, &area)| DVec3::from(force).length() / DVec3::from(area).length());
+        if !frame.is_flat() {
+            trails.follow(frame);
+        }
+        Scenery {
+            frame: frame.clone(),
+            view: view.clone(),
+            lenses: Vec::new(),
+            pixels_per_point,
+            field: Legend { symbol: quantity.symbol(), scale: quantity.scale(), top, theme },
+            surface,
+            gains: Gains { velocity: 1.3 / follow(velocity, &mut speeds), force: 1.0 / follow(force, &mut forces) },
+            trails: trails.clone(),
+        }
+    }
+}
+
+/// What a frame must hold to show `view` in a picture of this shape.
+pub fn request(view: &View, domain: &Domain, picture: Rect) -> Request {
+    let (request, is_flat) = (Request::of(view), domain.dimension == 2);
+    let is_sampled = is_flat && (request.arrows || view.field == Quantity::Divergence);
+    let window = is_sampled.then(|| Lens::new(picture, view, domain).sight());
+    Request { window, tracers: request.tracers.min(if is_flat { 5000 } else { 1500 }), ..request }
+}
+
+/// What `surface` shows at each marker.
+pub fn surface_values(body: &BodyPicture, surface: Surface) -> impl Iterator<Item = f64> {
+    body.areas.iter().enumerate().map(move |(marker, &area)| {
+        let area = DVec3::from(area);
+        match surface {
+            Surface::Plain => 0.0,
+            Surface::NormalVelocity => area.normalize_or_zero().dot(body.velocities[marker].into()),
+            Surface::Force => area.dot(body.forces[marker].into()) / area.length_squared(),
+        }
+    })
+}
+
+/// What a membrane encloses.
+fn measure(frame: &Frame) -> &'static str {
+    if frame.is_flat() { "area" } else { "volume" }
+}
+
+/// The change that is furthest from zero.
+fn worst(changes: impl Iterator<Item = f64>) -> Option<f64> {
+    changes.max_by(|a, b| a.abs().total_cmp(&b.abs()))
+}
+
+/// A pane's curves have its method's colour. Later panes with the same method are dashed.
+pub fn pen_of(frame: &Frame, index: usize, palette: &Palette) -> Pen {
+    let hue = frame.panes[index].method.hue;
+    Pen { colour: palette.hue(hue), pattern: frame.panes[..index].iter().filter(|pane| pane.method.hue == hue).count() }
+}
+
+/// One line of text, cut short with an ellipsis if it is wider than `width`.
+fn fitted(painter: &Painter, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
+    let job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
+    painter.layout_job(LayoutJob { wrap: TextWrapping::truncate_at_width(width.max(0.0)), ..job })
+}
+
+/// A few words beside the pointer, above everything else.
+pub fn tag(ui: &Ui, pointer: Pos2, text: String, palette: &Palette) {
+    let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, egui::Id::new("tag")));
+    let (text, margin) = (painter.layout_no_wrap(text, regular(13.0), palette.text), vec2(7.0, 4.0));
+    let (size, limit) = (text.size() + 2.0 * margin, ui.ctx().content_rect().max);
+    let beside = |at: f32, size: f32, limit: f32| if at + 16.0 + size < limit { at + 16.0 } else { at - 10.0 - size };
+    let rect = Rect::from_min_size(pos2(beside(pointer.x, size.x, limit.x), beside(pointer.y, size.y, limit.y)), size);
+    painter.rect(rect, 4, palette.panel, Stroke::new(1.0, palette.rule), StrokeKind::Inside);
+    painter.galley(rect.min + margin, text, palette.text);
+}

@@ -1,0 +1,116 @@
+//! What each plot shows.
+
+use std::f64::consts::TAU;
+
+use bevy::math::DVec3;
+
+use super::chart::{Chart, Curve, Pen};
+use super::{measure, pen_of, worst};
+use crate::app::theme::Palette;
+use crate::scene::view::Plot;
+use crate::sim::session::{Frame, PaneFrame, Sample};
+use crate::sim::{ProbeSummary, Summary};
+use crate::vector::{self, resized};
+
+/// The curves of one pane, each with what sets it apart from the others of that pane.
+type Strands = Vec<(String, Vec<[f64; 2]>)>;
+
+pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
+    let title = match plot {
+        Plot::AreaError => format!("Relative {} error", measure(frame)),
+        Plot::Force if frame.is_flat() => "Force per length along the membrane".to_owned(),
+        Plot::Force => "Force per area, pole to pole".to_owned(),
+        _ => strum::EnumMessage::get_message(&plot).unwrap_or_default().to_owned(),
+    };
+    let mut curves = Vec::new();
+    for (index, pane) in frame.panes.iter().enumerate() {
+        let (pen, strands) = (pen_of(frame, index, palette), strands(plot, pane));
+        let twins = frame.panes.iter().filter(|other| other.method.hue == pane.method.hue).count();
+        let name = if twins > 1 { format!("{} {}", pane.method.name, index + 1) } else { pane.method.name.to_owned() };
+        // What an earlier method made stays in that method's colour.
+        let past = pane.series.iter().filter(|sample| plot != Plot::Force && sample.summary.time <= pane.snapshot.time);
+        let successors = past.clone().skip(1).map(|sample| sample.method).chain([pane.method]);
+        let switches = past.zip(successors).filter(|(sample, next)| sample.method != *next);
+        let earlier: Vec<_> =
+            switches.map(|(sample, _)| (sample.summary.time, palette.hue(sample.method.hue))).collect();
+        curves.extend(strands.into_iter().enumerate().map(|(strand, (part, points))| Curve {
+            name: if frame.panes.len() == 1 && !part.is_empty() {
+                part
+            } else {
+                format!("{name} {part}").trim().to_owned()
+            },
+            pen: Pen { pattern: pen.pattern + strand * twins, ..pen },
+            points,
+            earlier: earlier.clone(),
+        }));
+    }
+    let is_log = matches!(plot, Plot::AreaError | Plot::PeakVelocity | Plot::Energy);
+    if plot == Plot::Force {
+        let across = if frame.is_flat() { ("s", [0.0, TAU]) } else { ("θ", [0.0, TAU / 2.0]) };
+        return Chart { title, across, is_log, curves, marks: Vec::new(), now: None };
+    }
+    let marks = frame.panes.iter().flat_map(|pane| pane.marks.iter().map(|&time| (time, palette.hue(pane.method.hue))));
+    let now = frame.panes.iter().map(|pane| pane.snapshot.time).reduce(f64::max);
+    let end = if frame.end > 0.0 { frame.end } else { frame.span };
+    Chart { title, across: ("t", [0.0, end]), is_log, curves, marks: marks.collect(), now }
+}
+
+fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
+    let over_time = |read: &dyn Fn(&Sample) -> Option<f64>| -> Vec<_> {
+        pane.series.iter().filter_map(|sample| Some([sample.summary.time, read(sample)?])).collect()
+    };
+    let named = |name: &str, read: &dyn Fn(&Summary) -> Option<f64>| {
+        (name.to_owned(), over_time(&|sample| read(&sample.summary)))
+    };
+    let probes = |read: fn(&ProbeSummary) -> Option<f64>| {
+        let strand = |(index, at)| {
+            let reading =
+                |sample: &Sample| read(sample.summary.probes.get(sample.probes.iter().position(|was| was == at)?)?);
+            (format!("P{}", index + 1), over_time(&reading))
+        };
+        pane.config.setup.probes.iter().enumerate().map(strand).collect()
+    };
+    // A log axis has no place for an exact zero, which is how these begin.
+    let nonzero = |value: &f64| *value != 0.0;
+    match plot {
+        Plot::AreaError => {
+            vec![named("", &|summary| {
+                worst(summary.bodies.iter().filter_map(|body| body.volume_change)).filter(nonzero)
+            })]
+        }
+        Plot::PeakVelocity => vec![named("", &|summary| Some(summary.max_velocity).filter(nonzero))],
+        Plot::ModeAmplitude => vec![named("", &|summary| summary.bodies.first()?.mode_amplitude)],
+        Plot::Energy => vec![
+            named("kinetic", &|summary| Some(summary.kinetic_energy).filter(nonzero)),
+            named("elastic", &|summary| {
+                summary.bodies.iter().filter_map(|body| body.elastic_energy).reduce(|a, b| a + b)
+            }),
+        ],
+        Plot::Force => force_along(pane),
+        Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),
+        Plot::ProbePressure => probes(|probe| probe.pressure),
+    }
+}
+
+/// The first body's force density against its parameter; in 3D, along its meridian in the x-z plane.
+fn force_along(pane: &PaneFrame) -> Strands {
+    let Some(body) = pane.snapshot.bodies.first() else { return Vec::new() };
+    let (count, center) = (body.markers.len(), DVec3::from(vector::mean(&body.markers)));
+    let sample = |marker: usize| {
+        let (force, area) = (DVec3::from(body.forces[marker]), DVec3::from(body.areas[marker]));
+        let (density, normal) = (force / area.length(), area.normalize_or_zero());
+        if pane.snapshot.domain.dimension == 2 {
+            return Some([TAU * marker as f64 / count as f64, density.dot(normal), normal.cross(density).z]);
+        }
+        let offset = DVec3::from(body.markers[marker]) - center;
+        let is_on_meridian = offset.x >= 0.0 && offset.y.abs() < 0.5 * area.length().sqrt();
+        is_on_meridian
+            .then(|| [offset.angle_between(DVec3::Z), density.dot(normal), density.dot(DVec3::Y.cross(normal))])
+    };
+    let mut samples: Vec<_> = (0..count).step_by(if count > 200_000 { 16 } else { 1 }).filter_map(sample).collect();
+    samples.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let strand = |(name, part): (&str, usize)| {
+        (name.to_owned(), samples.iter().map(|sample| [sample[0], sample[part]]).collect())
+    };
+    [("normal", 1), ("tangential", 2)].map(strand).into()
+}

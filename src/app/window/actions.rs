@@ -1,0 +1,153 @@
+//! What menus and keys can ask for.
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+use strum::{EnumMessage, IntoEnumIterator};
+
+use super::chooser::Purpose;
+use super::dialogs::Dialog;
+use super::run::SPEEDS;
+use super::studio::{Departure, Studio};
+use super::tools::Tool;
+use crate::app::Theme;
+use crate::app::record::Recorder;
+use crate::scene::view::Quantity;
+use crate::sim::session::worker::Command;
+
+/// Of two shortcuts on one key, that with Shift has to come first.
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumIter, strum::EnumMessage)]
+pub enum Action {
+    #[strum(message = "Play or pause")]
+    PlayOrPause,
+    #[strum(message = "Take one step")]
+    Step,
+    #[strum(message = "Go back a little")]
+    Back,
+    #[strum(message = "Play faster")]
+    Faster,
+    #[strum(message = "Play slower")]
+    Slower,
+    #[strum(message = "Record…")]
+    Record,
+    #[strum(message = "Reset")]
+    Reset,
+    #[strum(message = "Undo")]
+    Undo,
+    #[strum(message = "Open…")]
+    Open,
+    #[strum(message = "Save scene as…")]
+    SaveAs,
+    #[strum(message = "Save scene")]
+    Save,
+    #[strum(message = "Save checkpoint…")]
+    SaveCheckpoint,
+    #[strum(message = "Next field")]
+    NextField,
+    #[strum(message = "Reset the camera")]
+    Home,
+    #[strum(message = "Show or hide the controls")]
+    Controls,
+    #[strum(message = "Presentation mode")]
+    Present,
+    #[strum(message = "Light or dark theme")]
+    Theme,
+    #[strum(message = "Next step of the lesson")]
+    NextStep,
+    #[strum(message = "Previous step of the lesson")]
+    PreviousStep,
+    #[strum(message = "Make the lesson's change")]
+    Try,
+    #[strum(message = "Keyboard shortcuts")]
+    Help,
+    #[strum(message = "Quit")]
+    Quit,
+}
+
+impl Action {
+    pub fn label(self) -> &'static str {
+        self.get_message().unwrap_or_default()
+    }
+
+    pub fn shortcut(self) -> KeyboardShortcut {
+        let plain = |key| KeyboardShortcut::new(Modifiers::NONE, key);
+        let command = |key| KeyboardShortcut::new(Modifiers::COMMAND, key);
+        match self {
+            Self::PlayOrPause => plain(Key::Space),
+            Self::Step => plain(Key::ArrowRight),
+            Self::Back => plain(Key::ArrowLeft),
+            Self::Faster => plain(Key::ArrowUp),
+            Self::Slower => plain(Key::ArrowDown),
+            Self::Record => command(Key::R),
+            Self::Reset => plain(Key::R),
+            Self::Undo => command(Key::Z),
+            Self::Open => command(Key::O),
+            Self::SaveAs => KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::S),
+            Self::Save => command(Key::S),
+            Self::SaveCheckpoint => command(Key::K),
+            Self::NextField => plain(Key::F),
+            Self::Home => plain(Key::H),
+            Self::Controls => plain(Key::C),
+            Self::Present => plain(Key::P),
+            Self::Theme => plain(Key::T),
+            Self::NextStep => plain(Key::PageDown),
+            Self::PreviousStep => plain(Key::PageUp),
+            Self::Try => plain(Key::Y),
+            Self::Help => plain(Key::F1),
+            Self::Quit => command(Key::Q),
+        }
+    }
+}
+
+impl Studio {
+    /// Keys go to a control that has the focus, and otherwise here.
+    pub fn follow_keys(&mut self, context: &Context, recorder: &Recorder) {
+        if context.egui_wants_keyboard_input() {
+            return;
+        }
+        for action in
+            Action::iter().filter(|action| context.input_mut(|input| input.consume_shortcut(&action.shortcut())))
+        {
+            self.act(action, recorder);
+        }
+        let is_pressed = |key| context.input(|input| input.key_pressed(key));
+        if let Some((tool, _)) = Tool::on_offer(self.run.frame.is_flat()).find(|&(_, key)| is_pressed(key)) {
+            self.tools.tool = tool;
+        }
+        if is_pressed(Key::Escape) {
+            (self.is_presenting, self.tools.tool, self.notice) = (false, Tool::Look, None);
+        }
+    }
+
+    pub fn act(&mut self, action: Action, recorder: &Recorder) {
+        let run = &mut self.run;
+        match action {
+            Action::PlayOrPause => run.send(Command::PlayOrPause),
+            Action::Step => run.send(Command::Step),
+            Action::Back => {
+                run.send(Command::Seek(run.playback.heading_for.unwrap_or(run.frame.time) - run.frame.span / 50.0))
+            }
+            Action::Faster => run.speed = (run.speed + 1).min(SPEEDS.len() - 1),
+            Action::Slower => run.speed = run.speed.saturating_sub(1),
+            Action::Reset => run.send(Command::Reset),
+            Action::Undo => run.send(Command::Undo),
+            Action::Record if recorder.job.is_some() => {}
+            Action::Record => self.ask_about_recording(),
+            Action::Open => self.choose(Purpose::Open),
+            Action::Save => self.save(),
+            Action::SaveAs => self.choose(Purpose::SaveScene),
+            Action::SaveCheckpoint => self.choose(Purpose::SaveCheckpoint),
+            Action::NextField => {
+                let following = Quantity::iter().cycle().skip_while(|&field| field != run.view.field).nth(1);
+                (run.view.field, run.view.range) = (following.unwrap_or(run.view.field), None);
+            }
+            Action::Home => super::camera::reset(run),
+            Action::Controls => self.has_controls ^= true,
+            Action::Present => self.is_presenting ^= true,
+            Action::Theme => self.theme = if self.theme == Theme::Dark { Theme::Light } else { Theme::Dark },
+            Action::NextStep => self.turn_page(1),
+            Action::PreviousStep => self.turn_page(-1),
+            Action::Try => self.accept_invitation(),
+            Action::Help => self.dialog = Some(Dialog::Shortcuts),
+            Action::Quit => self.depart(Departure::Quit),
+        }
+    }
+}

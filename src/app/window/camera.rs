@@ -1,0 +1,84 @@
+//! Moving the shared camera, and reading the field under the pointer.
+
+use bevy::math::DVec3;
+use egui::{PointerButton, Pos2, Response};
+
+use super::run::Run;
+use crate::app::figures::short;
+use crate::app::stage::Scenery;
+use crate::app::stage::lens::{Lens, homeward};
+use crate::sim::Snapshot;
+use crate::sim::snapshot::Plane;
+
+const DEGREES_A_POINT: f64 = 0.4;
+/// The scrolling, in points, that zooms by a factor of e.
+const SCROLL_A_FOLD: f64 = 250.0;
+
+pub fn reset(run: &mut Run) {
+    let (view, home) = (&mut run.view, &run.frame.config().view);
+    (view.center, view.zoom, view.azimuth, view.elevation) = (home.center, home.zoom, home.azimuth, home.elevation);
+}
+
+/// Scrolling zooms, and the other buttons drag, with any tool. The first button does if it `is_free`.
+pub fn steer(response: &Response, lens: &Lens, run: &mut Run, is_free: bool) {
+    if is_free && response.double_clicked() {
+        return reset(run);
+    }
+    let (domain, view) = (run.frame.config().setup.domain, &mut run.view);
+    let (scroll, pinch, is_shifted) =
+        response.ctx.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta(), input.modifiers.shift));
+    let (mut shift, stride) = (DVec3::ZERO, response.drag_delta());
+    if response.dragged() && (is_free || !response.dragged_by(PointerButton::Primary)) {
+        if domain.dimension == 2 || is_shifted || response.dragged_by(PointerButton::Middle) {
+            shift -= lens.displacement(stride);
+        } else {
+            view.azimuth -= DEGREES_A_POINT * f64::from(stride.x);
+            view.elevation = (view.elevation + DEGREES_A_POINT * f64::from(stride.y)).clamp(-89.0, 89.0);
+        }
+    }
+    let factor = f64::from(pinch) * (f64::from(scroll) / SCROLL_A_FOLD).exp();
+    if let Some(pointer) = response.hover_pos().filter(|_| factor != 1.0) {
+        // At the closest, about two cells fill the pane. The point under the pointer stays where it is.
+        let zoom = (view.zoom * factor).clamp(0.4, domain.cells[0].max(domain.cells[1]) as f64 / 2.0);
+        shift += (lens.unproject(pointer) - lens.center) * (1.0 - view.zoom / zoom);
+        view.zoom = zoom;
+    }
+    if shift != DVec3::ZERO {
+        let (low, size) = (DVec3::from(domain.origin), DVec3::from(domain.size));
+        view.center = (DVec3::from(view.center) + shift).clamp(low, low + size).into();
+    }
+}
+
+/// The place under the pointer, and each pane's nearest sample of the field there.
+pub fn reading(scenery: &Scenery, pane: usize, pointer: Pos2) -> Option<String> {
+    let (lens, snapshot) = (&scenery.lenses[pane], &scenery.frame.panes[pane].snapshot);
+    let (slot, point) = hit(lens, snapshot, pointer)?;
+    let place: Vec<_> = point.to_array()[..snapshot.domain.dimension].iter().map(|&x| short(x, 4)).collect();
+    let values = scenery.frame.panes.iter().filter_map(|pane| {
+        let plane = pane.snapshot.planes.get(slot)?;
+        Some(format!("\n{}: {} = {}", pane.method.name, plane.quantity.symbol(), short(sample(plane, point)?, 3)))
+    });
+    Some(format!("({}){}", place.join(", "), values.collect::<String>()))
+}
+
+/// The nearest plane along the line of sight, and the point on it.
+fn hit(lens: &Lens, snapshot: &Snapshot, pointer: Pos2) -> Option<(usize, DVec3)> {
+    let (eye, ray) = (lens.eye(), lens.unproject(pointer) - lens.eye());
+    let crossings = snapshot.planes.iter().enumerate().filter_map(|(slot, plane)| {
+        let across = 3 - plane.axes[0] - plane.axes[1];
+        let point = eye + ray * (plane.first[across] - eye[across]) / ray[across];
+        let shift = homeward(&snapshot.domain, point);
+        let is_on_plane = snapshot.domain.dimension == 2 || plane.axes.iter().all(|&axis| shift[axis] == 0.0);
+        (is_on_plane && point.is_finite()).then_some((slot, point))
+    });
+    crossings.min_by(|a, b| a.1.distance(eye).total_cmp(&b.1.distance(eye)))
+}
+
+fn sample(plane: &Plane, point: DVec3) -> Option<f64> {
+    let index = [0, 1].map(|side| {
+        let (axis, count) = (plane.axes[side], plane.values.shape()[side] as i64);
+        let index = ((point[axis] - plane.first[axis]) / plane.spacing).round() as i64;
+        usize::try_from(if plane.is_periodic { index.rem_euclid(count) } else { index }).unwrap_or(usize::MAX)
+    });
+    plane.values.get(index).map(|&value| value.into())
+}

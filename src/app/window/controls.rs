@@ -1,0 +1,189 @@
+//! The controls that change the run: panes, physics and resolution.
+
+use egui::{Button, CollapsingHeader, ComboBox, RichText, Ui};
+use strum::{EnumMessage, IntoEnumIterator};
+
+use super::run::Run;
+use super::settings::{Knobs, heading, name_of, row};
+use crate::app::theme::{Palette, bold};
+use crate::kernel::{Kernel, Scheme};
+use crate::scene::Change;
+use crate::scene::config::Config;
+use crate::scene::settings::{SETTINGS, Setting};
+use crate::sim::session::worker::Command;
+use crate::sim::session::{Intent, MAX_PANES};
+
+/// The live settings that show at first, besides stiffness and the parameters.
+const FOREMOST: [&str; 2] = ["fluid.viscosity", "time.step"];
+/// The cells along the first axis that are on offer, and the most in all that the window suggests.
+const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
+const MOST_CELLS: usize = 1 << 21;
+const SPACINGS: [&str; 6] = ["4*h", "2*h", "h", "h/2", "h/4", "h/8"];
+
+fn help(key: &str) -> &'static str {
+    Setting::of(key).map_or("", |setting| setting.help)
+}
+
+pub fn show(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, palette: &Palette) {
+    heading(ui, "Scheme and kernel");
+    (0..run.frame.panes.len()).for_each(|pane| method(ui, run, pane, palette));
+    add_pane(ui, run);
+
+    let (frame, panes) = (run.frame.clone(), run.frame.panes.len());
+    knobs.only = knobs.only.filter(|&pane| pane < panes && panes > 1);
+    heading(ui, "Physics");
+    if panes > 1 {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.label("Apply to  ").on_hover_text("The panes that the settings below change");
+            ui.selectable_value(&mut knobs.only, None, "all");
+            (0..panes).for_each(|pane| drop(ui.selectable_value(&mut knobs.only, Some(pane), (pane + 1).to_string())));
+        });
+    }
+    for name in frame.config().parameters() {
+        knobs.show(ui, run, &format!("parameters.{name}"), Some(name.clone()));
+    }
+    for_each_body(ui, run, knobs, "body.*.stiffness");
+    FOREMOST.into_iter().for_each(|key| knobs.show(ui, run, key, None));
+    grid(ui, run, knobs);
+    markers(ui, run, knobs);
+}
+
+/// Every other setting that can change mid-run.
+pub fn more(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs) {
+    CollapsingHeader::new("More settings").show_unindented(ui, |ui| {
+        let shown = ["coupling.scheme", "coupling.kernel", "body.*.stiffness"];
+        for Setting { key, .. } in SETTINGS.iter().filter(|setting| !setting.needs_restart) {
+            match key.split('.').next() {
+                _ if FOREMOST.contains(key) || shown.contains(key) => {}
+                Some("fluid" | "time" | "coupling") => knobs.show(ui, run, key, None),
+                Some("body") => for_each_body(ui, run, knobs, key),
+                _ => {}
+            }
+        }
+    });
+}
+
+fn for_each_body(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, pattern: &str) {
+    let bodies = knobs.config(run).setup.bodies.len();
+    for body in 0..bodies {
+        let numbered =
+            Setting::of(pattern).filter(|_| bodies > 1).map(|setting| format!("{} {}", name_of(setting), body + 1));
+        knobs.show(ui, run, &pattern.replace('*', &body.to_string()), numbered);
+    }
+}
+
+fn method(ui: &mut Ui, run: &mut Run, index: usize, palette: &Palette) {
+    let frame = run.frame.clone();
+    let (pane, method) = (&frame.panes[index], frame.panes[index].config.setup.method);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        let title = RichText::new(pane.method.name).font(bold(13.0)).color(palette.hue(pane.method.hue));
+        let schemes =
+            ComboBox::from_id_salt(("scheme", index)).width(108.0).truncate().selected_text(title).show_ui(ui, |ui| {
+                for scheme in Scheme::iter() {
+                    let entry = ui.selectable_label(scheme == method.scheme, scheme.get_message().unwrap_or_default());
+                    if entry.on_hover_text(scheme.get_documentation().unwrap_or_default()).clicked()
+                        && scheme != method.scheme
+                    {
+                        run.edit(Intent::Own, Some(index), move |config| config.switch_to(scheme));
+                    }
+                }
+            });
+        schemes.response.on_hover_text(help("coupling.scheme"));
+        let kernels = ComboBox::from_id_salt(("kernel", index))
+            .width(92.0)
+            .selected_text(method.kernel.to_string())
+            .show_ui(ui, |ui| {
+                for kernel in Kernel::iter() {
+                    let refusal = method.scheme.refuses(kernel);
+                    let entry = ui.add_enabled(
+                        refusal.is_none(),
+                        Button::selectable(kernel == method.kernel, kernel.to_string()),
+                    );
+                    let entry = entry.on_hover_text(kernel.get_documentation().unwrap_or_default());
+                    if entry.on_disabled_hover_text(refusal.unwrap_or_default()).clicked() && kernel != method.kernel {
+                        run.edit(Intent::Own, Some(index), move |_| vec![Change::new("coupling.kernel", kernel)]);
+                    }
+                }
+            });
+        kernels.response.on_hover_text(help("coupling.kernel"));
+        if frame.panes.len() > 1 && ui.add(Button::new("×").frame(false)).on_hover_text("Remove this pane").clicked() {
+            run.send(Command::RemovePane(index));
+        }
+    });
+}
+
+/// A new pane takes the first scheme that is not on show yet.
+fn add_pane(ui: &mut Ui, run: &mut Run) {
+    let panes = &run.frame.panes;
+    let help = "Fork the last pane as it is now, and go on with another scheme";
+    if panes.len() < MAX_PANES && ui.button("Add a pane").on_hover_text(help).clicked() {
+        let unseen = Scheme::iter().find(|&scheme| panes.iter().all(|pane| pane.config.setup.method.scheme != scheme));
+        let changes = unseen.map(|scheme| panes[panes.len() - 1].config.switch_to(scheme));
+        run.send(Command::AddPane(changes.unwrap_or_default()));
+    }
+}
+
+/// The changes that give the same box `across` cells along its first axis, if square cells allow it.
+/// A curve keeps its markers as many cells apart as they were.
+fn regridded(config: &Config, across: usize) -> Option<Vec<Change>> {
+    let domain = &config.setup.domain;
+    let scaled =
+        |count: &usize| (count * across).is_multiple_of(domain.cells[0]).then(|| count * across / domain.cells[0]);
+    let cells = domain.cells[..domain.dimension].iter().map(scaled).collect::<Option<Vec<_>>>()?;
+    let markers = (0..config.setup.bodies.len()).map(|body| format!("body.{body}.markers")).filter_map(|key| {
+        Some(Change::new(&key, (config.number(&key)? * across as f64 / domain.cells[0] as f64).round().max(3.0)))
+    });
+    let is_sensible = cells.iter().all(|&count| count >= 8) && cells.iter().product::<usize>() <= MOST_CELLS;
+    is_sensible.then(|| [Change::new("domain.cells", format!("{cells:?}"))].into_iter().chain(markers).collect())
+}
+
+fn grid(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
+    let (config, help) =
+        (knobs.config(run).clone(), "The cells along the x axis. The box stays as it is, and the run starts again");
+    let now = config.setup.domain.cells[0];
+    let list = |ui: &mut Ui| {
+        for across in CELLS.into_iter().filter(|&across| regridded(&config, across).is_some()) {
+            if ui.selectable_label(across == now, across.to_string()).clicked() && across != now {
+                run.edit(Intent::Own, knobs.only, move |config| regridded(config, across).unwrap_or_default());
+            }
+        }
+    };
+    let combo = ComboBox::from_id_salt("cells").width(78.0).selected_text(now.to_string());
+    row(ui, "Grid  N", help, |ui| combo.show_ui(ui, list).response.on_hover_text(help));
+}
+
+fn markers(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
+    let frame = run.frame.clone();
+    let snapshot = &frame.panes[knobs.only.unwrap_or(0)].snapshot;
+    let Some(body) = snapshot.bodies.first() else { return };
+    let spacing = body.topology.area_vectors(&body.start[..]).into_iter().map(crate::vector::norm).sum::<f64>()
+        / body.start.len() as f64;
+    let in_cells = spacing.powf(1.0 / (snapshot.domain.dimension - 1) as f64) / snapshot.domain.h;
+    let help = format!("The distance between markers, of which there are {}. The run starts again", body.markers.len());
+    let list = |ui: &mut Ui| {
+        for spacing in SPACINGS.into_iter().filter(|spacing| ui.button(spacing.replace('*', "")).clicked()) {
+            let for_body = move |body| Change::of(format!("body.{body}.spacing"), spacing);
+            run.edit(Intent::Own, knobs.only, move |config| (0..config.setup.bodies.len()).map(for_body).collect());
+        }
+    };
+    let combo = ComboBox::from_id_salt("spacing").width(78.0).selected_text(format!("{in_cells:.2} h"));
+    row(ui, "Marker spacing  Δs", &help, |ui| combo.show_ui(ui, list).response.on_hover_text(&help));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Scene;
+
+    #[test]
+    fn another_grid_keeps_the_box_and_the_markers_spacing_in_cells() {
+        let oblong = [Change::new("domain.size", "[1.5, 1]"), Change::new("domain.cells", "[48, 32]")];
+        let config = Scene::load("leak").unwrap().with(&oblong).unwrap().config;
+        let finer = config.after(&regridded(&config, 96).unwrap()).unwrap().config.setup;
+        assert_eq!((finer.domain.cells, finer.domain.size), ([96, 64, 1], config.setup.domain.size));
+        assert_eq!(finer.bodies[0].geometry.marker_count(), 2 * config.setup.bodies[0].geometry.marker_count());
+        assert!(regridded(&config, 64).is_none());
+    }
+}

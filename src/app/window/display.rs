@@ -1,0 +1,117 @@
+//! The controls that change only what is shown.
+
+use egui::{CollapsingHeader, ComboBox, DragValue, Slider, Ui};
+use strum::{EnumMessage, IntoEnumIterator};
+
+use super::run::Run;
+use super::settings::{heading, row, wide_slider};
+use crate::scene::settings::Setting;
+use crate::scene::view::{Overlay, Plot, View};
+
+fn declared(key: &str) -> (&'static str, &'static str) {
+    Setting::of(key).map_or(("", ""), |setting| (setting.label, setting.help))
+}
+
+pub fn show(ui: &mut Ui, run: &mut Run) {
+    let (is_flat, view) = (run.frame.is_flat(), &mut run.view);
+    heading(ui, "Show");
+    if choice(ui, "view.field", &mut view.field, ui.available_width()) {
+        view.range = None;
+    }
+    if !is_flat {
+        CollapsingHeader::new("Slices and membrane").show_unindented(ui, |ui| depth(ui, view));
+    }
+    CollapsingHeader::new("Overlays").default_open(is_flat).show_unindented(ui, |ui| {
+        let overlays: Vec<_> = Overlay::iter().filter(|overlay| !is_flat || !overlay.needs_depth()).collect();
+        ui.spacing_mut().item_spacing = egui::vec2(0.0, 0.0);
+        ui.columns(2, |columns| {
+            for (place, overlay) in overlays.into_iter().enumerate() {
+                match tick(&mut columns[place % 2], &overlay, view.overlays.contains(&overlay)) {
+                    Some(true) => view.overlays.insert(overlay),
+                    Some(false) => view.overlays.remove(&overlay),
+                    None => continue,
+                };
+            }
+        });
+    });
+    CollapsingHeader::new("Plots and colour range").show_unindented(ui, |ui| {
+        for plot in Plot::iter() {
+            match tick(ui, &plot, view.plots.contains(&plot)) {
+                Some(true) => view.plots.push(plot),
+                Some(false) => view.plots.retain(|&other| other != plot),
+                None => {}
+            }
+        }
+        colour_range(ui, peak_of(&run.frame), &mut view.range);
+    });
+}
+
+/// The largest value of the field on show.
+fn peak_of(frame: &crate::sim::session::Frame) -> impl FnOnce() -> f64 {
+    || {
+        let values = frame.panes.iter().flat_map(|pane| &pane.snapshot.planes).flat_map(|plane| &plane.values);
+        crate::app::figures::round_up(values.fold(1e-10, |peak, value| f64::from(value.abs()).max(peak)))
+    }
+}
+
+fn colour_range(ui: &mut Ui, peak: impl FnOnce() -> f64, range: &mut Option<f64>) {
+    ui.horizontal(|ui| {
+        let mut is_fixed = range.is_some();
+        if ui.checkbox(&mut is_fixed, "Fixed colour range").on_hover_text(declared("view.range").1).changed() {
+            *range = is_fixed.then(peak);
+        }
+        if let Some(top) = range {
+            let speed = 0.01 * *top;
+            ui.add(
+                DragValue::new(top)
+                    .speed(speed)
+                    .range(1e-30..=1e30)
+                    .custom_formatter(|top, _| crate::text::number(top)),
+            );
+        }
+    });
+}
+
+/// A check box for a named value. It gives the new state, if that has changed.
+fn tick(ui: &mut Ui, value: &impl EnumMessage, mut is_on: bool) -> Option<bool> {
+    let name = egui::RichText::new(value.get_message().unwrap_or_default()).size(13.0);
+    ui.checkbox(&mut is_on, name)
+        .on_hover_text(value.get_documentation().unwrap_or_default())
+        .changed()
+        .then_some(is_on)
+}
+
+/// A list of every variant. It says whether another was picked.
+fn choice<T: EnumMessage + IntoEnumIterator + PartialEq + Copy>(
+    ui: &mut Ui,
+    key: &str,
+    value: &mut T,
+    width: f32,
+) -> bool {
+    let (before, name) = (*value, |value: T| value.get_message().unwrap_or_default());
+    let list = ComboBox::from_id_salt(key).width(width).selected_text(name(before)).show_ui(ui, |ui| {
+        for entry in T::iter() {
+            ui.selectable_value(value, entry, name(entry)).on_hover_text(entry.get_documentation().unwrap_or_default());
+        }
+    });
+    list.response.on_hover_text(format!("{}: {}", declared(key).0, before.get_documentation().unwrap_or_default()));
+    *value != before
+}
+
+fn depth(ui: &mut Ui, view: &mut View) {
+    for (slice, axis) in view.slices.iter_mut().zip(["x", "y", "z"]) {
+        let (name, help) = declared(&format!("view.slices.{axis}"));
+        ui.horizontal(|ui| {
+            let (mut is_on, mut at) = (slice.is_some(), slice.unwrap_or(0.5));
+            ui.checkbox(&mut is_on, name).on_hover_text(help);
+            is_on |= wide_slider(ui, name, Slider::new(&mut at, 0.0..=1.0)).on_hover_text(help).changed();
+            *slice = is_on.then_some(at);
+        });
+    }
+    row(ui, "Colour", declared("view.surface").1, |ui| choice(ui, "view.surface", &mut view.surface, 140.0));
+    let (name, help) = declared("view.opacity");
+    ui.horizontal(|ui| {
+        ui.label(name).on_hover_text(help);
+        wide_slider(ui, name, Slider::new(&mut view.opacity, 0.0..=1.0)).on_hover_text(help);
+    });
+}

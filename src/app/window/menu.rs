@@ -1,0 +1,86 @@
+//! The bar along the top.
+
+use egui::{Align, Button, Layout, MenuBar, RichText, Ui};
+use strum::EnumMessage;
+
+use super::actions::Action;
+use super::studio::{Departure, Studio};
+use super::tools::Tool;
+use crate::app::record::Recorder;
+use crate::scene::{BUILT_IN, Scene};
+
+impl Studio {
+    pub fn menu(&mut self, ui: &mut Ui, recorder: &mut Recorder) {
+        MenuBar::new().ui(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 8.0;
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.menu_button("File", |ui| {
+                let groups = [
+                    &[Action::Open][..],
+                    &[Action::Save, Action::SaveAs, Action::SaveCheckpoint],
+                    &[Action::Record],
+                    &[Action::Quit],
+                ];
+                self.entries(ui, &groups, recorder);
+            });
+            ui.menu_button("Scenes", |ui| self.scenes(ui));
+            ui.menu_button("Lessons", |ui| self.lessons(ui));
+            ui.menu_button("View", |ui| {
+                let groups = [
+                    &[Action::Present, Action::Theme, Action::Controls][..],
+                    &[Action::NextField, Action::Home],
+                    &[Action::Help],
+                ];
+                self.entries(ui, &groups, recorder);
+            });
+            ui.add(egui::Separator::default().spacing(20.0));
+            for (tool, key) in Tool::on_offer(self.run.frame.is_flat()) {
+                let help = format!("{} ({})", tool.get_documentation().unwrap_or_default(), key.name());
+                ui.selectable_value(&mut self.tools.tool, tool, tool.to_string()).on_hover_text(help);
+            }
+            ui.add(egui::Separator::default().spacing(20.0));
+            let undo = ui.add_enabled(self.run.frame.can_undo, Button::new("Undo"));
+            if undo.on_hover_text("Take back the last edit, and return to the moment before it").clicked() {
+                self.act(Action::Undo, recorder);
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let button = Button::new((RichText::new("●").color(self.theme.palette().alarm), "Record"));
+                let record = ui.add_enabled(recorder.job.is_none(), button.fill(self.theme.palette().control));
+                if record.on_hover_text("Make a video, a GIF or a picture of this run").clicked() {
+                    self.act(Action::Record, recorder);
+                }
+            });
+        });
+    }
+
+    fn entries(&mut self, ui: &mut Ui, groups: &[&[Action]], recorder: &Recorder) {
+        for (index, group) in groups.iter().enumerate() {
+            if index > 0 {
+                ui.separator();
+            }
+            for &action in *group {
+                if ui
+                    .add(Button::new(action.label()).shortcut_text(ui.ctx().format_shortcut(&action.shortcut())))
+                    .clicked()
+                {
+                    self.act(action, recorder);
+                }
+            }
+        }
+    }
+
+    fn scenes(&mut self, ui: &mut Ui) {
+        thread_local! {
+            static SCENES: Vec<Scene> = BUILT_IN.iter().filter_map(|(name, _)| Scene::built_in(name).ok()).collect();
+        }
+        SCENES.with(|scenes| {
+            for scene in scenes {
+                let button =
+                    Button::new(scene.title()).shortcut_text(format!("{}D", scene.config.setup.domain.dimension));
+                if ui.add(button).on_hover_text(&scene.config.description).clicked() {
+                    self.depart(Departure::Scene(Box::new(scene.clone())));
+                }
+            }
+        });
+    }
+}

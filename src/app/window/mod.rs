@@ -1,0 +1,167 @@
+//! The window: a stage with panels around it.
+
+mod actions;
+mod camera;
+mod chooser;
+mod controls;
+mod dialogs;
+mod display;
+mod gestures;
+mod input;
+mod inspector;
+mod lessons;
+mod menu;
+mod recording;
+mod run;
+mod settings;
+mod status;
+mod studio;
+mod tools;
+mod transport;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy::camera::RenderTarget;
+use bevy::input::keyboard::Key;
+use bevy::prelude::*;
+use bevy::window::{MonitorSelection, PrimaryWindow, RequestRedraw, WindowCloseRequested, WindowMode};
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use bevy_egui::{EguiContext, EguiFullOutput, EguiInput, PrimaryEguiContext};
+
+pub use self::chooser::watch_dialogs;
+use self::studio::{Departure, Studio};
+use super::record::{self, Recorder};
+use super::render::readiness::Readiness;
+use super::render::{self, Staging};
+use super::stage::Stage;
+use crate::error::{Error, Result};
+use crate::sim::session::Session;
+use crate::sim::session::worker::Waker;
+
+/// Why no window can open, if that is so. Bevy would panic.
+fn obstacle() -> Option<String> {
+    display_obstacle().or_else(super::adapter_obstacle)
+}
+
+#[cfg(not(all(unix, not(target_os = "macos"))))]
+fn display_obstacle() -> Option<String> {
+    None
+}
+
+#[cfg(all(unix, not(target_os = "macos")))]
+fn display_obstacle() -> Option<String> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    (!["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set))
+        .then(|| "there is no display".to_owned())
+}
+
+/// An app with a window. A display that is named but cannot be used shows only as a panic in Bevy's set-up.
+fn connect() -> Result<App, String> {
+    let window = Window {
+        title: "ibscope".to_owned(),
+        name: Some("ibscope".to_owned()),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 480.0, min_height: 270.0, ..default() },
+        ..default()
+    };
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let app = std::panic::catch_unwind(|| super::new_app(Some(window)));
+    std::panic::set_hook(usual_hook);
+    app.map_err(|panic| match panic.downcast_ref::<String>() {
+        Some(cause) if cause.contains("libxkbcommon") => "the library libxkbcommon-x11 is missing".to_owned(),
+        Some(cause) if !cause.contains("event loop") => format!("it could not be made ({cause})"),
+        _ => "the display cannot be reached".to_owned(),
+    })
+}
+
+/// A window that is ready to open.
+pub struct Opening(App);
+
+impl Opening {
+    /// Fails with the reason why there can be no window.
+    pub fn prepare() -> Result<Self, String> {
+        obstacle().map_or_else(connect, Err).map(Self)
+    }
+
+    /// Shows `session`, which came from `source`, until the window is closed.
+    pub fn run(self, session: Session, source: &Path) -> Result<()> {
+        let Self(mut app) = self;
+        let proxy = std::sync::Mutex::new((**app.world().resource::<EventLoopProxyWrapper>()).clone());
+        let wake: Waker = Arc::new(move || drop(proxy.lock().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp))));
+        super::catch_interruptions(wake.clone());
+        // Nothing is drawn until there is input, or another thread has news.
+        let mode = UpdateMode::reactive_low_power(Duration::from_secs(3600));
+        app.insert_non_send(Studio::new(session, source, wake)?)
+            .insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
+            .add_systems(Startup, |world: &mut World| {
+                render::spawn_stage(world, RenderTarget::default()).insert(PrimaryEguiContext);
+            })
+            .add_systems(Update, (draw.in_set(Staging), follow_studio).chain().after(record::Recording))
+            .add_plugins(status::plugin);
+        match app.run() {
+            AppExit::Success => Ok(()),
+            AppExit::Error(_) => Err(Error::System("the graphics adapter failed, and the window closed".to_owned())),
+        }
+    }
+}
+
+type Parts<'a> = (&'a mut Stage, &'a mut EguiContext, &'a mut EguiInput, &'a mut EguiFullOutput);
+
+fn draw(
+    mut studio: NonSendMut<Studio>,
+    mut recorder: NonSendMut<Recorder>,
+    screen: Single<Parts, With<PrimaryEguiContext>>,
+    readiness: Res<Readiness>,
+    keys: Res<ButtonInput<Key>>,
+    mut redraw: MessageWriter<RequestRedraw>,
+    mut backlog: Local<input::Backlog>,
+) {
+    let (mut stage, mut context, mut input, mut output) = screen.into_inner();
+    input::restore_modifiers(&mut input, &keys);
+    backlog.ration(&mut input);
+    if !backlog.is_empty() {
+        redraw.write(RequestRedraw);
+    }
+    studio.take_news(&mut stage, &mut recorder, readiness.is_ready());
+    studio.dress(context.get_mut());
+    output.0 = Some(context.get_mut().run_ui(input.take(), |ui| studio.show(ui, &mut stage, &mut recorder)));
+}
+
+/// Keeps the native window in step with the studio, and ends the app once no recording is left unfinished.
+fn follow_studio(
+    (mut studio, mut recorder): (NonSendMut<Studio>, NonSendMut<Recorder>),
+    mut window: Single<&mut Window, With<PrimaryWindow>>,
+    mut closings: MessageReader<WindowCloseRequested>,
+    mut redraw: MessageWriter<RequestRedraw>,
+    mut exit: MessageWriter<AppExit>,
+    readiness: Res<Readiness>,
+    mut was_presenting: Local<bool>,
+) {
+    let is_asked_to_close = closings.read().count() > 0;
+    if is_asked_to_close {
+        studio.depart(Departure::Quit);
+    }
+    if studio.is_quitting || super::is_interrupted() {
+        match &mut recorder.job {
+            Some(job) => job.stop(),
+            None => drop(exit.write(AppExit::Success)),
+        }
+    }
+    let title = format!("{}{} – ibscope", if studio.has_unsaved_work() { "• " } else { "" }, studio.run.frame.title);
+    if window.title != title {
+        window.title = title;
+    }
+    if std::mem::replace(&mut *was_presenting, studio.is_presenting) != studio.is_presenting {
+        window.mode = if studio.is_presenting {
+            WindowMode::BorderlessFullscreen(MonitorSelection::Current)
+        } else {
+            WindowMode::Windowed
+        };
+    }
+    if is_asked_to_close || !readiness.is_ready() || studio.is_about_to_play() || recorder.has_work() {
+        redraw.write(RequestRedraw);
+    }
+}

@@ -1,0 +1,130 @@
+//! A control for any scene key, built from its declaration.
+
+use std::collections::HashMap;
+
+use egui::{Align, ComboBox, Layout, Response, RichText, Slider, SliderClamping, TextEdit, Ui, WidgetInfo};
+
+use super::run::Run;
+use crate::app::theme::bold;
+use crate::scene::Change;
+use crate::scene::config::Config;
+use crate::scene::settings::{Range, Setting};
+use crate::sim::session::Intent;
+use crate::text::number;
+
+/// What the controls remember from frame to frame.
+#[derive(Default)]
+pub struct Knobs {
+    /// The one pane that settings apply to, or else all.
+    pub only: Option<usize>,
+    /// For each key, the value that its slider is centred on.
+    centres: HashMap<String, f64>,
+    /// The slider in hand, its value, and whether that has yet to be sent.
+    held: Option<(String, f64, bool)>,
+    /// The key that is being typed, and the text so far.
+    typed: Option<(String, String)>,
+}
+
+pub fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(7.0);
+    ui.label(RichText::new(text).font(bold(13.0)).weak());
+}
+
+/// A name on the left, with its help, and a control on the right.
+pub fn row<T>(ui: &mut Ui, name: &str, help: &str, control: impl FnOnce(&mut Ui) -> T) -> T {
+    let contents = |ui: &mut Ui| {
+        ui.label(name).on_hover_text(help);
+        ui.with_layout(Layout::right_to_left(Align::Center), control).inner
+    };
+    ui.horizontal(contents).inner
+}
+
+/// A setting's name and symbol.
+pub fn name_of(setting: &Setting) -> String {
+    format!("{}  {}", setting.label, setting.symbol).trim_end().to_owned()
+}
+
+/// A slider that spans the panel.
+pub fn wide_slider(ui: &mut Ui, name: &str, slider: Slider) -> Response {
+    let add = |ui: &mut Ui| {
+        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (ui.available_width(), 14.0);
+        let response = ui.add(slider.show_value(false).handle_shape(egui::style::HandleShape::Circle));
+        response.widget_info(|| WidgetInfo::labeled(egui::WidgetType::Slider, true, name));
+        response
+    };
+    ui.scope(add).inner
+}
+
+impl Knobs {
+    /// The settings that the controls show.
+    pub fn config<'a>(&self, run: &'a Run) -> &'a Config {
+        &run.frame.panes.get(self.only.unwrap_or(0)).unwrap_or(&run.frame.panes[0]).config
+    }
+
+    fn set(&self, run: &mut Run, intent: Intent, change: Change) {
+        run.edit(intent, self.only, move |_| vec![change.clone()]);
+    }
+
+    /// Shows the control for `key` under `name`, or else under the name that it is declared with.
+    pub fn show(&mut self, ui: &mut Ui, run: &mut Run, key: &str, name: Option<String>) {
+        let (Some(setting), Some(text)) = (Setting::of(key), self.config(run).text(key)) else { return };
+        let name = name.unwrap_or_else(|| name_of(setting));
+        let Range::Choice(choices) = setting.range else {
+            row(ui, &name, setting.help, |ui| self.entry(ui, run, key, text).on_hover_text(setting.help));
+            return self.slider(ui, run, key, &name, setting);
+        };
+        let list = |ui: &mut Ui| {
+            for &choice in choices.iter().filter(|&&choice| ui.selectable_label(choice == text, choice).clicked()) {
+                self.set(run, Intent::Own, Change::of(key, choice));
+            }
+        };
+        let combo = ComboBox::from_id_salt(key).width(112.0).selected_text(&text);
+        row(ui, &name, setting.help, |ui| combo.show_ui(ui, list).response.on_hover_text(setting.help));
+    }
+
+    /// A field that takes a number or an expression.
+    fn entry(&mut self, ui: &mut Ui, run: &mut Run, key: &str, written: String) -> Response {
+        let held = self.held.as_ref().filter(|(held, ..)| held == key).map(|&(_, value, _)| number(value));
+        let typed = self.typed.take_if(|(typed, _)| typed == key).map(|(_, text)| text);
+        let mut text = typed.or(held).unwrap_or_else(|| written.clone());
+        let width = if text.len() > 9 { ui.available_width() - 10.0 } else { 70.0 };
+        let field = TextEdit::singleline(&mut text).id_salt(key).desired_width(width);
+        let response = ui.add(field.horizontal_align(if width == 70.0 { Align::RIGHT } else { Align::LEFT }));
+        if response.has_focus() {
+            self.typed = Some((key.to_owned(), text));
+        } else if response.lost_focus() && text != written && !ui.input(|input| input.key_pressed(egui::Key::Escape)) {
+            self.set(run, Intent::Own, Change::new(key, text));
+        }
+        response
+    }
+
+    fn slider(&mut self, ui: &mut Ui, run: &mut Run, key: &str, name: &str, setting: &Setting) {
+        let Some(current) = self.config(run).number_in_force(key) else { return };
+        let held = self.held.take_if(|(held, ..)| held == key);
+        let (mut value, was_unsent) =
+            held.as_ref().map_or((current, false), |&(_, value, is_unsent)| (value, is_unsent));
+        let centre = *self.centres.entry(key.to_owned()).or_insert(current);
+        let slider = match setting.range {
+            Range::Between(low, high) => Slider::new(&mut value, low..=high),
+            Range::Positive | Range::NonNegative if centre > 0.0 => {
+                Slider::new(&mut value, centre / 30.0..=centre * 30.0).logarithmic(true)
+            }
+            _ if centre == 0.0 => Slider::new(&mut value, 0.0..=1.0),
+            _ => Slider::new(&mut value, (2.0 * centre).min(0.0)..=(2.0 * centre).max(0.0)),
+        };
+        let response = wide_slider(ui, name, slider.clamping(SliderClamping::Never)).on_hover_text(setting.help);
+        let (is_in_hand, mut is_unsent) = (response.is_pointer_button_down_on(), was_unsent || response.changed());
+        if is_unsent {
+            let change = Change::new(key, number(value));
+            // A change that restarts the run waits until the slider is let go.
+            let restarts = self.config(run).after(std::slice::from_ref(&change)).is_ok_and(|next| next.needs_restart);
+            if !(restarts && is_in_hand) {
+                self.set(run, if held.is_some() && !was_unsent { Intent::Continued } else { Intent::Own }, change);
+                is_unsent = false;
+            }
+        }
+        if response.changed() || held.is_some() && (is_in_hand || !run.is_settled()) {
+            self.held = Some((key.to_owned(), value, is_unsent));
+        }
+    }
+}

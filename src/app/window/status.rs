@@ -1,0 +1,103 @@
+//! With `IBSCOPE_STATUS` set to a path, each frame describes itself there as JSON, for scripts and tests.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContext, EguiOutput, PrimaryEguiContext};
+use serde_json::{Value, json};
+
+use super::studio::Studio;
+use crate::app::record::Recorder;
+use crate::app::render::readiness::Readiness;
+use crate::app::stage::Stage;
+use crate::app::stage::lens::Lens;
+use crate::sim::session::PaneFrame;
+
+/// The number of frames over which the cost is taken.
+const FRAMES: usize = 100;
+
+#[derive(Resource)]
+struct Status {
+    path: PathBuf,
+    count: u64,
+    began: Instant,
+    /// The seconds that each recent frame took, up to where rendering starts.
+    costs: VecDeque<f64>,
+}
+
+pub fn plugin(app: &mut App) {
+    if let Some(path) = std::env::var_os("IBSCOPE_STATUS") {
+        app.insert_resource(Status { path: path.into(), count: 0, began: Instant::now(), costs: VecDeque::new() })
+            .add_systems(First, |mut status: ResMut<Status>| status.began = Instant::now())
+            .add_systems(Last, write);
+    }
+}
+
+fn write(
+    mut status: ResMut<Status>,
+    (studio, recorder): (NonSend<Studio>, NonSend<Recorder>),
+    screen: Single<(&Stage, &mut EguiContext, &EguiOutput), With<PrimaryEguiContext>>,
+    readiness: Res<Readiness>,
+) {
+    let cost = status.began.elapsed().as_secs_f64();
+    status.costs.push_front(cost);
+    status.costs.truncate(FRAMES);
+    status.count += 1;
+    let mut costs = Vec::from(status.costs.clone());
+    costs.sort_by(f64::total_cmp);
+
+    let (stage, mut context, output) = screen.into_inner();
+    context.get_mut().enable_accesskit();
+    let (run, scale) = (&studio.run, f64::from(output.pixels_per_point));
+    let nodes = output.platform_output.accesskit_update.iter().flat_map(|tree| &tree.nodes);
+    let controls = nodes.filter_map(|(_, node)| {
+        let (name, place) = (node.label().filter(|label| !label.is_empty()).or(node.value())?, node.bounds()?);
+        let rect = [place.x0, place.y0, place.x1, place.y1].map(|edge| edge * scale);
+        Some(
+            json!({ "role": format!("{:?}", node.role()), "name": name, "rect": rect, "enabled": !node.is_disabled() }),
+        )
+    });
+    let lenses = stage.scenery.iter().flat_map(|scenery| &scenery.lenses);
+    let report = json!({
+        "frame": status.count,
+        "frame_seconds": costs[costs.len() / 2],
+        "stepping_seconds": run.playback.stepping.as_secs_f64(),
+        "observing_seconds": run.playback.observing.as_secs_f64(),
+        "settled": run.is_settled() && readiness.is_ready() && run.playback.heading_for.is_none() && !studio.is_about_to_play(),
+        "playing": run.playback.is_playing,
+        "title": run.frame.title,
+        "time": run.frame.time,
+        "horizon": run.frame.horizon,
+        "recorded": recorder.job.as_ref().map(|job| job.progress[0]),
+        "panes": run.frame.panes.iter().zip(lenses).map(|(pane, lens)| describe(pane, lens, scale)).collect::<Vec<_>>(),
+        "controls": controls.collect::<Vec<_>>(),
+    });
+    // A reader must never see half a file, but this need not outlast a crash.
+    let draft = status.path.with_added_extension("draft");
+    if let Err(cause) = std::fs::write(&draft, report.to_string()).and_then(|()| std::fs::rename(&draft, &status.path))
+    {
+        error_once!("cannot write {}: {cause}", status.path.display());
+    }
+}
+
+/// Rectangles are left, top, right and bottom, in pixels.
+fn describe(pane: &PaneFrame, lens: &Lens, scale: f64) -> Value {
+    let pixels =
+        |rect: egui::Rect| [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(|edge| f64::from(edge) * scale);
+    let bodies = pane.snapshot.bodies.iter().map(|body| {
+        let places: Vec<_> = body.markers.iter().map(|&marker| lens.project(marker)).collect();
+        json!({ "volume_change": body.volume_change, "rect": pixels(egui::Rect::from_points(&places)) })
+    });
+    json!({
+        "title": pane.method.name,
+        "subtitle": pane.subtitle,
+        "rect": pixels(lens.rect),
+        "time": pane.snapshot.time,
+        "bodies": bodies.collect::<Vec<_>>(),
+        "tracers": pane.snapshot.tracers.iter().map(Vec::len).sum::<usize>(),
+        "summary": pane.latest().map(|sample| &sample.summary),
+        "trouble": pane.trouble.as_ref().map(ToString::to_string),
+    })
+}

@@ -1,0 +1,329 @@
+//! What the pointer does in a pane. A gesture acts on all panes alike.
+
+use bevy::math::DVec3;
+use egui::{Context, CursorIcon, Event, Key, Label, PointerButton, Pos2, Response, RichText, Shape, Stroke, Ui};
+use strum::{EnumMessage, IntoEnumIterator};
+
+use super::camera;
+use super::gestures::{self, Figure};
+use super::inspector::Inspection;
+use super::run::Run;
+use crate::app::stage::lens::{Lens, bounds, homeward};
+use crate::app::stage::{self, Scenery};
+use crate::app::theme::bold;
+use crate::scene::Change;
+use crate::scene::view::{Overlay, Plot};
+use crate::sim::Snapshot;
+use crate::sim::session::Intent;
+use crate::vector;
+
+/// How near to something the pointer has to be, in points.
+const REACH: f32 = 28.0;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumIter, strum::EnumMessage)]
+pub enum Tool {
+    /// Drag to move the camera, scroll to zoom, and point to read values
+    #[default]
+    Look,
+    /// Drag through the fluid to push it along
+    Stir,
+    /// Take hold of a membrane and pull
+    Grab,
+    /// Draw a closed curve, and it becomes a membrane
+    Draw,
+    /// Click to drop in a membrane, or drag to size it
+    Shape,
+    /// Click a membrane or a probe to delete it
+    Erase,
+    /// Paint passive points into the fluid
+    Tracers,
+    /// Click to place a probe, which plots the flow there over time
+    Probe,
+    /// Point at a marker to see the weights with which it reads the grid; click to zoom in
+    Inspect,
+    /// Click the membrane to push it in
+    Poke,
+}
+
+impl Tool {
+    /// The tools for 2D or for 3D, each with its key.
+    pub fn on_offer(is_flat: bool) -> impl Iterator<Item = (Self, Key)> {
+        let keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
+        Self::iter().filter(move |&tool| tool == Self::Look || is_flat != (tool == Self::Poke)).zip(keys)
+    }
+}
+
+/// A drag in progress. Its points are in the domain.
+enum Drag {
+    /// Where the last push or dab was made, and whether there has been one.
+    Brush {
+        last: DVec3,
+        has_begun: bool,
+    },
+    /// The shift leads from the periodic image that was taken hold of to the body itself.
+    Grab {
+        body: usize,
+        fraction: f64,
+        shift: DVec3,
+        last: Option<DVec3>,
+    },
+    Draw(Vec<DVec3>),
+    Shape {
+        center: DVec3,
+        radius: f64,
+    },
+}
+
+#[derive(Default)]
+pub struct Tools {
+    pub tool: Tool,
+    pub inspection: Inspection,
+    figure: Figure,
+    drag: Option<Drag>,
+}
+
+/// A marker near the pointer.
+struct Pick {
+    body: usize,
+    marker: usize,
+    /// From the marker to the periodic image of it that is near.
+    shift: DVec3,
+    distance: f32,
+}
+
+fn pick(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Pick> {
+    let (domain, target) = (&snapshot.domain, lens.unproject(pointer));
+    let picks = snapshot.bodies.iter().enumerate().flat_map(|(body, picture)| {
+        let home = homeward(domain, vector::mean(&picture.markers));
+        picture.markers.iter().zip(&picture.areas).enumerate().filter_map(move |(marker, (&at, &outward))| {
+            let (at, is_flat) = (DVec3::from(at), domain.dimension == 2);
+            let shift = if is_flat { homeward(domain, at - target + DVec3::from(domain.center())) } else { home };
+            let is_in_sight = is_flat || DVec3::from(outward).dot(lens.eye() - at - shift) > 0.0;
+            is_in_sight.then(|| Pick { body, marker, shift, distance: lens.project(at + shift).distance(pointer) })
+        })
+    });
+    picks.min_by(|a, b| a.distance.total_cmp(&b.distance))
+}
+
+/// The same, if the pointer is on the membrane, however far apart its markers are.
+fn pick_within_reach(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Pick> {
+    pick(snapshot, lens, pointer).filter(|pick| {
+        let share = vector::norm(snapshot.bodies[pick.body].areas[pick.marker]);
+        pick.distance < REACH + (share.powf(1.0 / (snapshot.domain.dimension - 1) as f64) * lens.scale / 2.0) as f32
+    })
+}
+
+impl Tools {
+    /// The strip above the panes: what the scene is about, or how to use the tool.
+    pub fn hint(&mut self, ui: &mut Ui, run: &mut Run) {
+        ui.horizontal(|ui| {
+            let frame = run.frame.clone();
+            let (title, words) = match self.tool {
+                Tool::Look => (frame.title.clone(), frame.config().description.as_str()),
+                tool => (tool.to_string(), tool.get_documentation().unwrap_or_default()),
+            };
+            ui.add(Label::new(RichText::new(title).font(bold(15.0))).truncate());
+            match self.tool {
+                Tool::Shape => Figure::iter()
+                    .for_each(|figure| drop(ui.selectable_value(&mut self.figure, figure, figure.to_string()))),
+                Tool::Inspect => self.inspection.options(ui),
+                Tool::Tracers if ui.button("Remove all").clicked() => {
+                    run.edit(Intent::Own, None, |_| vec![Change::of("tracers", false)]);
+                }
+                _ => {}
+            }
+            ui.add(Label::new(RichText::new(words).size(13.0).weak()).truncate());
+        });
+    }
+
+    pub fn handle(&mut self, response: &Response, scenery: &Scenery, pane: usize, run: &mut Run) {
+        let (lens, snapshot) = (&scenery.lenses[pane], &scenery.frame.panes[pane].snapshot);
+        let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else { return };
+        if self.tool == Tool::Inspect && !response.dragged() {
+            let near = pick(snapshot, lens, pointer).map(|pick| (pick.body, pick.marker));
+            self.inspection.marker = near.or(self.inspection.marker);
+        }
+        if response.clicked() {
+            self.click(snapshot, lens, pointer, run);
+        }
+        if response.drag_started_by(PointerButton::Primary) {
+            let origin = response.ctx.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+            self.drag = self.take_hold(snapshot, lens, origin);
+        }
+        if response.dragged_by(PointerButton::Primary) || response.drag_stopped_by(PointerButton::Primary) {
+            self.pull(response, lens, lens.unproject(lens.rect.clamp(pointer)), run);
+        }
+    }
+
+    fn click(&mut self, snapshot: &Snapshot, lens: &Lens, pointer: Pos2, run: &mut Run) {
+        let (at, near) = (lens.unproject(pointer), pick_within_reach(snapshot, lens, pointer));
+        match (self.tool, near) {
+            (Tool::Shape, _) => {
+                let figure = self.figure;
+                run.edit(Intent::Own, None, move |config| {
+                    vec![figure.dropped(config, at, 2.0 * gestures::brush(&config.setup))]
+                });
+            }
+            (Tool::Tracers, _) => paint_tracers(run, Intent::Own, at),
+            (Tool::Probe, _) => {
+                run.edit(Intent::Own, None, move |config| vec![gestures::probe(config, at)]);
+                if !run.view.plots.iter().any(|plot| matches!(plot, Plot::ProbeSpeed | Plot::ProbePressure)) {
+                    run.view.plots.push(Plot::ProbeSpeed);
+                }
+            }
+            (Tool::Erase, near) => {
+                let shown = |&probe: &[f64; 3]| lens.project(DVec3::from(probe) + homeward(&snapshot.domain, probe));
+                let probe = run
+                    .frame
+                    .config()
+                    .setup
+                    .probes
+                    .iter()
+                    .position(|probe| shown(probe).distance(pointer) < REACH / 2.0);
+                let is_inside = |pick: &Pick| {
+                    let body = &snapshot.bodies[pick.body];
+                    (at - pick.shift - DVec3::from(body.markers[pick.marker])).dot(body.areas[pick.marker].into()) < 0.0
+                };
+                let body = near.or_else(|| pick(snapshot, lens, pointer).filter(is_inside));
+                if let Some(key) =
+                    probe.map(|probe| format!("probe.{probe}")).or(body.map(|pick| format!("body.{}", pick.body)))
+                {
+                    run.edit(Intent::Own, None, move |config| {
+                        config.value(&key).map(|_| Change::of(&key, false)).into_iter().collect()
+                    });
+                }
+            }
+            (Tool::Inspect, Some(Pick { body, marker, .. })) => {
+                let (domain, marker) = (&snapshot.domain, DVec3::from(snapshot.bodies[body].markers[marker]));
+                run.view.center = (marker + homeward(domain, marker)).into();
+                run.view.zoom *= f64::from(lens.rect.size().min_elem()) / (7.5 * domain.h * lens.scale);
+            }
+            (Tool::Poke, Some(Pick { body, marker, .. })) => {
+                let (body, pace) = (&snapshot.bodies[body], run.pace());
+                let (at, inward) =
+                    (DVec3::from(body.markers[marker]), -DVec3::from(body.areas[marker]).normalize_or_zero());
+                let [low, high] = bounds(&body.markers);
+                let radius = (0.2 * (high - low).min_element()).max(1.5 * snapshot.domain.h);
+                run.play();
+                run.edit(Intent::Own, None, move |config| {
+                    vec![gestures::stir(
+                        config,
+                        at,
+                        2.0 * gestures::brisk_speed(&config.setup, pace / 4.0) * inward,
+                        radius,
+                    )]
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn take_hold(&self, snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Drag> {
+        let at = lens.unproject(pointer);
+        match self.tool {
+            Tool::Stir | Tool::Tracers => Some(Drag::Brush { last: at, has_begun: false }),
+            Tool::Grab => pick_within_reach(snapshot, lens, pointer).map(|Pick { body, marker, shift, .. }| {
+                let fraction = marker as f64 / snapshot.bodies[body].markers.len() as f64;
+                Drag::Grab { body, fraction, shift: -shift, last: None }
+            }),
+            Tool::Draw => Some(Drag::Draw(vec![at])),
+            Tool::Shape => Some(Drag::Shape { center: at, radius: 0.0 }),
+            _ => None,
+        }
+    }
+
+    fn pull(&mut self, response: &Response, lens: &Lens, at: DVec3, run: &mut Run) {
+        let intent = |has_begun: bool| if has_begun { Intent::Continued } else { Intent::Own };
+        match &mut self.drag {
+            Some(Drag::Brush { last, has_begun }) => {
+                // Even strides along the path make the effect the same at any frame rate.
+                let (radius, pace) = (gestures::brush(&run.frame.config().setup), run.pace());
+                while last.distance(at) >= 0.5 * radius {
+                    let direction = (at - *last).normalize();
+                    *last += 0.5 * radius * direction;
+                    let (here, intent) = (*last, intent(std::mem::replace(has_begun, true)));
+                    if self.tool == Tool::Tracers {
+                        paint_tracers(run, intent, here);
+                        continue;
+                    }
+                    run.play();
+                    // One speed for all panes, which suits the one with the tightest limit.
+                    let speeds = run.frame.panes.iter().map(|pane| gestures::brisk_speed(&pane.config.setup, pace));
+                    let velocity = 0.4 * speeds.fold(f64::INFINITY, f64::min) * direction;
+                    run.edit(intent, None, move |config| vec![gestures::stir(config, here, velocity, radius)]);
+                }
+            }
+            Some(Drag::Grab { body, fraction, shift, last }) if *last != Some(at) => {
+                let (body, fraction, to) = (*body, *fraction, at + *shift);
+                run.play();
+                let intent = intent(last.replace(at).is_some());
+                run.edit(intent, None, move |config| gestures::grab(config, body, fraction, to).into_iter().collect());
+            }
+            Some(Drag::Draw(stroke)) => response.ctx.input(|input| {
+                let moves = input
+                    .events
+                    .iter()
+                    .filter_map(|event| if let Event::PointerMoved(to) = event { Some(*to) } else { None });
+                stroke.extend(moves.map(|to| lens.unproject(lens.rect.clamp(to))).chain([at]));
+                stroke.dedup_by(|next, kept| next.distance(*kept) * lens.scale < 3.0);
+            }),
+            Some(Drag::Shape { center, radius }) => *radius = center.distance(at),
+            _ => {}
+        }
+    }
+
+    /// Ends the drag once the button is up, wherever the pointer is by then.
+    pub fn let_go(&mut self, context: &Context, run: &mut Run) {
+        let h = run.frame.config().setup.domain.h;
+        match self.drag.take_if(|_| !context.input(|input| input.pointer.primary_down())) {
+            Some(Drag::Grab { .. }) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
+            Some(Drag::Draw(stroke)) if stroke.len() >= 3 => {
+                let corners = gestures::smoothed(&stroke);
+                run.edit(Intent::Own, None, move |config| vec![gestures::polygon(config, &corners)]);
+            }
+            Some(Drag::Shape { center, radius }) => {
+                let figure = self.figure;
+                run.edit(Intent::Own, None, move |config| vec![figure.dropped(config, center, radius.max(h))]);
+            }
+            _ => {}
+        }
+    }
+
+    /// Paints the gesture in progress on every pane. `hovered` is the pane under the pointer, and where that is.
+    pub fn paint(&self, ui: &Ui, scenery: &Scenery, hovered: Option<(usize, Pos2)>) {
+        let palette = scenery.field.theme.palette();
+        let pointed = hovered.and_then(|(pane, pointer)| Some(scenery.lenses.get(pane)?.unproject(pointer)));
+        let brush = gestures::brush(&scenery.frame.config().setup);
+        let outline = match (&self.drag, self.tool, pointed) {
+            (Some(Drag::Draw(stroke)), ..) => stroke.clone(),
+            (Some(Drag::Shape { center, radius }), ..) => self.figure.outline(*center, *radius),
+            (_, Tool::Shape, Some(at)) => self.figure.outline(at, 2.0 * brush),
+            (&Some(Drag::Brush { last: at, .. }), Tool::Stir, _) | (_, Tool::Stir, Some(at)) => {
+                Figure::Circle.outline(at, brush)
+            }
+            (_, Tool::Tracers, Some(at)) => Figure::Circle.outline(at, brush / 2.0),
+            _ => Vec::new(),
+        };
+        for (pane, lens) in scenery.lenses.iter().enumerate() {
+            let painter = ui.painter_at(lens.rect);
+            let line = stage::chart::thinned(outline.iter().map(|&point| lens.project(point)));
+            painter.add(Shape::closed_line(line, Stroke::new(1.5, palette.muted)));
+            if self.tool == Tool::Inspect {
+                self.inspection.paint(&painter, scenery, pane);
+            }
+        }
+        let Some((pane, pointer)) = hovered.filter(|&(pane, _)| pane < scenery.lenses.len()) else { return };
+        match self.tool {
+            Tool::Look => camera::reading(scenery, pane, pointer)
+                .into_iter()
+                .for_each(|text| stage::tag(ui, pointer, text, palette)),
+            Tool::Grab => ui.ctx().set_cursor_icon(CursorIcon::Grab),
+            _ => ui.ctx().set_cursor_icon(CursorIcon::Crosshair),
+        }
+    }
+}
+
+fn paint_tracers(run: &mut Run, intent: Intent, at: DVec3) {
+    run.view.overlays.insert(Overlay::Tracers);
+    run.edit(intent, None, move |config| vec![gestures::dab(config, at)]);
+}

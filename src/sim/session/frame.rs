@@ -1,0 +1,132 @@
+//! Everything that is shown of a session at one moment.
+
+use std::sync::Arc;
+
+use strum::EnumMessage;
+
+use super::{Sample, Session};
+use crate::error::Error;
+use crate::scene::config::Config;
+use crate::scene::event::Event;
+use crate::scene::settings::{SETTINGS, Setting};
+use crate::sim::Snapshot;
+use crate::sim::snapshot::Request;
+
+pub struct Frame {
+    /// The scene's title, or else its name.
+    pub title: String,
+    pub time: f64,
+    /// The latest time that the run has been at. It lies ahead after a rewind.
+    pub horizon: f64,
+    pub end: f64,
+    /// The simulated time that plays in the view's `duration`.
+    pub span: f64,
+    /// There is at least one.
+    pub panes: Vec<PaneFrame>,
+    /// Names the user's work so far; zero for none.
+    pub revision: u64,
+    pub can_undo: bool,
+    pub history_bytes: usize,
+}
+
+/// All that is shown of a method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Badge {
+    pub name: &'static str,
+    /// Its place among all methods, which picks its colour.
+    pub hue: usize,
+}
+
+impl Badge {
+    pub(super) fn of(config: &Config) -> Self {
+        let scheme = config.setup.method.scheme;
+        Self { name: scheme.get_message().unwrap_or_default(), hue: scheme as usize }
+    }
+}
+
+pub struct PaneFrame {
+    pub method: Badge,
+    /// The kernel, and the settings in which the panes differ.
+    pub subtitle: String,
+    pub config: Config,
+    pub snapshot: Snapshot,
+    pub series: Vec<Arc<Sample>>,
+    /// When a setting was changed.
+    pub marks: Vec<f64>,
+    /// What has stopped the run short of its end.
+    pub trouble: Option<Error>,
+}
+
+impl Frame {
+    /// The settings of the first pane, which stand for whatever all panes share.
+    pub fn config(&self) -> &Config {
+        &self.panes[0].config
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.config().setup.domain.dimension == 2
+    }
+}
+
+impl PaneFrame {
+    /// The latest sample that is not ahead of the picture.
+    pub fn latest(&self) -> Option<&Sample> {
+        self.series.iter().rfind(|sample| sample.summary.time <= self.snapshot.time).map(Arc::as_ref)
+    }
+}
+
+impl Session {
+    pub fn frame(&mut self, request: &Request) -> Frame {
+        self.panes.iter_mut().for_each(|pane| pane.catch_up_on_changes());
+        self.sample();
+        let differences = differences(&self.panes.iter().map(|pane| &pane.run.config).collect::<Vec<_>>());
+        let panes = self.panes.iter().map(|pane| {
+            let (run, method) = (&pane.run, pane.run.config.setup.method);
+            let own = differences.iter().filter_map(|(key, name)| Some(format!("{name} {}", run.config.text(key)?)));
+            PaneFrame {
+                method: Badge::of(&run.config),
+                subtitle: [method.kernel.to_string()].into_iter().chain(own).collect::<Vec<_>>().join(", "),
+                config: run.config.clone(),
+                snapshot: run.snapshot_of(request),
+                series: pane.series.clone(),
+                marks: run.cues.iter().filter(|cue| is_marked(&cue.event)).map(|cue| cue.event.time).collect(),
+                trouble: pane.trouble(),
+            }
+        });
+        Frame {
+            title: self.panes[0].run.start.title().to_owned(),
+            time: self.time(),
+            horizon: self.panes.iter().map(|pane| pane.horizon).fold(0.0, f64::max),
+            end: self.end(),
+            span: self.span,
+            panes: panes.collect(),
+            revision: self.revision,
+            can_undo: !self.undo.is_empty(),
+            history_bytes: self.panes.iter().map(|pane| pane.history.bytes()).sum(),
+        }
+    }
+}
+
+/// Whether an event changes a setting that bears on the flow.
+fn is_marked(event: &Event) -> bool {
+    let passive = ["view", "caption", "tracers", "probe", "time.end"];
+    event.changes.iter().any(|change| !change.is_gesture() && !passive.iter().any(|key| change.key.starts_with(key)))
+}
+
+/// The keys on which `panes` disagree, beyond scheme and kernel, each with the words that go before its value.
+fn differences(panes: &[&Config]) -> Vec<(String, String)> {
+    let sections = ["domain.", "fluid.", "time.", "coupling.", "body."];
+    let is_told = |setting: &&Setting| {
+        sections.iter().any(|section| setting.key.starts_with(section))
+            && !["coupling.scheme", "coupling.kernel"].contains(&setting.key)
+    };
+    let settings = SETTINGS.iter().filter(is_told).map(|setting| {
+        let name =
+            if setting.symbol.is_empty() { setting.label.to_lowercase() } else { format!("{} =", setting.symbol) };
+        (setting.key.replace('*', "0"), name)
+    });
+    let parameters = panes[0].parameters().map(|name| (format!("parameters.{name}"), format!("{name} =")));
+    let differs =
+        |(key, _): &(String, String)| panes[1..].iter().any(|pane| pane.in_force(key) != panes[0].in_force(key));
+    settings.chain(parameters).filter(differs).collect()
+}

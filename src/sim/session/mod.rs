@@ -1,0 +1,324 @@
+//! Runs side by side, in lockstep, with a past to return to. The window and the recorder both show a [`Session`].
+
+mod frame;
+mod history;
+mod pane;
+#[cfg(test)]
+mod tests;
+pub mod worker;
+
+use std::path::Path;
+use std::time::Duration;
+
+#[cfg(feature = "gui")]
+pub use self::frame::PaneFrame;
+pub use self::frame::{Badge, Frame};
+pub use self::pane::Sample;
+use self::pane::{Bookmark, Pane};
+use super::{Simulation, checkpoint};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scene::config::Config;
+use crate::scene::setup::Domain;
+use crate::scene::view::View;
+use crate::scene::{Change, Scene};
+
+pub const MAX_PANES: usize = 4;
+/// The most memory that the saved states of all panes take together.
+pub const HISTORY_BUDGET: usize = 512 << 20;
+const UNDO_DEPTH: usize = 100;
+
+/// Why an edit is made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intent {
+    /// The user's own work.
+    Own,
+    /// More of the last edit, as in a drag. One undo takes back all of it.
+    Continued,
+    /// A step that the program offered, which is no loss if it goes unsaved.
+    Offered,
+}
+
+pub struct Session {
+    panes: Vec<Pane>,
+    /// The time that every pane is to reach.
+    goal: f64,
+    /// The length of the run as it was opened, which sets the pace of playback and of sampling.
+    span: f64,
+    budget: usize,
+    undo: Vec<Undo>,
+    /// Whether an [`Intent::Continued`] edit can join the last one.
+    is_mid_edit: bool,
+    /// Names the user's work so far; zero for none.
+    revision: u64,
+    /// The last number that was given to a pane or a revision.
+    serial: u64,
+    /// The wall time spent on saving states, since it was last taken.
+    upkeep: Duration,
+}
+
+struct Undo {
+    panes: Vec<Bookmark>,
+    time: f64,
+    revision: u64,
+}
+
+impl Session {
+    /// One pane for each entry of the scene's `compare` list, at time zero.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let scenes = scene.compared()?;
+        check_panes(scene.name(), &scenes.iter().map(|scene| &scene.config).collect::<Vec<_>>())?;
+        Ok(Self::of(scenes.iter().map(Simulation::new).collect::<Result<_>>()?))
+    }
+
+    /// Opens a scene file, a built-in scene or a checkpoint, and makes `changes` to it.
+    pub fn open(path: &Path, changes: &[Change]) -> Result<Self> {
+        if !checkpoint::is_checkpoint(path) {
+            return Self::new(&Scene::load(path)?.with(changes)?);
+        }
+        let runs = checkpoint::load(path)?;
+        check_panes(&path.display().to_string(), &runs.iter().map(Simulation::config).collect::<Vec<_>>())?;
+        let mut session = Self::of(runs);
+        session.edit(Intent::Offered, |_, _| changes.to_vec())?;
+        Ok(session)
+    }
+
+    fn of(runs: Vec<Simulation>) -> Self {
+        let setup = &runs[0].config.setup;
+        let span = if setup.end > 0.0 { setup.end } else { 1000.0 * setup.step };
+        let panes: Vec<_> = runs.into_iter().zip(1..).map(|(run, id)| Pane::new(id, run)).collect();
+        let mut session = Self {
+            serial: panes.len() as u64,
+            panes,
+            goal: 0.0,
+            span,
+            budget: HISTORY_BUDGET,
+            undo: Vec::new(),
+            is_mid_edit: false,
+            revision: 0,
+            upkeep: Duration::ZERO,
+        };
+        session.goal = session.time();
+        session
+    }
+
+    fn moving(&self) -> impl Iterator<Item = &Simulation> {
+        self.panes.iter().filter(|pane| pane.can_step()).map(|pane| &pane.run)
+    }
+
+    /// The time of the pane that is furthest behind. One that has stopped holds nobody up.
+    pub fn time(&self) -> f64 {
+        let latest = || self.panes.iter().map(|pane| pane.run.time()).fold(0.0, f64::max);
+        self.moving().map(Simulation::time).reduce(f64::min).unwrap_or_else(latest)
+    }
+
+    /// The time at which the last pane ends, once every change to `time.end` has had its turn.
+    pub fn end(&self) -> f64 {
+        self.panes.iter().map(Pane::end).fold(0.0, f64::max)
+    }
+
+    /// The view that the scene and its events ask for now.
+    pub fn view(&self) -> &View {
+        &self.panes[0].run.config.view
+    }
+
+    pub fn domain(&self) -> &Domain {
+        &self.panes[0].run.config.setup.domain
+    }
+
+    /// Saves no states from now on, for a run that will never be rewound.
+    pub fn keep_no_history(&mut self) {
+        self.budget = 0;
+    }
+
+    fn longest_step(&self) -> Option<f64> {
+        self.moving().map(|run| run.config.setup.step).reduce(f64::max)
+    }
+
+    /// Sets the goal one step on. It is false if no pane can move.
+    fn tick(&mut self) -> bool {
+        self.longest_step().inspect(|step| self.goal = self.time() + step).is_some()
+    }
+
+    /// Steps the pane that is furthest behind the goal. It is false once all are there.
+    pub fn work(&mut self) -> bool {
+        let (goal, budget) = (self.goal, self.budget / self.panes.len());
+        let behind = self.panes.iter_mut().filter(|pane| pane.can_step() && !pane.run.has_reached(goal));
+        let Some(pane) = behind.min_by(|a, b| a.run.time().total_cmp(&b.run.time())) else { return false };
+        self.upkeep += pane.step(self.span, budget);
+        true
+    }
+
+    /// Whether the goal is more than a step or two away, as it is after a jump on the timeline.
+    fn is_catching_up(&self) -> bool {
+        self.longest_step().is_some_and(|step| self.goal > self.time() + 2.0 * step)
+    }
+
+    /// Gives up a distant goal, and brings all panes to the time of the one in front.
+    fn level(&mut self) {
+        let front = self.moving().map(Simulation::time).fold(self.time(), f64::max);
+        self.goal = self.goal.min(front);
+        while self.work() {}
+    }
+
+    /// Adds the present to each pane's series, unless a sample is already near.
+    pub fn sample(&mut self) {
+        self.panes.iter_mut().for_each(|pane| pane.sample(self.span));
+    }
+
+    /// Goes to the saved state before `time`, if that is nearer, and makes `time` the goal of [`work`](Self::work).
+    pub fn seek(&mut self, time: f64) -> Result<()> {
+        (self.goal, self.is_mid_edit) = (time.clamp(0.0, self.end()), false);
+        self.panes.iter_mut().try_for_each(|pane| pane.approach(self.goal))
+    }
+
+    /// Makes `time` the goal of [`work`](Self::work), and never goes back for it.
+    pub fn aim(&mut self, time: f64) {
+        self.goal = time;
+    }
+
+    /// Makes the changes that `changes` gives for each pane, from its index and settings, all or none.
+    ///
+    /// If they alter the initial state of one pane, all start again. Otherwise the run branches here.
+    pub fn edit(&mut self, intent: Intent, changes: impl Fn(usize, &Config) -> Vec<Change>) -> Result<()> {
+        self.level();
+        let lists: Vec<_> =
+            self.panes.iter().enumerate().map(|(index, pane)| changes(index, &pane.run.config)).collect();
+        if lists.iter().all(Vec::is_empty) {
+            return Ok(());
+        }
+        let mut needs_restart = false;
+        for (pane, list) in self.panes.iter().zip(&lists).filter(|(_, list)| !list.is_empty()) {
+            needs_restart |= pane.run.config.after(list)?.needs_restart;
+        }
+        if needs_restart {
+            return self.restart(intent, &lists);
+        }
+        self.fork_here(intent)?;
+        self.panes.iter_mut().zip(&lists).try_for_each(|(pane, list)| pane.apply(list))
+    }
+
+    /// Starts again at time zero. Settings that were changed stay; gestures do not.
+    pub fn reset(&mut self) -> Result<()> {
+        self.restart(Intent::Offered, &vec![Vec::new(); self.panes.len()])
+    }
+
+    fn restart(&mut self, intent: Intent, lists: &[Vec<Change>]) -> Result<()> {
+        let runs = self.panes.iter().zip(lists).map(|(pane, list)| pane.run.restarted(list));
+        let runs = runs.collect::<Result<Vec<_>>>()?;
+        self.remember(if intent == Intent::Continued { Intent::Own } else { intent });
+        self.panes = runs.into_iter().map(|run| Pane::new(self.next_serial(), run)).collect();
+        (self.goal, self.is_mid_edit) = (0.0, false);
+        Ok(())
+    }
+
+    /// Forgets what came after the present, with the changes that were made by hand there.
+    pub fn branch(&mut self) -> Result<()> {
+        self.level();
+        self.fork_here(Intent::Offered)
+    }
+
+    fn fork_here(&mut self, intent: Intent) -> Result<()> {
+        self.goal = self.time();
+        self.remember(intent);
+        self.panes.iter_mut().try_for_each(Pane::branch)
+    }
+
+    /// Moves the end on by the length that the run was opened with.
+    fn extend(&mut self) -> Result<()> {
+        let end = self.time() + self.span;
+        self.edit(Intent::Offered, |_, config| {
+            (config.setup.end < end).then(|| Change::of("time.end", end)).into_iter().collect()
+        })
+    }
+
+    /// Adds a pane that goes on from the state of the last one, with `changes`.
+    pub fn add_pane(&mut self, changes: &[Change]) -> Result<()> {
+        if self.panes.len() == MAX_PANES {
+            return Err(Error::Input(format!("there is room for {MAX_PANES} panes. Remove one first")));
+        }
+        self.level();
+        let last = self.panes.len() - 1;
+        self.panes[last].run.config.after(changes)?;
+        self.fork_here(Intent::Own)?;
+        let id = self.next_serial();
+        self.panes.push(self.panes[last].fork(id));
+        let budget = self.budget / self.panes.len();
+        self.panes.iter_mut().for_each(|pane| pane.history.fit(budget));
+        self.edit(Intent::Continued, |index, _| if index > last { changes.to_vec() } else { Vec::new() })
+    }
+
+    /// Removes a pane, unless it is the only one.
+    pub fn remove_pane(&mut self, index: usize) {
+        if index < self.panes.len() && self.panes.len() > 1 {
+            self.remember(Intent::Own);
+            self.panes.remove(index);
+        }
+    }
+
+    fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+
+    /// Notes how things stand, ahead of an edit.
+    fn remember(&mut self, intent: Intent) {
+        if !(intent == Intent::Continued && self.is_mid_edit) {
+            let panes = self.panes.iter().map(Pane::bookmark).collect();
+            self.undo.push(Undo { panes, time: self.time(), revision: self.revision });
+            self.undo.drain(..self.undo.len().saturating_sub(UNDO_DEPTH));
+        }
+        if intent != Intent::Offered {
+            self.revision = self.next_serial();
+        }
+        self.is_mid_edit = true;
+    }
+
+    /// Takes back the last edit, and makes the moment before it the goal of [`work`](Self::work).
+    ///
+    /// Runs repeat bit for bit, so an undo stores no state: it replays from the history.
+    pub fn undo(&mut self) -> Result<()> {
+        let Some(Undo { panes, time, revision }) = self.undo.pop() else { return Ok(()) };
+        let budget = self.budget / panes.len();
+        let panes = panes.into_iter().map(|bookmark| Pane::reopen(bookmark, &self.panes, budget));
+        self.panes = panes.collect::<Result<_>>()?;
+        (self.goal, self.revision, self.is_mid_edit) = (time, revision, false);
+        Ok(())
+    }
+
+    /// The scene that replays every pane, and opens with `view`.
+    pub fn scene(&self, view: &View) -> Result<Scene> {
+        let scenes = self.panes.iter().map(|pane| with_view(&pane.run.scene(), view));
+        Scene::side_by_side(&scenes.collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Writes a checkpoint of every pane, which opens with `view`.
+    pub fn save_checkpoint(&mut self, path: &Path, view: &View) -> Result<()> {
+        self.level();
+        let mut starts = self.panes.iter().map(|pane| with_view(&pane.run.start, view)).collect::<Result<Vec<_>>>()?;
+        let mut swap = |panes: &mut [Pane]| {
+            panes.iter_mut().zip(&mut starts).for_each(|(pane, start)| std::mem::swap(&mut pane.run.start, start));
+        };
+        swap(&mut self.panes);
+        let bytes = checkpoint::encode(self.panes.iter().map(|pane| &pane.run));
+        swap(&mut self.panes);
+        files::write(path, &bytes)
+    }
+}
+
+fn with_view(scene: &Scene, view: &View) -> Result<Scene> {
+    scene.with(&view.changes_from(&scene.config.view, scene.config.setup.domain.dimension))
+}
+
+fn check_panes(name: &str, panes: &[&Config]) -> Result<()> {
+    let dimension = |config: &Config| config.setup.domain.dimension;
+    let fault = match panes {
+        [] => "it holds no run".to_owned(),
+        _ if panes.len() > MAX_PANES => format!("it compares {} runs, and there is room for {MAX_PANES}", panes.len()),
+        [first, rest @ ..] if rest.iter().any(|pane| dimension(pane) != dimension(first)) => {
+            "it compares 2D and 3D runs, which cannot share a camera".to_owned()
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Input(format!("{name}: {fault}. Edit its `compare` list, or use `ibscope compare`")))
+}

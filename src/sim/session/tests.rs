@@ -1,0 +1,303 @@
+//! A session adds nothing to its runs: whatever way a pane gets to a moment, it has the bits of a plain run.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::worker::{Command, Link, Report};
+use super::*;
+use crate::sim::snapshot::Request;
+
+const STIR: &str = "stir = { at = [0.3, 0.5], velocity = [1, 0.5], radius = 0.1 }";
+const GRAB: &str = "grab = { body = 0, marker = 0, to = [0.9, 0.5] }";
+const BUBBLE: &str = "body.1 = { shape = 'circle', center = [0.1, 0.1], radius = 0.07, stiffness = 20 }";
+
+/// Two schemes side by side for 1000 steps.
+fn scene() -> Scene {
+    let text = r#"
+        compare = [{ "coupling.scheme" = "ibmac" }, { "coupling.scheme" = "dfib" }]
+        domain = { size = [1, 1], cells = [16, 16] }
+        fluid = { viscosity = 0.05 }
+        time = { step = 1e-3, end = 1 }
+        coupling = { kernel = "bspline4" }
+        body = [{ shape = "ellipse", center = [0.5, 0.5], radii = [0.3, 0.2], markers = 48, stiffness = 20 }]
+    "#;
+    Scene::parse("test", text).unwrap()
+}
+
+fn session() -> Session {
+    Session::new(&scene()).unwrap()
+}
+
+fn change(text: &str) -> Vec<Change> {
+    vec![text.parse().unwrap()]
+}
+
+impl Session {
+    fn go_to(&mut self, time: f64) {
+        self.seek(time).unwrap();
+        self.arrive();
+    }
+
+    fn arrive(&mut self) {
+        while self.work() {
+            self.sample();
+        }
+    }
+
+    fn set(&mut self, text: &str) {
+        self.edit(Intent::Own, |_, _| change(text)).unwrap();
+    }
+
+    fn set_in(&mut self, only: usize, text: &str) {
+        self.edit(Intent::Own, |pane, _| if pane == only { change(text) } else { Vec::new() }).unwrap();
+    }
+
+    fn states(&self) -> Vec<State> {
+        self.panes.iter().map(|pane| state(&pane.run)).collect()
+    }
+
+    fn picture(&mut self) -> Frame {
+        self.frame(&Request::default())
+    }
+}
+
+type State = (f64, f64, Vec<Vec<[f64; 3]>>);
+
+fn state(run: &Simulation) -> State {
+    (run.time(), run.summary().kinetic_energy, run.snapshot().markers().map(<[_]>::to_vec).collect())
+}
+
+/// The state of each of a scene's runs at `time`, with no session.
+fn plain(scene: &Scene, time: f64) -> Vec<State> {
+    let play = |scene: &Scene| {
+        let mut run = Simulation::new(scene).unwrap();
+        run.run_until(time).unwrap();
+        state(&run)
+    };
+    scene.compared().unwrap().iter().map(play).collect()
+}
+
+#[test]
+fn panes_with_different_steps_keep_within_a_step_of_each_other() {
+    let mut session = session();
+    session.set_in(0, "time.step = 3e-4");
+    while session.tick() {
+        session.arrive();
+        let [first, second] = [0, 1].map(|pane| session.panes[pane].run.time());
+        assert!((first - second).abs() < 1.001e-3, "{first} and {second}");
+    }
+    assert_eq!(session.states(), plain(&session.scene(session.view()).unwrap(), 1.0));
+    assert!(session.panes.iter().all(|pane| pane.run.time() == 1.0));
+}
+
+#[test]
+fn a_new_pane_goes_on_from_the_state_of_the_last() {
+    let mut session = session();
+    session.go_to(0.3);
+    session.add_pane(&[]).unwrap();
+    session.add_pane(&change("coupling.kernel = peskin4")).unwrap();
+    assert!(session.add_pane(&[]).is_err());
+    assert_eq!(session.states()[3], session.states()[1]);
+    session.go_to(0.5);
+    let states = session.states();
+    assert_eq!(states[2], states[1]);
+    assert_ne!(states[3], states[1]);
+    let subtitles: Vec<_> = session.picture().panes.into_iter().map(|pane| pane.subtitle).collect();
+    assert_eq!(subtitles, ["bspline4", "bspline4", "bspline4", "peskin4"]);
+}
+
+#[test]
+fn rewinding_returns_to_the_same_bits_and_replays_later_changes() {
+    let mut session = session();
+    session.go_to(0.25);
+    let early = session.states();
+    session.go_to(0.4);
+    session.set(STIR);
+    session.go_to(0.8);
+    let late = session.states();
+    session.seek(0.25).unwrap();
+    assert!(session.time() > 0.1, "it starts from a saved state, and not from zero");
+    session.arrive();
+    assert_eq!(session.states(), early);
+    session.go_to(0.0);
+    session.go_to(0.8);
+    assert_eq!(session.states(), late);
+}
+
+#[test]
+fn an_edit_after_a_rewind_drops_the_future_of_every_pane() {
+    let mut session = session();
+    session.go_to(0.4);
+    session.set(STIR);
+    session.go_to(0.9);
+    session.go_to(0.2);
+    session.set_in(0, "fluid.viscosity = 0.1");
+    let frame = session.picture();
+    assert_eq!((frame.horizon, &frame.panes[0].marks[..]), (frame.time, &[frame.time][..]));
+    assert!(frame.panes.iter().flat_map(|pane| &pane.series).all(|sample| sample.summary.time <= frame.time));
+    assert_eq!(frame.panes[0].subtitle, "bspline4, μ = 0.1");
+    session.go_to(0.9);
+    assert_eq!(session.states()[1], plain(&scene(), 0.9)[1]);
+}
+
+#[test]
+fn branching_in_the_middle_of_a_grab_lets_go() {
+    let mut session = session();
+    session.set(GRAB);
+    session.go_to(0.3);
+    session.set("grab = false");
+    session.go_to(0.15);
+    assert!(session.picture().panes[0].snapshot.held.is_some());
+    session.branch().unwrap();
+    assert!(session.picture().panes.iter().all(|pane| pane.snapshot.held.is_none()));
+}
+
+#[test]
+fn undo_takes_back_each_kind_of_edit_in_turn() {
+    let edits: [fn(&mut Session); 7] = [
+        |session| session.set(BUBBLE),
+        |session| {
+            session.set(STIR);
+            session.aim(session.time() + 0.05);
+            session.arrive();
+            session.edit(Intent::Continued, |_, _| change(STIR)).unwrap();
+        },
+        |session| session.add_pane(&change("coupling.scheme = composite")).unwrap(),
+        |session| session.remove_pane(0),
+        |session| session.set("body.0 = false"),
+        |session| session.set("domain.cells = [24, 24]"),
+        |session| session.reset().unwrap(),
+    ];
+    let (mut session, mut before) = (session(), Vec::new());
+    for edit in edits {
+        session.go_to(session.time() + 0.12);
+        before.push((session.states(), session.revision));
+        edit(&mut session);
+    }
+    for expected in before.into_iter().rev() {
+        session.undo().unwrap();
+        session.arrive();
+        assert_eq!((session.states(), session.revision), expected);
+    }
+    assert!(!session.picture().can_undo);
+    session.go_to(1.0);
+    assert_eq!(session.states(), plain(&scene(), 1.0));
+}
+
+#[test]
+fn a_change_that_one_pane_refuses_reaches_none() {
+    let mut session = session();
+    session.go_to(0.1);
+    let error = session.edit(Intent::Own, |_, _| change("coupling.kernel = bspline2")).unwrap_err();
+    assert!(error.to_string().contains("too rough"), "{error}");
+    assert!(!session.picture().can_undo);
+    session.go_to(0.3);
+    assert_eq!(session.states(), plain(&scene(), 0.3));
+}
+
+#[test]
+fn a_new_grid_in_one_pane_starts_all_of_them_again() {
+    let mut session = session();
+    session.go_to(0.3);
+    session.set_in(1, "domain.cells = [24, 24]");
+    let frame = session.picture();
+    assert!(frame.panes.iter().all(|pane| pane.snapshot.time == 0.0));
+    assert_eq!(frame.panes[1].subtitle, "bspline4, N = 24 × 24");
+}
+
+#[test]
+fn the_history_keeps_within_its_budget_and_still_covers_the_run() {
+    let mut session = Session::new(&scene().with(&change("time.end = 5")).unwrap()).unwrap();
+    session.budget = 2 * 6 * session.panes[0].run.moment().bytes();
+    while session.tick() {
+        session.arrive();
+        assert!(session.panes.iter().map(|pane| pane.history.bytes()).sum::<usize>() <= session.budget);
+    }
+    for time in [2.0, 3.5, 4.9] {
+        assert!(session.panes[0].history.before(time).is_some_and(|moment| time - moment.time() < 2.0));
+    }
+    session.go_to(0.9);
+    assert_eq!(session.states(), plain(&scene(), 0.9));
+}
+
+#[test]
+fn the_saved_scene_replays_every_pane_bit_for_bit_with_the_view() {
+    let mut session = session();
+    for (index, text) in
+        [STIR, BUBBLE, GRAB, "grab = false", "time.step = 7e-4", "body.0 = false"].into_iter().enumerate()
+    {
+        session.go_to(0.1 * (index + 1) as f64);
+        session.set(text);
+    }
+    session.set_in(0, "coupling.scheme = collocated");
+    session.add_pane(&change("coupling.kernel = gauss6")).unwrap();
+    session.go_to(1.0);
+    session.extend().unwrap();
+    session.go_to(2.0);
+    let view = View { zoom: 2.5, ..session.view().clone() };
+    let saved = Scene::parse("saved", &session.scene(&view).unwrap().to_toml()).unwrap();
+    assert_eq!(session.time(), 2.0);
+    assert_eq!(plain(&saved, f64::INFINITY), session.states());
+    let reopened = Session::new(&saved).unwrap();
+    assert_eq!((reopened.view(), reopened.end()), (&view, 2.0));
+}
+
+#[test]
+fn a_checkpoint_continues_and_rewinds_every_pane_bit_for_bit() {
+    let (mut session, folder) = (session(), tempfile::tempdir().unwrap());
+    let (path, view) = (folder.path().join("both.ibck"), View { zoom: 2.5, ..session.view().clone() });
+    session.go_to(0.2);
+    session.set(STIR);
+    session.go_to(0.4);
+    session.save_checkpoint(&path, &view).unwrap();
+    let mut loaded = Session::open(&path, &[]).unwrap();
+    assert_eq!((loaded.time(), loaded.view()), (session.time(), &view));
+    for time in [0.7, 0.3] {
+        session.go_to(time);
+        loaded.go_to(time);
+        assert_eq!(loaded.states(), session.states());
+    }
+}
+
+#[test]
+fn other_panes_carry_on_past_an_unstable_one_and_its_retry_catches_up() {
+    let mut session = session();
+    session.go_to(0.1);
+    session.set_in(0, "time.step = 0.03");
+    session.go_to(0.9);
+    let Some(Error::Unstable(failure)) = session.picture().panes[0].trouble.clone() else { panic!("it stayed stable") };
+    assert_eq!(session.states()[1], plain(&scene(), 0.9)[1]);
+    assert_eq!(session.panes[0].run.time(), failure.time);
+    session.set_in(0, &format!("time.step = {}", failure.suggested_step));
+    session.arrive();
+    assert!(session.panes[0].trouble().is_none() && session.panes[0].run.has_reached(0.9));
+}
+
+#[test]
+fn more_runs_than_panes_are_refused_with_the_remedy() {
+    let five = scene().with(&change("compare = [{}, {}, {}, {}, {}]")).unwrap();
+    assert!(Session::new(&five).is_err_and(|error| error.to_string().contains("ibscope compare")));
+}
+
+#[test]
+fn the_worker_plays_to_the_end_and_reports_a_refusal() {
+    let this_thread = std::thread::current();
+    let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
+    link.send(Command::Edit(Intent::Own, Box::new(|_, _| change("fluid.viscosity = -1"))));
+    link.send(Command::Pace(f64::INFINITY));
+    link.send(Command::Play);
+    let (mut reports, started) = (Vec::new(), Instant::now());
+    let last = loop {
+        assert!(started.elapsed().as_secs() < 120, "the worker never finished");
+        std::thread::park_timeout(Duration::from_secs(1));
+        let news = link.take();
+        reports.extend(news.reports);
+        let Some((frame, playback)) = news.frame else { continue };
+        assert_eq!(frame.panes[0].snapshot.time, frame.panes[1].snapshot.time);
+        if link.is_settled(&playback) && !playback.is_playing {
+            break frame;
+        }
+    };
+    assert!(matches!(&reports[..], [Report::Failed(error)] if error.to_string().contains("fluid.viscosity")));
+    assert_eq!(last.panes[1].snapshot.bodies[0].markers, plain(&scene(), 1.0)[1].2[0]);
+}

@@ -1,0 +1,337 @@
+//! The thread that runs a session. Commands go in over a channel and the newest frame comes out;
+//! neither side ever waits for the other.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Frame, Intent, Session};
+use crate::error::{Error, Result};
+use crate::scene::config::Config;
+use crate::scene::view::View;
+use crate::scene::{Change, Scene};
+use crate::sim::snapshot::Request;
+
+/// The share of the solver's time that frames, samples and saved states may take when it has none to spare.
+const OBSERVING_SHARE: f64 = 0.04;
+/// The most time that can be saved up for them, in seconds.
+const MOST_CREDIT: f64 = 0.005;
+/// How long the solver goes without looking for commands, and how long it rests when it is ahead.
+const SLICE: Duration = Duration::from_millis(5);
+const FRAME_INTERVAL: Duration = Duration::from_millis(14);
+/// How far playback may fall behind before it stops trying to catch up, in seconds.
+const MOST_LAG: f64 = 0.5;
+
+/// Tells the other side that there is something new.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+/// The changes for one pane, from its index and its settings at the moment of the edit.
+pub type Edit = Box<dyn Fn(usize, &Config) -> Vec<Change> + Send>;
+
+pub enum Command {
+    Open(Source),
+    /// Plays on. At the end of the run, it moves the end.
+    Play,
+    /// Plays on, but not past the end.
+    Resume,
+    Pause,
+    PlayOrPause,
+    Step,
+    Seek(f64),
+    /// The simulated time to cover in a second, which may be infinite.
+    Pace(f64),
+    Show(Request),
+    Edit(Intent, Edit),
+    AddPane(Vec<Change>),
+    RemovePane(usize),
+    Reset,
+    Branch,
+    Undo,
+    SaveScene(PathBuf, View),
+    SaveCheckpoint(PathBuf, View),
+    /// Asks for a [`Report::Replay`].
+    Replay(View),
+}
+
+pub enum Source {
+    Scene(Box<Scene>),
+    /// A scene file or a checkpoint.
+    File(PathBuf),
+}
+
+pub enum Report {
+    /// Another session has taken the place of the last, and this is its first frame.
+    Opened(Box<Frame>),
+    Saved {
+        path: PathBuf,
+        revision: u64,
+    },
+    /// A second session that plays this one from its start.
+    Replay(Box<Session>),
+    Failed(Error),
+}
+
+/// How playback is going.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Playback {
+    pub is_playing: bool,
+    /// The time that the solver is on its way to, after a jump.
+    pub heading_for: Option<f64>,
+    /// Of each pane, lately.
+    pub steps_per_second: f64,
+    /// The wall time spent in steps, and on frames, samples and saved states, since the thread began.
+    pub stepping: Duration,
+    pub observing: Duration,
+    /// The number of commands that have taken effect.
+    handled: u64,
+}
+
+#[derive(Default)]
+pub struct News {
+    pub reports: Vec<Report>,
+    /// It is newer than every report.
+    pub frame: Option<(Frame, Playback)>,
+}
+
+/// The window's end of the thread, which ends when this is dropped.
+pub struct Link {
+    commands: Sender<Command>,
+    news: Arc<Mutex<News>>,
+    sent: u64,
+}
+
+fn locked(news: &Mutex<News>) -> MutexGuard<'_, News> {
+    news.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Link {
+    /// Starts the thread, paused.
+    pub fn start(session: Session, wake: Waker) -> Result<Self> {
+        let (commands, inbox) = mpsc::channel();
+        let (news, now) = (Arc::default(), Instant::now());
+        let worker = Worker {
+            request: Request::of(session.view()),
+            pace: session.span / session.view().duration,
+            allowed: session.time(),
+            session,
+            news: Arc::clone(&news),
+            wake,
+            playback: Playback::default(),
+            credit: 0.0,
+            is_stale: true,
+            is_awaited: false,
+            clock: now,
+            published: now,
+            tally: (now, 0),
+        };
+        let thread = std::thread::Builder::new().name("solver".to_owned()).spawn(move || worker.run(&inbox));
+        thread.map_err(|cause| Error::System(format!("cannot start the solver's thread: {cause}")))?;
+        Ok(Self { commands, news, sent: 0 })
+    }
+
+    pub fn send(&mut self, command: Command) {
+        self.sent += 1;
+        if self.commands.send(command).is_err() {
+            let error = Error::System("the solver has stopped on an internal error. Start ibscope again".to_owned());
+            locked(&self.news).reports.push(Report::Failed(error));
+        }
+    }
+
+    pub fn take(&self) -> News {
+        std::mem::take(&mut locked(&self.news))
+    }
+
+    /// Whether the frame that came with `playback` shows the effect of every command so far.
+    pub fn is_settled(&self, playback: &Playback) -> bool {
+        playback.handled == self.sent
+    }
+}
+
+struct Worker {
+    session: Session,
+    request: Request,
+    news: Arc<Mutex<News>>,
+    wake: Waker,
+    playback: Playback,
+    pace: f64,
+    /// The simulated time that the pace allows, as of `clock`.
+    allowed: f64,
+    clock: Instant,
+    /// The seconds that may go on observing. Stepping earns a share of its time, and resting all of it.
+    credit: f64,
+    /// Whether the last frame is out of date, and whether the user is waiting to see that.
+    is_stale: bool,
+    is_awaited: bool,
+    published: Instant,
+    /// The steps since a recent instant.
+    tally: (Instant, u64),
+}
+
+impl Worker {
+    fn run(mut self, inbox: &Receiver<Command>) {
+        let mut patience = Duration::ZERO;
+        loop {
+            let resting = Instant::now();
+            let first = match inbox.recv_timeout(patience) {
+                Err(RecvTimeoutError::Disconnected) => return,
+                received => received.ok(),
+            };
+            self.earn(if patience.is_zero() { 0.0 } else { resting.elapsed().as_secs_f64() });
+            let commands: Vec<_> = first.into_iter().chain(inbox.try_iter()).collect();
+            // Within the pool, no step has to wait for a sleeping thread to pick it up.
+            patience = rayon::scope(|_| self.turn(commands));
+        }
+    }
+
+    /// Does a slice of work, and says how long to wait for a command before the next.
+    fn turn(&mut self, commands: Vec<Command>) -> Duration {
+        let mut commands = commands.into_iter().peekable();
+        while let Some(command) = commands.next() {
+            let is_overtaken = matches!((&command, commands.peek()), (Command::Seek(_), Some(Command::Seek(_))));
+            if !is_overtaken && let Err(error) = self.handle(command) {
+                self.report(Report::Failed(error));
+            }
+            (self.playback.handled, self.is_stale) = (self.playback.handled + 1, true);
+        }
+        let is_busy = self.advance();
+        let is_at_rest = !is_busy && !self.playback.is_playing;
+        self.observe(is_busy, is_at_rest);
+        match (is_busy, is_at_rest) {
+            (true, _) => Duration::ZERO,
+            (_, true) => Duration::MAX,
+            _ => SLICE,
+        }
+    }
+
+    fn report(&self, report: Report) {
+        let mut news = locked(&self.news);
+        news.frame.take_if(|_| matches!(report, Report::Opened(_)));
+        news.reports.push(report);
+        drop(news);
+        (self.wake)();
+    }
+
+    fn handle(&mut self, command: Command) -> Result<()> {
+        self.is_awaited |=
+            !matches!(command, Command::Show(_) | Command::Pace(_) | Command::Edit(Intent::Continued, _));
+        let (session, playback) = (&mut self.session, &mut self.playback);
+        if matches!(command, Command::Play | Command::Step) && session.panes.iter().any(|pane| pane.run.is_finished()) {
+            // A pane with an earlier end than the others stays there until they are done too.
+            session.longest_step().map_or_else(|| session.extend(), |_| Ok(()))?;
+        }
+        if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Undo) {
+            playback.is_playing = false;
+        }
+        match command {
+            Command::Open(source) => {
+                *session = match source {
+                    Source::Scene(scene) => Session::new(&scene)?,
+                    Source::File(path) => Session::open(&path, &[])?,
+                };
+                (self.request, playback.is_playing) = (Request::of(session.view()), false);
+                let frame = session.frame(&self.request);
+                self.report(Report::Opened(Box::new(frame)));
+            }
+            Command::PlayOrPause => {
+                return self.handle(if self.playback.is_playing { Command::Pause } else { Command::Play });
+            }
+            Command::Play | Command::Resume if !playback.is_playing => {
+                (playback.is_playing, self.clock) = (true, Instant::now());
+                (self.allowed, self.tally) = (session.time(), (self.clock, 0));
+            }
+            Command::Play | Command::Resume => {}
+            Command::Pause => session.level(),
+            Command::Step => {
+                session.level();
+                session.tick();
+            }
+            Command::Seek(time) => session.seek(time)?,
+            Command::Pace(pace) => self.pace = pace,
+            Command::Show(request) => self.request = request,
+            Command::Edit(intent, edit) => session.edit(intent, edit)?,
+            Command::AddPane(changes) => session.add_pane(&changes)?,
+            Command::RemovePane(index) => session.remove_pane(index),
+            Command::Reset => session.reset()?,
+            Command::Branch => session.branch()?,
+            Command::Undo => session.undo()?,
+            Command::SaveScene(path, view) => {
+                session.scene(&view)?.save(&path)?;
+                self.report(Report::Saved { path, revision: self.session.revision });
+            }
+            Command::SaveCheckpoint(path, view) => {
+                session.save_checkpoint(&path, &view)?;
+                self.report(Report::Saved { path, revision: self.session.revision });
+            }
+            Command::Replay(view) => self.report(Report::Replay(Box::new(Session::new(&self.session.scene(&view)?)?))),
+        }
+        if self.session.goal == 0.0 {
+            self.allowed = 0.0;
+        }
+        Ok(())
+    }
+
+    /// Steps for about one slice, and says whether there is more to do at once.
+    fn advance(&mut self) -> bool {
+        let (session, playback, started) = (&mut self.session, &mut self.playback, Instant::now());
+        let elapsed = (started - std::mem::replace(&mut self.clock, started)).as_secs_f64().max(1e-9);
+        self.allowed = (self.allowed + self.pace * elapsed).min(session.time() + self.pace * MOST_LAG);
+        if session.is_catching_up() {
+            self.allowed = session.goal;
+        }
+        let mut steps = 0;
+        let is_busy = loop {
+            if session.work() {
+                steps += 1;
+                // Otherwise the slice ends only once all panes are at the same time.
+                if started.elapsed() > SLICE && session.is_catching_up() {
+                    break true;
+                }
+            } else if !playback.is_playing || session.time() > self.allowed {
+                break false;
+            } else if steps > 0 && started.elapsed() > SLICE {
+                break true;
+            } else {
+                playback.is_playing = session.tick();
+                self.is_stale = true;
+            }
+        };
+        let upkeep = std::mem::take(&mut session.upkeep);
+        let stepping = if steps > 0 { started.elapsed().saturating_sub(upkeep) } else { Duration::ZERO };
+        playback.stepping += stepping;
+        self.is_stale |= steps > 0;
+        self.tally.1 += steps;
+        if let (seconds @ 0.5.., steps) = (self.tally.0.elapsed().as_secs_f64(), self.tally.1) {
+            playback.steps_per_second = steps as f64 / session.panes.len() as f64 / seconds;
+            self.tally = (Instant::now(), 0);
+        }
+        self.earn(OBSERVING_SHARE * stepping.as_secs_f64());
+        self.spend(upkeep);
+        is_busy
+    }
+
+    fn earn(&mut self, seconds: f64) {
+        self.credit = (self.credit + seconds).min(MOST_CREDIT);
+    }
+
+    fn spend(&mut self, time: Duration) {
+        self.credit -= time.as_secs_f64();
+        self.playback.observing += time;
+    }
+
+    /// Makes a frame if one is wanted and can be afforded, or else perhaps a sample.
+    fn observe(&mut self, is_busy: bool, is_at_rest: bool) {
+        let is_wanted = self.published.elapsed() >= FRAME_INTERVAL && locked(&self.news).frame.is_none();
+        let (started, is_affordable) = (Instant::now(), self.credit >= 0.0);
+        if self.is_stale && (is_at_rest || self.is_awaited || is_wanted && is_affordable) {
+            self.playback.heading_for = self.session.is_catching_up().then_some(self.session.goal);
+            let frame = self.session.frame(&self.request);
+            locked(&self.news).frame = Some((frame, self.playback));
+            (self.is_stale, self.is_awaited, self.published) = (false, false, started);
+            self.spend(started.elapsed());
+            (self.wake)();
+        } else if is_affordable && (!is_busy || self.credit > MOST_CREDIT / 2.0) {
+            self.session.sample();
+            self.spend(started.elapsed());
+        }
+    }
+}
