@@ -12,8 +12,8 @@ use std::process::{Command, Output, Stdio};
 use pixels::{DFIB, IBMAC, Picture, Rect, decode, eventually, interrupt};
 use tempfile::{TempDir, tempdir};
 
-const LEAK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pixels/leak.toml");
-const DROP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pixels/drop.toml");
+const LEAK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/window-leak.toml");
+const DROP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/window-drop.toml");
 
 fn command(scene: &str, output: &Path, options: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));

@@ -16,8 +16,8 @@ use desktop::{Desktop, number, rect};
 use pixels::{DFIB, IBMAC, Rect, eventually};
 use serde_json::Value;
 
-const LEAK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pixels/leak.toml");
-const DROP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pixels/drop.toml");
+const LEAK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/window-leak.toml");
+const DROP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/window-drop.toml");
 
 fn area_change(status: &Value, pane: usize) -> f64 {
     number(&status["panes"][pane]["bodies"][0]["volume_change"])
