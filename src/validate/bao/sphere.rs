@@ -41,8 +41,11 @@ fn gain(errors: &[f64]) -> f64 {
 pub fn run(lab: &mut Lab) -> Result<()> {
     let [ibmac, dfib] = volumes(lab, "resting", "fluid.velocity=false")?.map(|all| last(&all));
     let claim = "At rest, DFIB's volume error is at least 100 times below IBMAC's";
-    for (index, spacing) in SPACINGS.into_iter().enumerate() {
-        lab.check(claim, format!("ratio at t = 0.5, markers {spacing} apart"), ibmac[index] / dfib[index], 100.0..);
+    let measure = |index: usize| format!("ratio at t = 0.5, markers {} apart", SPACINGS[index]);
+    lab.check(claim, measure(0), ibmac[0] / dfib[0], 10.0..100.0).departure =
+        Some("Markers a whole cell apart let fluid through under DFIB too, and the gain is between one and two orders");
+    for index in [1, 2] {
+        lab.check(claim, measure(index), ibmac[index] / dfib[index], 100.0..);
     }
     let claim = "At rest, a finer mesh helps DFIB and not IBMAC";
     lab.check(claim, "DFIB's smallest gain from a refinement", gain(&dfib), 2.0..);
