@@ -9,7 +9,7 @@ pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).map(move |to| (if to == 0 { count - 1 } else { to - 1 }, to))
 }
 
-fn wedge(a: Point<2>, b: Point<2>) -> f64 {
+pub fn wedge(a: Point<2>, b: Point<2>) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 

@@ -1,14 +1,19 @@
-//! Closed curves and surfaces, their force laws, and the volume that they enclose.
+//! Closed curves and surfaces, their force laws and motion, and the volume that they enclose.
 
 pub mod curve;
 mod force;
+mod hold;
+mod markers;
+pub mod rigid;
 mod surface;
 #[cfg(test)]
 mod tests;
+pub mod watch;
 
 use std::sync::Arc;
 
 pub use self::force::Law;
+pub use self::markers::{MarkerState, Markers, Membrane, Tracers};
 use crate::vector::{Point, add, resized, scale, sub};
 
 /// The corners of a triangle, anticlockwise as seen from outside.

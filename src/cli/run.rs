@@ -129,6 +129,15 @@ fn report(title: &str, summary: &Summary) -> String {
             changes.into_iter().filter_map(|(kind, change)| Some((format!("  change{kind}"), percent(change?)))),
         );
     }
+    for (index, body) in summary.bodies.iter().enumerate().filter(|(_, body)| body.volume.is_none()) {
+        let vectors =
+            [("centre", Some(&body.center)), ("velocity", Some(&body.velocity)), ("force", body.force.as_ref())];
+        let numbers =
+            [("moment", body.moment), ("deflection", body.deflection)].map(|(name, value)| (name, value.map(number)));
+        let entries =
+            vectors.into_iter().map(|(name, vector)| (name, vector.map(|vector| list(vector)))).chain(numbers);
+        rows.extend(entries.filter_map(|(name, value)| Some((format!("body {index} {name}"), value?))));
+    }
     for (index, probe) in summary.probes.iter().enumerate() {
         rows.push((format!("probe {index} velocity"), list(&probe.velocity)));
         rows.extend(probe.pressure.map(|pressure| (format!("probe {index} pressure"), number(pressure))));

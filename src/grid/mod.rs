@@ -12,6 +12,7 @@
 mod advection;
 mod convolve;
 mod field;
+pub mod mesh;
 pub mod operators;
 #[cfg(test)]
 pub mod tests;

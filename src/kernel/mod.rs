@@ -65,36 +65,15 @@ impl Kernel {
     }
 }
 
-/// How markers and grid exchange force and velocity.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Hash,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
+/// How markers and grid exchange force and velocity. See the module [`coupling`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display, strum::EnumIter)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Scheme {
-    /// Interpolates a vector potential and takes its curl, so the markers' velocity has no divergence
-    #[strum(message = "DFIB")]
     Dfib,
-    /// Interpolates each component of the staggered velocity with the same kernel
-    #[strum(message = "IBMAC")]
     Ibmac,
-    /// A B-spline along each component and the next lower one across it: local, and free of divergence
-    #[strum(message = "Composite")]
     Composite,
-    /// The original method, with all of the velocity at the cell centres
-    #[strum(message = "Collocated")]
     Collocated,
-    /// Collocated, with Peskin and Printz's divergence, which is tuned to the kernel
-    #[strum(message = "Modified")]
+    /// Collocated, with Peskin and Printz's divergence.
     Modified,
 }
 

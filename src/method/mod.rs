@@ -1,3 +1,4 @@
 //! One folder for each family of methods. No family uses another.
 
+pub mod forcing;
 pub mod membrane;

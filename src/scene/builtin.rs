@@ -7,5 +7,23 @@ macro_rules! scenes {
 }
 
 /// The name and text of each built-in scene, in the order of the menu.
-pub static BUILT_IN: &[(&str, &str)] =
-    scenes!["leak", "circle", "ellipse", "resonance", "sandbox", "shear-layer", "drop", "shear", "sphere"];
+pub static BUILT_IN: &[(&str, &str)] = scenes![
+    "leak",
+    "circle",
+    "ellipse",
+    "resonance",
+    "sandbox",
+    "shear-layer",
+    "drop",
+    "shear",
+    "sphere",
+    "cavity",
+    "cavity-membrane",
+    "spinning-disk",
+    "cylinder",
+    "vortex-street",
+    "passing",
+    "falling-disk",
+    "tumbling",
+    "plate"
+];

@@ -52,7 +52,7 @@ impl Config {
         Ok(Self {
             title: section("title").or(String::new(), Node::text)?,
             description: section("description").or(String::new(), Node::text)?,
-            view: View::read(&section("view"), &setup.domain)?,
+            view: View::read(&section("view"), &setup)?,
             captions: section("caption").each(Caption::read)?,
             setup,
             table,
@@ -98,12 +98,7 @@ impl Config {
         let gestures = changes.iter().filter(|change| change.is_gesture()).map(|change| config.gesture(change));
         let gestures = gestures.collect::<Read<_>>()?;
         let [(_, bodies), (_, tracers)] = lists;
-        let new = &config.setup;
-        let is_reshaped = |(body, origin): (&super::setup::Body, &Option<usize>)| {
-            origin.is_some_and(|origin| old.bodies[origin].geometry != body.geometry)
-        };
-        let needs_restart =
-            new.domain != old.domain || new.velocity != old.velocity || new.bodies.iter().zip(&bodies).any(is_reshaped);
+        let needs_restart = !old.can_become(&config.setup, &bodies);
         Ok(Transition { config, bodies, tracers, gestures, needs_restart })
     }
 

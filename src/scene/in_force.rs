@@ -4,32 +4,18 @@ use toml::Value;
 
 use super::Change;
 use super::config::Config;
-use crate::kernel::Scheme;
+use super::family::SchemeName;
 use crate::text::number;
 
 impl Config {
     /// The value of a dotted key as it is written, or else its default.
     pub fn in_force(&self, key: &str) -> Option<Value> {
-        let default = || {
-            let method = &self.setup.method;
-            let body = |index: &str| self.setup.bodies.get(index.parse::<usize>().ok()?);
-            Some(match key.split('.').collect::<Vec<_>>()[..] {
-                ["coupling", "scheme"] => method.scheme.to_string().into(),
-                ["coupling", "kernel"] => method.kernel.to_string().into(),
-                ["coupling", "advection"] => method.advection.to_string().into(),
-                ["time", "stepper"] => method.stepper.to_string().into(),
-                ["fluid", "density"] => method.density.into(),
-                ["body", index, "force"] => body(index)?.law.to_string().into(),
-                ["body", index, "stiffness"] => body(index)?.stiffness.as_constant()?.into(),
-                _ => return None,
-            })
-        };
-        self.value(key).cloned().or_else(default)
+        self.value(key).cloned().or_else(|| Some(Change::new(key, self.setup.defaults.get(key)?).value))
     }
 
     /// That value as a number, unless it is none or varies.
     pub fn number_in_force(&self, key: &str) -> Option<f64> {
-        self.number(key).or_else(|| self.in_force(key)?.as_float())
+        self.number(key).or_else(|| self.setup.defaults.get(key)?.parse().ok())
     }
 
     /// That value as people read it.
@@ -43,12 +29,10 @@ impl Config {
     }
 
     /// The changes that switch to `scheme`. The kernel stays, unless the scheme refuses it.
-    pub fn switch_to(&self, scheme: Scheme) -> Vec<Change> {
-        let kernel = Some(self.setup.method.kernel).filter(|&kernel| scheme.refuses(kernel).is_none());
-        vec![
-            Change::new("coupling.scheme", scheme),
-            Change::new("coupling.kernel", kernel.unwrap_or(scheme.usual_kernel())),
-        ]
+    pub fn switch_to(&self, scheme: SchemeName) -> Vec<Change> {
+        let kept = self.setup.method.kernel.filter(|&kernel| scheme.refuses(kernel).is_none());
+        let kernel = scheme.usual_kernel().map_or(false.into(), |usual| Value::from(kept.unwrap_or(usual).to_string()));
+        vec![Change::new("coupling.scheme", scheme), Change::of("coupling.kernel", kernel)]
     }
 }
 

@@ -3,8 +3,10 @@
 mod builtin;
 mod change;
 pub mod config;
+pub mod domain;
 pub mod event;
 pub mod expr;
+pub mod family;
 mod in_force;
 pub mod lesson;
 mod reader;

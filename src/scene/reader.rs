@@ -1,5 +1,7 @@
 //! Typed reading of TOML values, with each fault tied to the key that caused it.
 
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 use toml::{Table, Value};
@@ -74,6 +76,28 @@ pub fn check_keys<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Read<()> {
     Ok(())
 }
 
+/// What the reader has made use of. A key that it never reads does not apply to the scene at hand.
+#[derive(Default)]
+pub struct Log {
+    pub read: RefCell<BTreeSet<String>>,
+    /// The keys that apply but are not written, each with the value that it takes.
+    pub defaults: RefCell<BTreeMap<String, String>>,
+}
+
+impl Log {
+    /// The first setting at or below `key` that is written but was not read.
+    pub fn unread(&self, key: &str, value: &Value) -> Option<String> {
+        match value {
+            _ if Setting::of(key).is_some() => (!self.read.borrow().contains(key)).then(|| key.to_owned()),
+            Value::Table(table) => table.iter().find_map(|(name, value)| self.unread(&format!("{key}.{name}"), value)),
+            Value::Array(list) => {
+                list.iter().zip(0..).find_map(|(value, index)| self.unread(&format!("{key}.{index}"), value))
+            }
+            _ => None,
+        }
+    }
+}
+
 /// A place in a scene, which may or may not hold a value.
 #[derive(Clone)]
 pub struct Node<'a> {
@@ -82,15 +106,27 @@ pub struct Node<'a> {
     /// The declaration of this key, or of the list that it is an entry of.
     setting: Option<&'static Setting>,
     scope: &'a Scope,
+    log: Option<&'a Log>,
 }
 
 impl<'a> Node<'a> {
     pub fn new(key: &str, value: Option<&'a Value>, scope: &'a Scope) -> Self {
-        Self { value, key: key.to_owned(), setting: Setting::of(key), scope }
+        Self { value, key: key.to_owned(), setting: Setting::of(key), scope, log: None }
+    }
+
+    pub fn logged(self, log: &'a Log) -> Self {
+        Self { log: Some(log), ..self }
+    }
+
+    fn note_as_read(&self) {
+        if let Some(log) = self.log.filter(|_| self.exists()) {
+            log.read.borrow_mut().insert(self.key.clone());
+        }
     }
 
     pub fn get(&self, name: &str) -> Self {
-        Self::new(&format!("{}.{name}", self.key), self.value.and_then(|value| value.get(name)), self.scope)
+        let value = self.value.and_then(|value| value.get(name));
+        Self { log: self.log, ..Self::new(&format!("{}.{name}", self.key), value, self.scope) }
     }
 
     pub fn exists(&self) -> bool {
@@ -111,7 +147,30 @@ impl<'a> Node<'a> {
         Ok(self.optional(read)?.unwrap_or(default))
     }
 
+    /// The same, for a setting that the window offers a control for.
+    pub fn or_shown<T: ToString>(&self, default: T, read: impl FnOnce(&Self) -> Read<T>) -> Read<T> {
+        self.show_default(&default);
+        self.or(default, read)
+    }
+
+    pub fn show_default(&self, default: &impl ToString) {
+        if let Some(log) = self.log.filter(|_| !self.exists()) {
+            log.defaults.borrow_mut().insert(self.key.clone(), default.to_string());
+        }
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.is_some_and(Value::is_table)
+    }
+
+    /// Refuses any key of this table but `names`.
+    pub fn only(&self, names: &[&str]) -> Read<()> {
+        let unknown = self.table()?.keys().find(|name| !names.contains(&name.as_str()));
+        unknown.map_or(Ok(()), |name| Err(self.get(name).fault(format!("unknown key. {}", suggest(name, names)))))
+    }
+
     fn required(&self) -> Read<&'a Value> {
+        self.note_as_read();
         self.value.ok_or_else(|| {
             let help = self.setting.map(|setting| format!(" ({})", setting.help)).unwrap_or_default();
             self.fault(format!("this key is missing. Add it{help}"))
@@ -137,6 +196,10 @@ impl<'a> Node<'a> {
             Some(Range::Choice(names)) => names,
             _ => &[],
         };
+        self.one_of(names)
+    }
+
+    pub fn one_of<T: FromStr>(&self, names: &[&str]) -> Read<T> {
         let value = self.required()?;
         let word = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let parsed = names.contains(&word.as_str()).then(|| word.parse().ok()).flatten();
@@ -181,6 +244,7 @@ impl<'a> Node<'a> {
 
     /// Reads each entry of a list. No list is an empty one.
     pub fn each<T>(&self, mut read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
+        self.note_as_read();
         let entries = match self.value {
             None => return Ok(Vec::new()),
             Some(value) => value.as_array().ok_or_else(|| self.expected("a list in [ ]"))?,

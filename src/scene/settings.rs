@@ -4,10 +4,12 @@
 
 use strum::VariantNames;
 
-use super::setup::ShapeName;
+use super::family::SchemeName;
+use super::shape::ShapeName;
 use super::view::{Overlay, Plot, Quantity, Surface};
 use crate::body::Law;
-use crate::kernel::{Kernel, Scheme};
+use crate::kernel::Kernel;
+use crate::method::forcing::Projection;
 use crate::method::membrane::{Advection, Stepper};
 
 /// The most cells in a grid.
@@ -90,24 +92,32 @@ pub static SETTINGS: &[Setting] = &[
     fixed("domain.size", "Size", Positive, "The box's length along each of two or three axes").symbol("L"),
     fixed("domain.cells", "Cells", Count(8, MAX_CELLS), "The number of square cells along each axis").symbol("N"),
     fixed("domain.origin", "Origin", Any, "The box's lowest corner"),
-    fixed("domain.boundary", "Boundary", Choice(&["periodic"]), "What happens at the box's sides"),
+    fixed("domain.boundary", "Boundary", Any, "What happens at the box's sides"),
+    fixed("domain.fine.from", "Fine from", Any, "The lowest corner of a region of equal cells, outside which they grow"),
+    fixed("domain.fine.to", "Fine to", Any, "The highest corner of that region"),
+    fixed("domain.fine.cells", "Fine cells", Count(1, MAX_CELLS), "The number of cells in that region along each axis"),
 
     live("fluid.density", "Density", Positive, "The fluid's mass per volume").symbol("ρ"),
     live("fluid.viscosity", "Viscosity", NonNegative, "The dynamic viscosity: more of it damps the flow sooner").symbol("μ"),
     fixed("fluid.velocity", "Initial velocity", Any, "The starting flow in x, y and z; its divergence is projected out").symbol("u"),
+    live("fluid.gravity", "Gravity", Any, "The acceleration of gravity, which acts on bodies that move freely").symbol("g"),
+    live("fluid.force", "Body force", Any, "A force per volume on the fluid, in x, y and t").symbol("f"),
 
     live("time.step", "Time step", Positive, "The time that one step covers: stiffness and speed both limit it").symbol("Δt"),
     live("time.end", "End time", NonNegative, "The time at which the run stops").symbol("T"),
     live("time.stepper", "Stepper", Choice(Stepper::VARIANTS), "How advection is advanced: one fluid solve a step, or two"),
+    live("time.projection", "Projection", Choice(Projection::VARIANTS), "How pressure and viscosity are split between walls"),
 
-    live("coupling.scheme", "Scheme", Choice(Scheme::VARIANTS), "How force reaches the grid and velocity reaches the markers"),
+    live("coupling.scheme", "Scheme", Choice(SchemeName::VARIANTS), "How force reaches the grid and velocity reaches the markers"),
     live("coupling.kernel", "Kernel", Choice(Kernel::VARIANTS), "The smoothed delta function; the digit counts the points it covers").symbol("φ"),
     live("coupling.advection", "Advection", Choice(Advection::VARIANTS), "Where the advecting velocity comes from: averages, or the interpolant"),
+    live("coupling.corrections", "Corrections", Count(0, 8), "How often a step is taken again with the force that the last try found"),
 
-    fixed("body.*.shape", "Shape", Choice(ShapeName::VARIANTS), "The membrane's starting shape"),
-    fixed("body.*.center", "Centre", Any, "The centre of a circle, ellipse, sphere or ellipsoid"),
+    fixed("body.*.shape", "Shape", Choice(ShapeName::VARIANTS), "The body's starting shape"),
+    fixed("body.*.center", "Centre", Any, "The centre of a round shape or a rectangle"),
     fixed("body.*.radius", "Radius", Positive, "The radius of a circle or sphere").symbol("R"),
     fixed("body.*.radii", "Radii", Positive, "The half-axes of an ellipse or ellipsoid"),
+    fixed("body.*.size", "Size", Positive, "The width and height of a rectangle"),
     fixed("body.*.x", "x", Any, "A curve's x for s from 0 to 2π"),
     fixed("body.*.y", "y", Any, "A curve's y for s from 0 to 2π"),
     fixed("body.*.points", "Points", Any, "A polygon's corners, in order"),
@@ -118,6 +128,12 @@ pub static SETTINGS: &[Setting] = &[
     live("body.*.force", "Force law", Choice(Law::VARIANTS), "What makes the membrane taut"),
     live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant or surface tension; it may depend on t").symbol("κ"),
     live("body.*.mode", "Mode", Count(1, 1024), "The number of lobes whose amplitude is reported").symbol("p"),
+    fixed("body.*.path", "Path", Any, "The x and y of a rigid body's centre, in t"),
+    fixed("body.*.angle", "Angle", Any, "How far a rigid body is turned anticlockwise, in radians and in t").symbol("θ"),
+    live("body.*.density", "Body density", Positive, "The density of a body that moves freely").symbol("ρₛ"),
+    fixed("body.*.velocity", "Body velocity", Any, "The starting velocity of a body that moves freely"),
+    live("body.*.modulus", "Young's modulus", Positive, "The stiffness of an elastic plate").symbol("E"),
+    live("body.*.poisson", "Poisson's ratio", Between(0.0, 0.49), "How much an elastic plate thins as it is stretched").symbol("νₛ"),
 
     live("tracers.*.count", "Tracers", Count(0, MAX_TRACERS), "The number of passive points scattered through the fluid"),
     live("tracers.*.center", "Centre", Any, "The centre of a patch of tracers; without it they fill the box"),

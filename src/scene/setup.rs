@@ -1,26 +1,28 @@
 //! The physical problem that a scene describes, checked and with its expressions compiled.
 
+use std::collections::BTreeMap;
+
 use toml::Table;
 
+pub use super::domain::Domain;
 use super::expr::{Expr, Scope, Variable, is_free_name};
-use super::reader::{Fault, Node, Read};
-use super::settings::MAX_CELLS;
+use super::family::{Family, Role, SchemeName};
+use super::reader::{Fault, Log, Node, Read};
 use super::shape::Geometry;
-pub use super::shape::ShapeName;
-use crate::body::Law;
-use crate::kernel::{Kernel, Scheme};
-use crate::method::membrane::{Advection, Method, Stepper};
-use crate::text::number;
+use crate::kernel::Kernel;
 use crate::vector::Point;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     /// `h` and the parameters.
     pub scope: Scope,
+    /// The settings that apply but are not written, each with the value that it takes.
+    pub defaults: BTreeMap<String, String>,
     pub domain: Domain,
     /// The initial velocity, a function of x, y and z for each axis; empty for a fluid at rest.
     pub velocity: Vec<Expr>,
     pub method: Method,
+    pub family: Family,
     pub step: f64,
     pub end: f64,
     pub bodies: Vec<Body>,
@@ -28,24 +30,20 @@ pub struct Setup {
     pub probes: Vec<Point<3>>,
 }
 
-/// A box of square cells. In 2D the third axis has one cell and no extent.
+/// What all families of methods have.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Domain {
-    pub dimension: usize,
-    pub origin: Point<3>,
-    pub size: Point<3>,
-    pub cells: [usize; 3],
-    pub h: f64,
+pub struct Method {
+    pub scheme: SchemeName,
+    /// If the scheme uses one.
+    pub kernel: Option<Kernel>,
+    pub density: f64,
+    pub viscosity: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Body {
     pub geometry: Geometry,
-    pub law: Law,
-    /// A function of time.
-    pub stiffness: Expr,
-    /// The Fourier mode of the radius whose amplitude is reported.
-    pub mode: usize,
+    pub role: Role,
 }
 
 /// Tracers spread evenly through the box, or through a ball with this centre and radius.
@@ -58,9 +56,9 @@ pub struct Scatter {
 impl Setup {
     pub(super) fn read(table: &Table) -> Read<Self> {
         // The domain may use parameters, and other parameters may use its `h`.
-        let mut scope = Scope::new();
+        let (mut scope, log) = (Scope::new(), Log::default());
         let unresolved = resolve_parameters(table, &mut scope);
-        let domain = Domain::read(&Node::new("domain", table.get("domain"), &scope));
+        let domain = Domain::read(&Node::new("domain", table.get("domain"), &scope).logged(&log));
         let domain = domain.map_err(|fault| match unresolved {
             Err(cause) if fault.message.contains("is not known here") => cause,
             _ => fault,
@@ -68,20 +66,42 @@ impl Setup {
         scope.insert("h".to_owned(), domain.h);
         resolve_parameters(table, &mut scope)?;
 
-        let section = |name| Node::new(name, table.get(name), &scope);
-        let (fluid, time, dimension) = (section("fluid"), section("time"), domain.dimension);
+        let section = |name: &str| Node::new(name, table.get(name), &scope).logged(&log);
+        let (time, dimension) = (section("time"), domain.dimension);
         let space = &[Variable::X, Variable::Y, Variable::Z][..dimension];
-        Ok(Self {
-            velocity: fluid.get("velocity").or(Vec::new(), |list| list.per_axis(dimension, |u| u.expr(space)))?,
-            method: read_method(&fluid, &time, &section("coupling"))?,
+        let (method, family) = Family::read(&section, &domain)?;
+        let setup = Self {
+            velocity: section("fluid")
+                .get("velocity")
+                .or(Vec::new(), |list| list.per_axis(dimension, |u| u.expr(space)))?,
             step: time.get("step").number()?,
             end: time.get("end").number()?,
-            bodies: section("body").each(|body| Body::read(body, &domain))?,
+            bodies: section("body").each(|body| Body::read(body, &domain, &method))?,
             tracers: section("tracers").each(|group| Scatter::read(group, dimension))?,
             probes: section("probe").each(|probe| probe.get("at").point(dimension))?,
+            defaults: log.defaults.take(),
+            scope: scope.clone(),
             domain,
-            scope,
-        })
+            method,
+            family,
+        };
+        let sections = ["domain", "fluid", "time", "coupling", "body"];
+        match sections.into_iter().find_map(|name| log.unread(name, table.get(name)?)) {
+            Some(key) => Err(Fault::at(&key, format!("this does not apply to {}. Remove it", setup.situation(&key)))),
+            None => Ok(setup),
+        }
+    }
+
+    /// Whether a run can go on with the settings `new`. `origins` has the index that each of its bodies had, if any.
+    pub(super) fn can_become(&self, new: &Self, origins: &[Option<usize>]) -> bool {
+        let is_kept = |(body, origin): (&Body, &Option<usize>)| {
+            origin
+                .map(|origin| &self.bodies[origin])
+                .is_none_or(|old| old.geometry == body.geometry && old.role.can_become(&body.role))
+        };
+        (new.domain, &new.velocity) == (self.domain, &self.velocity)
+            && std::mem::discriminant(&new.family) == std::mem::discriminant(&self.family)
+            && new.bodies.iter().zip(origins).all(is_kept)
     }
 }
 
@@ -103,65 +123,6 @@ fn resolve_parameters(table: &Table, scope: &mut Scope) -> Read<()> {
         if outcome.is_ok() || scope.len() == known {
             return outcome;
         }
-    }
-}
-
-fn read_method(fluid: &Node, time: &Node, coupling: &Node) -> Read<Method> {
-    let scheme = coupling.get("scheme").or(Scheme::Dfib, Node::choice)?;
-    let kernel = coupling.get("kernel").or(scheme.usual_kernel(), Node::choice::<Kernel>)?;
-    if let Some(reason) = scheme.refuses(kernel) {
-        return Err(coupling.get("kernel").fault(reason));
-    }
-    Ok(Method {
-        scheme,
-        kernel,
-        advection: coupling.get("advection").or(Advection::Average, Node::choice)?,
-        stepper: time.get("stepper").or(Stepper::Ab2, Node::choice)?,
-        density: fluid.get("density").or(1.0, Node::number)?,
-        viscosity: fluid.get("viscosity").number()?,
-    })
-}
-
-impl Domain {
-    fn read(node: &Node) -> Read<Self> {
-        node.get("boundary").optional(Node::choice::<String>)?;
-        let size = node.get("size");
-        let dimension = if size.each(|_| Ok(()))?.len() >= 3 { 3 } else { 2 };
-        let size = size.point(dimension)?;
-        let cells = node.get("cells").per_axis(dimension, Node::count)?;
-        if cells.iter().map(|&count| count as f64).product::<f64>() > MAX_CELLS as f64 {
-            return Err(node
-                .get("cells")
-                .fault(format!("the grid is too large. Use at most {MAX_CELLS} cells in all")));
-        }
-        let h = size[0] / cells[0] as f64;
-        if let Some(axis) = (1..dimension).find(|&axis| (size[axis] / cells[axis] as f64 / h - 1.0).abs() > 1e-9) {
-            return Err(node.get("cells").fault(format!(
-                "cells must be square, but these are {} by {}. Keep domain.cells in proportion to domain.size",
-                number(h),
-                number(size[axis] / cells[axis] as f64),
-            )));
-        }
-        let origin = node.get("origin").or([0.0; 3], |origin| origin.point(dimension))?;
-        Ok(Self { dimension, origin, size, cells: std::array::from_fn(|axis| *cells.get(axis).unwrap_or(&1)), h })
-    }
-
-    pub fn center(&self) -> Point<3> {
-        crate::vector::add_scaled(self.origin, 0.5, self.size)
-    }
-}
-
-impl Body {
-    fn read(node: &Node, domain: &Domain) -> Read<Self> {
-        let geometry = Geometry::read(node, domain)?;
-        let stiffness = node.get("stiffness").or(Expr::constant(1.0), |node| node.expr(&[Variable::T]))?;
-        node.get("stiffness").check(stiffness.at(&[0.0]))?;
-        Ok(Self {
-            geometry,
-            law: node.get("force").or(Law::Springs, Node::choice)?,
-            stiffness,
-            mode: node.get("mode").or(2, Node::count)?,
-        })
     }
 }
 

@@ -15,6 +15,7 @@ pub enum ShapeName {
     Circle,
     Ellipse,
     Curve,
+    Rectangle,
     Polygon,
     Sphere,
     Ellipsoid,
@@ -30,6 +31,7 @@ impl ShapeName {
             Self::Circle => &["center", "radius", "markers"],
             Self::Ellipse => &["center", "radii", "markers"],
             Self::Curve => &["x", "y", "markers"],
+            Self::Rectangle => &["center", "size", "markers"],
             Self::Polygon => &["points", "markers"],
             Self::Sphere => &["center", "radius", "refinements"],
             Self::Ellipsoid => &["center", "radii", "refinements"],
@@ -78,12 +80,27 @@ impl Outline {
         }
     }
 
-    fn sample(&self, count: usize) -> Vec<Point<2>> {
+    pub fn sample(&self, count: usize) -> Vec<Point<2>> {
         (0..count).map(|index| self.at(TAU * index as f64 / count as f64)).collect()
     }
 
-    fn polygon(node: &Node) -> Read<Self> {
-        let mut points: Vec<Point<2>> = node.each(|corner| Ok(resized(&corner.point(2)?)))?;
+    /// The corners of a polygon, or enough points on a curve to stand for it.
+    pub fn corners(&self) -> Vec<Point<2>> {
+        match self {
+            Self::Polygon(corners) => corners[1..].iter().map(|&(_, corner)| corner).collect(),
+            _ => self.sample(192),
+        }
+    }
+
+    /// The point that a rigid body turns about.
+    pub fn pivot(&self) -> Point<2> {
+        match self {
+            Self::Ellipse { center, .. } => *center,
+            _ => crate::body::rigid::centroid(&self.corners()),
+        }
+    }
+
+    fn polygon(node: &Node, mut points: Vec<Point<2>>) -> Read<Self> {
         points.extend(points.first().copied());
         points.dedup();
         if points.len() < 4 {
@@ -99,7 +116,8 @@ impl Outline {
 }
 
 impl Geometry {
-    pub(super) fn read(node: &Node, domain: &Domain) -> Read<Self> {
+    /// `center` stands in for a centre that is not written.
+    pub(super) fn read(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
         let shape: ShapeName = node.get("shape").choice()?;
         let dimension = domain.dimension;
         if shape.dimension() != dimension {
@@ -108,7 +126,7 @@ impl Geometry {
                 .get("shape")
                 .fault(format!("`{shape}` does not fit a {dimension}D domain. Try `{usual}`")));
         }
-        for key in ["center", "radius", "radii", "x", "y", "points", "markers", "refinements"] {
+        for key in ["center", "radius", "radii", "size", "x", "y", "points", "markers", "refinements"] {
             if node.get(key).exists() && !shape.keys().contains(&key) {
                 let keys = shape.keys().join(", ");
                 return Err(node.get(key).fault(format!("`{shape}` has no such key. It takes {keys}")));
@@ -118,16 +136,29 @@ impl Geometry {
         if count.exists() && node.get("spacing").exists() {
             return Err(count.fault("`spacing` is given too. Keep one of the two"));
         }
+        let center =
+            || center.filter(|_| !node.get("center").exists()).map_or_else(|| node.get("center").point(dimension), Ok);
         let ellipsoid = || -> Read<_> {
             let is_round = shape.keys().contains(&"radius");
             let radii =
                 if is_round { [node.get("radius").number()?; 3] } else { node.get("radii").point(dimension)? };
-            Ok((node.get("center").point(dimension)?, radii))
+            Ok((center()?, radii))
         };
         let spacing = node.get("spacing").or(domain.h / 2.0, Node::number)?;
         let outline = match shape {
             ShapeName::Sphere | ShapeName::Ellipsoid => return Self::surface(node, ellipsoid()?, spacing),
-            ShapeName::Polygon => Outline::polygon(&node.get("points"))?,
+            ShapeName::Polygon => Outline::polygon(
+                &node.get("points"),
+                node.get("points").each(|corner| Ok(resized(&corner.point(2)?)))?,
+            )?,
+            ShapeName::Rectangle => {
+                let (center, size) = (center()?, node.get("size").point(2)?);
+                let corner = |signs: Point<2>| [0, 1].map(|axis| center[axis] + signs[axis] * size[axis] / 2.0);
+                Outline::polygon(
+                    &node.get("size"),
+                    [[1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0]].map(corner).into(),
+                )?
+            }
             ShapeName::Curve => {
                 Outline::Parametric([node.get("x").expr(&[Variable::S])?, node.get("y").expr(&[Variable::S])?])
             }

@@ -6,7 +6,7 @@ use toml::Value;
 
 use super::Change;
 use super::reader::{Node, Read};
-use super::setup::Domain;
+use super::setup::Setup;
 use crate::vector::Point;
 
 /// Declares an enum whose variants a scene names in kebab case, with doc comments as their help lines.
@@ -38,9 +38,12 @@ named! {
         /// The divergence of the interpolated velocity, sampled finer than the grid: the cause of the leak
         #[strum(message = "Interpolant's divergence")]
         Divergence,
-        /// The force density that the markers spread onto the grid
-        #[strum(message = "Spread force")]
+        /// The force density that the bodies put on the grid
+        #[strum(message = "Force on the fluid")]
         Force,
+        /// The divergence on the grid: what forcing leaves after the projection has removed it
+        #[strum(message = "Divergence on the grid")]
+        GridDivergence,
     }
 }
 
@@ -65,6 +68,7 @@ impl Quantity {
             Self::Speed | Self::LogSpeed => "|u|",
             Self::Divergence => "∇·U",
             Self::Force => "|f|",
+            Self::GridDivergence => "∇·u",
         }
     }
 
@@ -73,7 +77,7 @@ impl Quantity {
             Self::Vorticity | Self::Pressure => Scale::Signed,
             Self::Speed | Self::Force => Scale::Magnitude,
             Self::LogSpeed => Scale::Log(6),
-            Self::Divergence => Scale::SignedLog(3),
+            Self::Divergence | Self::GridDivergence => Scale::SignedLog(3),
         }
     }
 }
@@ -96,6 +100,9 @@ named! {
         /// The velocity on the grid
         #[strum(message = "Velocity arrows")]
         Arrows,
+        /// In 2D: lines along which the fluid flows now
+        #[strum(message = "Streamlines")]
+        Streamlines,
         /// The force on each marker
         #[strum(message = "Marker forces")]
         Forces,
@@ -139,6 +146,24 @@ named! {
         /// The normal and tangential force along a membrane, now
         #[strum(message = "Force along membrane")]
         Force,
+        /// The fluid's force on each body along x
+        #[strum(message = "Drag")]
+        Drag,
+        /// The fluid's force on each body along y
+        #[strum(message = "Lift")]
+        Lift,
+        /// The fluid's moment on each body about its centre
+        #[strum(message = "Moment")]
+        Moment,
+        /// The speed of each body's centre
+        #[strum(message = "Body speed")]
+        BodySpeed,
+        /// How far each elastic body has bent
+        #[strum(message = "Deflection")]
+        Deflection,
+        /// The largest divergence on the grid
+        #[strum(message = "Peak divergence")]
+        PeakDivergence,
         /// The speed at each probe
         #[strum(message = "Probe speed")]
         ProbeSpeed,
@@ -191,14 +216,22 @@ pub struct Caption {
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 impl View {
-    pub(super) fn read(node: &Node, domain: &Domain) -> Read<Self> {
+    pub(super) fn read(node: &Node, setup: &Setup) -> Read<Self> {
+        let (domain, fields, plots) = (&setup.domain, setup.fields(), setup.plots());
+        let field = node.get("field").or(fields[0], Node::choice)?;
+        if !fields.contains(&field) {
+            let names: Vec<_> = fields.iter().map(Quantity::to_string).collect();
+            return Err(node
+                .get("field")
+                .fault(format!("this scene has no `{field}`. Use one of {}", names.join(", "))));
+        }
         let usual = [Overlay::Membrane, Overlay::Start, Overlay::Tracers, Overlay::Trails, Overlay::Box];
         let [x, y, z] = AXES.map(|axis| node.get("slices").get(axis).optional(Node::number));
         Ok(Self {
-            field: node.get("field").or(Quantity::Vorticity, Node::choice)?,
+            field,
             range: node.get("range").optional(Node::number)?,
             overlays: node.get("overlays").or(usual.into(), |list| list.each(Node::choice))?.into_iter().collect(),
-            plots: node.get("plots").or(vec![Plot::AreaError, Plot::PeakVelocity], |list| list.each(Node::choice))?,
+            plots: node.get("plots").or(plots.into_iter().take(2).collect(), |list| list.each(Node::choice))?,
             center: node.get("center").or(domain.center(), |center| center.point(domain.dimension))?,
             zoom: node.get("zoom").or(1.0, Node::number)?,
             azimuth: node.get("azimuth").or(-60.0, Node::number)?,

@@ -2,11 +2,15 @@
 
 use super::membrane::Membranes;
 use super::snapshot::Request;
+use super::walled::Projecting;
 use super::{Snapshot, Summary};
-use crate::error::{Limit, Result};
+use crate::body::watch::Health;
+use crate::error::{Error, Limit, Result};
 use crate::scene::config::Transition;
-use crate::scene::setup::Setup;
-use crate::vector::Point;
+use crate::scene::family::Family;
+use crate::scene::setup::{Domain, Setup};
+use crate::text::number;
+use crate::vector::{Point, dot};
 
 /// How a step went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,16 +49,74 @@ pub trait Engine: Send {
 
 /// The engine for `setup` in its initial state.
 pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
-    Ok(match setup.domain.dimension {
-        2 => Box::new(Membranes::<2>::start(setup)?),
-        _ => Box::new(Membranes::<3>::start(setup)?),
+    Ok(match (&setup.family, setup.domain.dimension) {
+        (Family::Periodic(_), 2) => Box::new(Membranes::<2>::start(setup)?),
+        (Family::Periodic(_), _) => Box::new(Membranes::<3>::start(setup)?),
+        (Family::Walled(_), _) => Box::new(Projecting::start(setup)?),
     })
 }
 
 /// The engine for `setup` in a saved state, unless that belongs to another set-up.
 pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Box<dyn Engine>> {
-    Some(match setup.domain.dimension {
-        2 => Box::new(Membranes::<2>::restore(setup, time, state)?),
-        _ => Box::new(Membranes::<3>::restore(setup, time, state)?),
+    Some(match (&setup.family, setup.domain.dimension) {
+        (Family::Periodic(_), 2) => Box::new(Membranes::<2>::restore(setup, time, state)?),
+        (Family::Periodic(_), _) => Box::new(Membranes::<3>::restore(setup, time, state)?),
+        (Family::Walled(_), _) => Box::new(Projecting::restore(setup, time, state)?),
     })
+}
+
+impl From<Health> for Verdict {
+    fn from(health: Health) -> Self {
+        match health {
+            Health::Calm => Self::Good,
+            Health::Strained => Self::Doubtful,
+            Health::Ringing | Health::BlownUp => Self::Unstable,
+        }
+    }
+}
+
+impl Limit {
+    /// Which limit a failed `step` broke, and the longest step that respects both. `elastic` is the longest
+    /// that the bodies allow, and `advective` the time in which the flow crosses a cell.
+    pub(super) fn broken(step: f64, elastic: f64, advective: f64, was_ringing: bool) -> (Self, f64) {
+        let is_too_stiff = was_ringing || elastic < advective && step > 0.9 * elastic;
+        (if is_too_stiff { Self::Stiffness } else { Self::Advection }, elastic.min(advective / 2.0))
+    }
+}
+
+/// Hands `take` the scene's initial velocity, as a function of axis and point, and refuses it if it is not finite.
+pub fn initial_velocity<const D: usize, T>(
+    setup: &Setup,
+    take: impl FnOnce(&mut dyn FnMut(usize, Point<D>) -> f64) -> T,
+) -> Result<T> {
+    let mut flaw = None;
+    let result = take(&mut |axis, point| {
+        let value = setup.velocity.get(axis).map_or(0.0, |part| part.at(&point));
+        flaw = flaw.or((!value.is_finite()).then_some((axis, point)));
+        value
+    });
+    flaw.map_or(Ok(result), |(axis, point)| {
+        let place = point.map(number).join(", ");
+        Err(Error::Input(format!(
+            "fluid.velocity.{axis}: it is not finite at ({place}). Make it finite in the whole box"
+        )))
+    })
+}
+
+/// A Gaussian puff of flow, as a function of axis and point. Once projected, it has about `velocity` at its centre.
+pub fn puff<const D: usize>(
+    domain: &Domain,
+    center: Point<3>,
+    velocity: Point<3>,
+    radius: f64,
+) -> impl Fn(usize, Point<D>) -> f64 {
+    // The projection takes 1/D of a round puff's velocity at its centre.
+    let gain = D as f64 / (D as f64 - 1.0);
+    move |axis, point| {
+        let nearest: Point<D> = std::array::from_fn(|a| {
+            let (offset, period) = (point[a] - center[a], domain.size[a]);
+            (offset - if domain.is_periodic(a) { period * (offset / period).round() } else { 0.0 }) / radius
+        });
+        gain * velocity[axis] * (-dot(nearest, nearest)).exp()
+    }
 }

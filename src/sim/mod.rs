@@ -2,11 +2,16 @@
 
 pub mod checkpoint;
 mod clock;
+mod cut;
 mod engine;
+mod flow_lines;
+mod interpolant;
 mod membrane;
 pub mod session;
+mod skins;
 pub mod snapshot;
 mod summary;
+mod walled;
 
 use std::time::{Duration, Instant};
 
@@ -267,6 +272,8 @@ impl Simulation {
     }
 
     pub(crate) fn snapshot_of(&self, request: &Request) -> Snapshot {
-        self.engine.snapshot(&self.config.setup, self.clock.time, request)
+        let mut snapshot = self.engine.snapshot(&self.config.setup, self.clock.time, request);
+        flow_lines::draw(self.engine.as_ref(), request, &mut snapshot);
+        snapshot
     }
 }

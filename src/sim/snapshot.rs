@@ -19,6 +19,7 @@ pub struct Request {
     /// than the grid, are sampled there. Without it they cover the box.
     pub window: Option<[Point<2>; 2]>,
     pub arrows: bool,
+    pub streamlines: bool,
     /// The most tracers to take from each group.
     pub tracers: usize,
     /// The body and marker whose weights are wanted.
@@ -33,6 +34,7 @@ impl Request {
             slices: view.slices,
             window: None,
             arrows: view.overlays.contains(&Overlay::Arrows),
+            streamlines: view.overlays.contains(&Overlay::Streamlines),
             tracers: if view.overlays.contains(&Overlay::Tracers) { usize::MAX } else { 0 },
             inspect: None,
         }
@@ -51,6 +53,8 @@ pub struct Snapshot {
     pub(crate) arrows: Vec<(Point<3>, Point<3>)>,
     /// The distance between arrows.
     pub(crate) arrow_spacing: f64,
+    /// In 2D, as separate segments.
+    pub(crate) streamlines: Vec<[Point<3>; 2]>,
     pub(crate) bodies: Vec<BodyPicture>,
     /// The groups of tracers in the fluid.
     pub(crate) tracers: Vec<Vec<Point<3>>>,
@@ -58,6 +62,8 @@ pub struct Snapshot {
     pub(crate) footprints: Vec<Footprint>,
     /// A marker that is held, and where it is pulled to.
     pub(crate) held: Option<[Point<3>; 2]>,
+    /// The one number to watch where no area is, with its name.
+    pub(crate) readout: Option<(&'static str, f64)>,
 }
 
 /// A scalar on a square lattice in a plane of the box.
@@ -74,8 +80,16 @@ pub struct Plane {
     pub values: Array2<f32>,
 }
 
+/// Whether a body is drawn as a line or filled in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    Membrane,
+    Solid,
+}
+
 #[derive(Clone, Debug)]
 pub struct BodyPicture {
+    pub look: Look,
     pub topology: Topology,
     pub markers: Vec<Point<3>>,
     /// Where the markers began.
@@ -87,8 +101,10 @@ pub struct BodyPicture {
     pub areas: Vec<Point<3>>,
     /// The tracers that started on the body.
     pub tracers: Vec<Point<3>>,
-    /// The area or volume now, over that at the start, less one.
-    pub volume_change: f64,
+    /// Segments that show how the inside of a solid turns or bends.
+    pub lines: Vec<[Point<3>; 2]>,
+    /// Of a membrane: the area or volume now, over that at the start, less one.
+    pub volume_change: Option<f64>,
 }
 
 /// The weights with which one component of a marker's velocity reads the grid.
@@ -102,6 +118,22 @@ pub struct Footprint {
 }
 
 impl Snapshot {
+    pub(super) fn empty(time: f64, domain: Domain) -> Self {
+        Self {
+            time,
+            domain,
+            planes: Vec::new(),
+            arrows: Vec::new(),
+            arrow_spacing: domain.h,
+            streamlines: Vec::new(),
+            bodies: Vec::new(),
+            tracers: Vec::new(),
+            footprints: Vec::new(),
+            held: None,
+            readout: None,
+        }
+    }
+
     /// The simulated time.
     pub fn time(&self) -> f64 {
         self.time

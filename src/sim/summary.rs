@@ -47,7 +47,19 @@ pub struct BodySummary {
     pub center: Vec<f64>,
     /// The mean of their velocities.
     pub velocity: Vec<f64>,
-    /// The energy stored in the membrane.
+    /// The fluid's force on a solid, without buoyancy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub force: Option<Vec<f64>>,
+    /// The fluid's anticlockwise moment about the centre of a solid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moment: Option<f64>,
+    /// How far a rigid body is turned anticlockwise, in radians.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub angle: Option<f64>,
+    /// The largest displacement within an elastic plate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deflection: Option<f64>,
+    /// The energy stored in a membrane or a plate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elastic_energy: Option<f64>,
     /// In 2D, the ε of r = R (1 + ε cos ps), where p is the body's `mode`.

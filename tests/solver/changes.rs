@@ -120,3 +120,12 @@ fn a_refused_change_leaves_the_run_alone_and_a_new_grid_restarts_it_with_the_set
     run.run().unwrap();
     assert!(are_identical(&run, &finish("ellipse", "time.end=1; coupling.scheme=ibmac; domain.cells=[32,32]")));
 }
+
+#[test]
+fn a_stir_adds_its_velocity_across_the_seam() {
+    let mut run = start("sphere", "domain.cells=[32,32,32]; fluid.velocity=false; probe.0.at=[0,0.5,0]");
+    run.apply(&changes("stir={at=[0,0.5,1], velocity=[1,-2,0], radius=0.15}")).unwrap();
+    assert!(
+        run.summary().probes[0].velocity.iter().zip([1.0, -2.0, 0.0]).all(|(got, wanted)| (got - wanted).abs() < 0.1)
+    );
+}

@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
+use super::Solver;
 use super::fluid::{Fluid, Unknown};
-use super::{Membrane, Solver};
+use crate::body::Membrane;
 use crate::elliptic::{Fourier, Symbols, solve_poisson};
 use crate::grid::operators::{curl_of_edges, divergence, whole};
 use crate::grid::{Cells, Centres, Convolver, Faces, Field, Filter, Grid, Location, Slabs, advect_by_averages};

@@ -5,8 +5,6 @@
 
 mod fields;
 mod fluid;
-mod hold;
-mod markers;
 mod spectral;
 mod stability;
 mod state;
@@ -16,14 +14,12 @@ mod tests;
 
 pub use self::fields::Velocity;
 use self::fluid::{Fluid, Stage};
-use self::hold::Hold;
-pub use self::markers::{Markers, Membrane, Tracers};
-pub use self::stability::Health;
-use self::stability::Watch;
 pub use self::state::State;
+use crate::body::Markers;
+use crate::body::watch::{Health, Watch};
 use crate::grid::Grid;
 use crate::kernel::{Coupling, Kernel, Scheme};
-use crate::vector::{self, Point};
+use crate::vector::Point;
 
 /// Where the advecting velocity comes from.
 #[derive(
@@ -112,7 +108,8 @@ impl<const D: usize> Solver<D> {
             markers.advance(coupling, fluid.flow(), dt);
             fluid.advance(Stage::from_midpoint(dt));
         }
-        watch.examine(markers, fluid.peak_velocity(), dt / coupling.grid.h)
+        let in_cells = dt / coupling.grid.h;
+        watch.examine(markers, fluid.peak_velocity() * in_cells, in_cells)
     }
 
     /// Goes on from the present state with other settings.
@@ -136,36 +133,5 @@ impl<const D: usize> Solver<D> {
     /// Adds the divergence-free part of `velocity(axis, point)` to the flow.
     pub fn add_velocity(&mut self, velocity: impl FnMut(usize, Point<D>) -> f64) {
         self.fluid.add_velocity(Velocity::from_fn(self.coupling.grid, self.coupling.scheme, velocity));
-    }
-
-    /// Adds a Gaussian puff of flow, which has about `velocity` at its centre.
-    pub fn stir(&mut self, center: Point<D>, velocity: Point<D>, radius: f64) {
-        let grid = self.coupling.grid;
-        // The projection takes 1/D of a round puff's velocity at its centre.
-        let gain = D as f64 / (D as f64 - 1.0);
-        self.add_velocity(|axis, point| {
-            let nearest: Point<D> = std::array::from_fn(|a| {
-                let (offset, period) = (point[a] - center[a], grid.cells[a] as f64 * grid.h);
-                (offset - period * (offset / period).round()) / radius
-            });
-            gain * velocity[axis] * (-vector::dot(nearest, nearest)).exp()
-        });
-    }
-
-    /// Takes hold of a marker, unless it is held already, and pulls it towards `target`.
-    pub fn grab(&mut self, body: usize, marker: usize, target: Point<D>) {
-        match &mut self.markers.hold {
-            Some(hold) if (hold.body, hold.marker) == (body, marker) => hold.target = vector::resized(&target),
-            hold => *hold = Some(Hold::new(body, &self.markers.bodies[body], marker, target, self.coupling.grid.h)),
-        }
-    }
-
-    /// The body and marker that are held, and their target.
-    pub fn held(&self) -> Option<(usize, usize, Point<3>)> {
-        self.markers.hold.as_ref().map(|hold| (hold.body, hold.marker, hold.target))
-    }
-
-    pub fn release(&mut self) {
-        self.markers.hold = None;
     }
 }

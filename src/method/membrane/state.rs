@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Hold, Solver, Watch};
+use super::Solver;
+use crate::body::MarkerState;
+use crate::body::watch::Watch;
 use crate::parallel::Lanes;
 use crate::vector::{Point, resized};
 
@@ -10,9 +12,7 @@ use crate::vector::{Point, resized};
 pub struct State {
     spectrum: Vec<Lanes>,
     mean: Point<3>,
-    /// For each body its markers and their last velocities; then each body's tracers; then the other tracers.
-    points: Vec<f64>,
-    hold: Option<Hold>,
+    markers: MarkerState,
     watch: Watch,
     last_step: Option<LastStep>,
 }
@@ -27,19 +27,11 @@ struct LastStep {
 }
 
 impl<const D: usize> Solver<D> {
-    fn point_lists(&self) -> impl Iterator<Item = &[f64]> {
-        let markers = self.markers.bodies.iter().flat_map(|body| [&body.positions, &body.velocities]);
-        let tracers = self.markers.bodies.iter().map(|body| &body.tracers).chain(&self.markers.tracers);
-        markers.chain(tracers.map(|tracers| &tracers.positions)).map(|points| points.as_flattened())
-    }
-
     /// Overwrites `state` with enough to go on from here by a Runge–Kutta step, reusing its memory.
     pub fn back_up(&self, state: &mut State) {
         state.spectrum.clear();
         state.spectrum.extend_from_slice(&self.fluid.spectrum);
-        state.points.clear();
-        self.point_lists().for_each(|points| state.points.extend_from_slice(points));
-        state.hold.clone_from(&self.markers.hold);
+        self.markers.save(&mut state.markers);
         (state.mean, state.watch, state.last_step) = (resized(&self.fluid.mean), self.watch, None);
     }
 
@@ -62,27 +54,15 @@ impl<const D: usize> Solver<D> {
     /// Whether `state` is one of a solver with this grid, scheme and bodies.
     pub fn fits(&self, state: &State) -> bool {
         let cells = self.fluid.memory.advection.components * self.coupling.grid.cell_count();
-        let holds_markers = |hold: &Hold| {
-            let count = self.markers.bodies.get(hold.body).map(|body| body.positions.len());
-            count.is_some_and(|count| hold.shares.iter().all(|&(marker, _)| marker < count))
-        };
         state.spectrum.len() == self.fluid.spectrum.len()
-            && state.points.len() == self.point_lists().map(<[f64]>::len).sum::<usize>()
+            && self.markers.fits(&state.markers)
             && state.last_step.as_ref().is_none_or(|last| last.advection.len() == cells)
-            && state.hold.as_ref().is_none_or(holds_markers)
     }
 
     /// Returns to a state that [`fits`](Self::fits).
     pub fn restore(&mut self, state: &State) {
-        let mut rest = state.points.as_chunks::<D>().0;
-        let mut fill =
-            |points: &mut [Point<D>]| points.copy_from_slice(rest.split_off(..points.len()).expect("the state fits"));
-        for body in &mut self.markers.bodies {
-            fill(&mut body.positions);
-            fill(&mut body.velocities);
-        }
-        self.markers.all_tracers().for_each(|tracers| fill(&mut tracers.positions));
-        (self.markers.hold, self.watch) = (state.hold.clone(), state.watch);
+        self.markers.restore(&state.markers);
+        self.watch = state.watch;
 
         let (fluid, last_step) = (&mut self.fluid, state.last_step.as_ref());
         fluid.spectrum.copy_from_slice(&state.spectrum);

@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 use strum::IntoEnumIterator;
 
 use super::*;
-use crate::body::{Law, Shell};
+use crate::body::{Law, Membrane, Shell};
 use crate::grid::tests::cells_of;
 use crate::grid::{Centres, Faces, Location};
+use crate::vector;
 
 fn method(scheme: Scheme) -> Method {
     let (advection, stepper) = (Advection::Average, Stepper::Ab2);
@@ -90,15 +91,8 @@ fn a_held_marker_reaches_its_target_and_the_run_stays_calm() {
     for scheme in Scheme::iter() {
         let dt = 0.5 * taut_ring(scheme).stiffness_limit();
         let mut solver = taut_ring(scheme);
-        solver.grab(0, 0, [1.1, 0.7]);
+        solver.markers.grab(0, 0, [1.1, 0.7], solver.coupling.grid.h);
         assert!((0..1000).all(|_| matches!(solver.step(dt), Health::Calm | Health::Strained)), "{scheme}");
         assert!(vector::norm(vector::sub(solver.markers.bodies[0].positions[0], [1.1, 0.7])) < 0.03, "{scheme}");
     }
-}
-
-#[test]
-fn a_stir_adds_its_velocity_across_the_seam() {
-    let mut solver = Solver::new(Grid { origin: [0.0; 3], cells: [32; 3], h: 1.0 / 32.0 }, method(Scheme::Dfib));
-    solver.stir([0.0, 0.5, 1.0], [1.0, -2.0, 0.0], 0.15);
-    assert!(vector::norm(vector::sub(solver.fluid.velocity().linear([0.0, 0.5, 0.0]), [1.0, -2.0, 0.0])) < 0.1);
 }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use strum::EnumMessage;
-
 use super::{Sample, Session};
 use crate::error::Error;
 use crate::scene::config::Config;
@@ -39,8 +37,8 @@ pub struct Badge {
 
 impl Badge {
     pub(super) fn of(config: &Config) -> Self {
-        let scheme = config.setup.method.scheme;
-        Self { name: scheme.get_message().unwrap_or_default(), hue: scheme as usize }
+        let (name, hue, _) = config.setup.badge();
+        Self { name, hue }
     }
 }
 
@@ -81,11 +79,11 @@ impl Session {
         self.sample();
         let differences = differences(&self.panes.iter().map(|pane| &pane.run.config).collect::<Vec<_>>());
         let panes = self.panes.iter().map(|pane| {
-            let (run, method) = (&pane.run, pane.run.config.setup.method);
+            let (run, (.., detail)) = (&pane.run, pane.run.config.setup.badge());
             let own = differences.iter().filter_map(|(key, name)| Some(format!("{name} {}", run.config.text(key)?)));
             PaneFrame {
                 method: Badge::of(&run.config),
-                subtitle: [method.kernel.to_string()].into_iter().chain(own).collect::<Vec<_>>().join(", "),
+                subtitle: [detail].into_iter().chain(own).collect::<Vec<_>>().join(", "),
                 config: run.config.clone(),
                 snapshot: run.snapshot_of(request),
                 series: pane.series.clone(),
@@ -119,6 +117,7 @@ fn differences(panes: &[&Config]) -> Vec<(String, String)> {
     let is_told = |setting: &&Setting| {
         sections.iter().any(|section| setting.key.starts_with(section))
             && !["coupling.scheme", "coupling.kernel"].contains(&setting.key)
+            && !panes[0].setup.method_keys().contains(&setting.key)
     };
     let settings = SETTINGS.iter().filter(is_told).map(|setting| {
         let name =

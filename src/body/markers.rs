@@ -1,7 +1,9 @@
 //! The points that move with the fluid: markers, which push back, and tracers, which do not.
 
-use super::Hold;
-use crate::body::{Law, Shell, Topology};
+use serde::{Deserialize, Serialize};
+
+use super::hold::Hold;
+use super::{Law, Shell, Topology};
 use crate::grid::Grid;
 use crate::kernel::{Coupling, Flow, Stencil};
 use crate::parallel::{self, vectorized};
@@ -13,7 +15,7 @@ pub struct Markers<const D: usize> {
     pub bodies: Vec<Membrane<D>>,
     /// The groups of tracers that are scattered through the fluid.
     pub tracers: Vec<Tracers<D>>,
-    pub(super) hold: Option<Hold>,
+    hold: Option<Hold>,
 }
 
 pub struct Membrane<const D: usize> {
@@ -49,14 +51,14 @@ fn share<const D: usize>(grid: &Grid<D>, count: usize) -> usize {
 
 impl<const D: usize> Markers<D> {
     /// X* = X + Δt/2 U(X), eq. 4.1.
-    pub(super) fn predict_midpoints(&mut self, coupling: &Coupling<D>, flow: Flow<D>, dt: f64) {
+    pub fn predict_midpoints(&mut self, coupling: &Coupling<D>, flow: Flow<D>, dt: f64) {
         let _lap = Phase::Interpolate.start();
         self.bodies.iter_mut().for_each(|body| body.predict_midpoints(coupling, flow, dt));
         self.all_tracers().for_each(|tracers| tracers.predict_midpoints(coupling, flow, dt));
     }
 
     /// The forces at the midpoints.
-    pub(super) fn update_forces(&mut self, grid: &Grid<D>, density: f64, dt: f64) {
+    pub fn update_forces(&mut self, grid: &Grid<D>, density: f64, dt: f64) {
         let _lap = Phase::Forces.start();
         for body in &mut self.bodies {
             body.law.forces(body.stiffness, &body.topology, &body.midpoints, &mut body.forces);
@@ -68,19 +70,82 @@ impl<const D: usize> Markers<D> {
     }
 
     /// The weights and forces of each body, for spreading.
-    pub(super) fn loads(&self) -> impl Iterator<Item = (&[Stencil<D>], &[Point<D>])> + Clone + Sync {
+    pub fn loads(&self) -> impl Iterator<Item = (&[Stencil<D>], &[Point<D>])> + Clone + Sync {
         self.bodies.iter().map(|body| (&body.stencils[..], &body.forces[..]))
     }
 
     /// X += `dt` U(X*).
-    pub(super) fn advance(&mut self, coupling: &Coupling<D>, flow: Flow<D>, dt: f64) {
+    pub fn advance(&mut self, coupling: &Coupling<D>, flow: Flow<D>, dt: f64) {
         let _lap = Phase::Interpolate.start();
         self.bodies.iter_mut().for_each(|body| body.advance(coupling, flow, dt));
         self.all_tracers().for_each(|tracers| tracers.advance(coupling, flow, dt));
     }
 
-    pub(super) fn all_tracers(&mut self) -> impl Iterator<Item = &mut Tracers<D>> {
+    pub fn all_tracers(&mut self) -> impl Iterator<Item = &mut Tracers<D>> {
         self.bodies.iter_mut().map(|body| &mut body.tracers).chain(&mut self.tracers)
+    }
+}
+
+/// Where the markers and tracers have got to, as plain data. Checkpoints hold this.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct MarkerState {
+    /// For each body its markers and their last velocities; then each body's tracers; then the other tracers.
+    points: Vec<f64>,
+    hold: Option<Hold>,
+}
+
+impl<const D: usize> Markers<D> {
+    /// Takes hold of a marker, unless it is held already, and pulls it towards `target`.
+    pub fn grab(&mut self, body: usize, marker: usize, target: Point<D>, h: f64) {
+        match &mut self.hold {
+            Some(hold) if (hold.body, hold.marker) == (body, marker) => hold.target = crate::vector::resized(&target),
+            hold => *hold = Some(Hold::new(body, &self.bodies[body], marker, target, h)),
+        }
+    }
+
+    /// The body and marker that are held, and their target.
+    pub fn held(&self) -> Option<(usize, usize, Point<3>)> {
+        self.hold.as_ref().map(|hold| (hold.body, hold.marker, hold.target))
+    }
+
+    pub fn release(&mut self) {
+        self.hold = None;
+    }
+
+    fn point_lists(&self) -> impl Iterator<Item = &[f64]> {
+        let markers = self.bodies.iter().flat_map(|body| [&body.positions, &body.velocities]);
+        let tracers = self.bodies.iter().map(|body| &body.tracers).chain(&self.tracers);
+        markers.chain(tracers.map(|tracers| &tracers.positions)).map(|points| points.as_flattened())
+    }
+
+    /// Overwrites `state`, reusing its memory.
+    pub fn save(&self, state: &mut MarkerState) {
+        state.points.clear();
+        self.point_lists().for_each(|points| state.points.extend_from_slice(points));
+        state.hold.clone_from(&self.hold);
+    }
+
+    /// Whether `state` is one of these bodies and tracers.
+    pub fn fits(&self, state: &MarkerState) -> bool {
+        let holds_markers = |hold: &Hold| {
+            let count = self.bodies.get(hold.body).map(|body| body.positions.len());
+            count.is_some_and(|count| hold.shares.iter().all(|&(marker, _)| marker < count))
+        };
+        state.points.len() == self.point_lists().map(<[f64]>::len).sum::<usize>()
+            && state.hold.as_ref().is_none_or(holds_markers)
+    }
+
+    /// Returns to a state that [`fits`](Self::fits).
+    pub fn restore(&mut self, state: &MarkerState) {
+        let mut rest = state.points.as_chunks::<D>().0;
+        let mut fill =
+            |points: &mut [Point<D>]| points.copy_from_slice(rest.split_off(..points.len()).expect("the state fits"));
+        for body in &mut self.bodies {
+            fill(&mut body.positions);
+            fill(&mut body.velocities);
+        }
+        self.all_tracers().for_each(|tracers| fill(&mut tracers.positions));
+        self.hold.clone_from(&state.hold);
     }
 }
 

@@ -1,0 +1,146 @@
+//! The eigenvectors of the second difference along one axis, as a transform of the rows of an array.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
+use std::sync::Arc;
+
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
+use rustfft::{Fft, FftPlanner};
+
+use super::Complex;
+use super::separable::{End, Line};
+use super::shuffle::{pack, unpack};
+use crate::grid::mesh::Place;
+use crate::parallel::vectorized;
+
+pub struct Basis {
+    /// Of the second difference, so none is positive.
+    pub eigenvalues: Vec<f64>,
+    kind: Kind,
+}
+
+enum Kind {
+    Waves(Waves),
+    /// On a stretched axis: the matrices that take a row to its modes and back.
+    Dense([Array2<f64>; 2]),
+}
+
+/// On a uniform axis every mode is cos(θj + φ), so one zero-padded FFT serves for all sine, cosine and periodic
+/// transforms. They are real, so the real and imaginary parts carry two rows at once.
+struct Waves {
+    transforms: [Arc<dyn Fft<f64>>; 2],
+    /// For each mode: the indices of ±θ in the FFT, and e^{iφ}/2 over the mode's length.
+    modes: Vec<([usize; 2], Complex)>,
+    padded: Vec<Complex>,
+    packed: Vec<Complex>,
+    scratch: Vec<Complex>,
+}
+
+impl Basis {
+    pub fn new(line: &Line) -> Self {
+        if line.ruler.is_uniform { Self::waves(line) } else { Self::dense(line) }
+    }
+
+    fn waves(line: &Line) -> Self {
+        let (cells, count) = (line.ruler.cells, line.unknowns().len());
+        // The length of the FFT, the first wavenumber and the step between them, and φ = slope × θ + shift.
+        let (length, first, step, slope, shift) = match (line.place, line.ends) {
+            _ if line.ruler.is_periodic => (cells, 0, 1, 0.0, -FRAC_PI_4),
+            (Place::Face, _) => (2 * cells, 1, 1, 1.0, -FRAC_PI_2),
+            (_, [End::Free, End::Free]) => (2 * cells, 0, 1, 0.5, 0.0),
+            (_, [End::Fixed, End::Fixed]) => (2 * cells, 1, 1, 0.5, -FRAC_PI_2),
+            (_, [End::Free, End::Fixed]) => (4 * cells, 1, 2, 0.5, 0.0),
+            (_, [End::Fixed, End::Free]) => (4 * cells, 1, 2, 0.5, -FRAC_PI_2),
+        };
+        let wavenumbers = (0..count).map(|mode| first + step * mode);
+        let angle = |k: usize| TAU * k as f64 / length as f64;
+        let mode = |k: usize| {
+            let is_own_mirror = !line.ruler.is_periodic && (2 * k).is_multiple_of(length);
+            let size = (cells as f64 / if is_own_mirror { 1.0 } else { 2.0 }).sqrt();
+            ([k, (length - k) % length], Complex::from_polar(0.5 / size, slope * angle(k) + shift))
+        };
+        let mut planner = FftPlanner::new();
+        let transforms = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
+        let scratch = transforms.iter().map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
+        let [padded, packed, scratch] = [length, count, scratch].map(|length| vec![Complex::ZERO; length]);
+        Self {
+            eigenvalues: wavenumbers
+                .clone()
+                .map(|k| -(2.0 * (angle(k) / 2.0).sin() * line.ruler.per_width[1]).powi(2))
+                .collect(),
+            kind: Kind::Waves(Waves { transforms, modes: wavenumbers.map(mode).collect(), padded, packed, scratch }),
+        }
+    }
+
+    /// The second difference is symmetric once it is scaled by the roots of the cells' widths.
+    fn dense(line: &Line) -> Self {
+        let [lower, diagonal, upper] = line.diagonals();
+        let (count, roots): (_, Vec<f64>) =
+            (diagonal.len(), line.unknowns().map(|j| line.ruler.extent(line.place, j).sqrt()).collect());
+        let entry = |i: usize, j: usize| match (j + count - i) % count {
+            0 => diagonal[i],
+            1 => upper[i],
+            apart if apart == count - 1 => lower[i],
+            _ => 0.0,
+        };
+        let symmetric = faer::Mat::from_fn(count, count, |i, j| roots[i] * entry(i, j) / roots[j]);
+        let eigen =
+            symmetric.self_adjoint_eigen(faer::Side::Lower).expect("a finite symmetric matrix has eigenvectors");
+        let mut eigenvalues: Vec<f64> = eigen.S().column_vector().iter().copied().collect();
+        if line.is_singular() {
+            eigenvalues[count - 1] = 0.0;
+        }
+        let forward = Array2::from_shape_fn((count, count), |(j, mode)| eigen.U()[(j, mode)] * roots[j]);
+        let inverse = Array2::from_shape_fn((count, count), |(mode, j)| eigen.U()[(j, mode)] / roots[j]);
+        Self { eigenvalues, kind: Kind::Dense([forward, inverse]) }
+    }
+
+    /// Takes each row of `from` to its modes, or back if `is_inverse`.
+    pub fn transform(&mut self, is_inverse: bool, from: ArrayView2<f64>, mut to: ArrayViewMut2<f64>) {
+        let waves = match &mut self.kind {
+            Kind::Dense(matrices) => {
+                return general_mat_mul(1.0, &from, &matrices[usize::from(is_inverse)], 0.0, &mut to);
+            }
+            Kind::Waves(waves) => waves,
+        };
+        let (count, adjacent) = (from.ncols(), "a row's values are adjacent");
+        vectorized!(simd => for (from, mut to) in from.axis_chunks_iter(Axis(0), 2).zip(to.axis_chunks_iter_mut(Axis(0), 2)) {
+            let rows = [from.row(0).to_slice().expect(adjacent), from.row(from.nrows() - 1).to_slice().expect(adjacent)];
+            let result = if is_inverse {
+                pack(simd, rows, &mut waves.packed);
+                waves.synthesize()
+            } else {
+                pack(simd, rows, &mut waves.padded[..count]);
+                waves.analyse()
+            };
+            for (index, row) in to.outer_iter_mut().enumerate() {
+                unpack(simd, result, index == 0, row.into_slice().expect(adjacent));
+            }
+        });
+    }
+}
+
+impl Waves {
+    #[inline(always)]
+    fn analyse(&mut self) -> &[Complex] {
+        self.padded[self.modes.len()..].fill(Complex::ZERO);
+        self.transforms[0].process_with_scratch(&mut self.padded, &mut self.scratch);
+        for (out, &([plus, minus], phase)) in self.packed.iter_mut().zip(&self.modes) {
+            let (sum, difference) = (self.padded[plus] + self.padded[minus], self.padded[plus] - self.padded[minus]);
+            *out = sum * phase.re + Complex::new(difference.im, -difference.re) * phase.im;
+        }
+        &self.packed
+    }
+
+    #[inline(always)]
+    fn synthesize(&mut self) -> &[Complex] {
+        self.padded.fill(Complex::ZERO);
+        for (&amplitude, &([plus, minus], phase)) in self.packed.iter().zip(&self.modes) {
+            let (along, across) = (amplitude * phase.re, Complex::new(-amplitude.im, amplitude.re) * phase.im);
+            self.padded[plus] += along + across;
+            self.padded[minus] += along - across;
+        }
+        self.transforms[1].process_with_scratch(&mut self.padded, &mut self.scratch);
+        &self.padded[..self.modes.len()]
+    }
+}

@@ -1,0 +1,174 @@
+//! A linear-elastic rectangle, clamped to a wall, whose virtual force is F = ∇·σ(displacement).
+//!
+//! The displacement lives on the nodes of bilinear finite elements, which move with the fluid.
+
+use serde::{Deserialize, Serialize};
+
+use crate::body::rigid::Pose;
+use crate::grid::mesh::{Mesh, Place, Values};
+use crate::kernel::{Kernel, Profile};
+use crate::parallel::vectorized;
+use crate::vector::{Point, add, add_scaled, sub};
+
+/// The longest side of an element, in cells. Any longer, and fluid would pass between the nodes.
+const ELEMENT: f64 = 0.7;
+/// The kernel that ties nodes to the grid, and its width.
+const KERNEL: Kernel = Kernel::Bspline3;
+const WIDTH: usize = 3;
+
+/// The faces that one component of a node reads along each axis, with their weights.
+type Taps = [[(usize, f64); WIDTH]; 2];
+
+pub struct Plate {
+    /// The nodes along each axis.
+    pub counts: [usize; 2],
+    pub rest: Vec<Point<2>>,
+    pub state: PlateState,
+    is_clamped: Vec<bool>,
+    /// The force on each of an element's four corners from a displacement of each, along each axis.
+    element: [[f64; 8]; 8],
+    profile: Profile,
+    stencils: Vec<[Taps; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PlateState {
+    pub displacements: Vec<Point<2>>,
+    /// The force that the wall bears, which is the fluid's on the plate, and its moment about the plate's centre.
+    pub load: Pose,
+}
+
+impl Plate {
+    /// A rectangle with the lowest and highest corner `bounds`, held wherever `is_on_wall`.
+    pub fn new([low, high]: [Point<2>; 2], h: f64, is_on_wall: impl Fn(Point<2>) -> bool) -> Self {
+        let size = sub(high, low);
+        let counts = size.map(|length| (length / (ELEMENT * h)).ceil().max(2.0) as usize + 1);
+        let node = |index: usize| {
+            [0, 1].map(|axis| {
+                low[axis] + size[axis] * [index / counts[1], index % counts[1]][axis] as f64 / (counts[axis] - 1) as f64
+            })
+        };
+        let rest: Vec<_> = (0..counts[0] * counts[1]).map(node).collect();
+        Self {
+            counts,
+            state: PlateState { displacements: vec![[0.0; 2]; rest.len()], load: Pose::default() },
+            is_clamped: rest.iter().map(|&node| is_on_wall(node)).collect(),
+            element: [[0.0; 8]; 8],
+            profile: Profile::new(KERNEL),
+            stencils: vec![Default::default(); rest.len()],
+            rest,
+        }
+    }
+
+    /// Sets Young's modulus and Poisson's ratio, in plane strain.
+    pub fn set_material(&mut self, modulus: f64, poisson: f64) {
+        let (mu, lambda) =
+            (modulus / (2.0 + 2.0 * poisson), modulus * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)));
+        let size = sub(self.rest[self.counts[1] + 1], self.rest[0]);
+        let side = |corner: usize, axis: usize| if corner >> (1 - axis) & 1 == 1 { 1.0 } else { -1.0 };
+        // The exact integral of ∂ᵢN_a ∂ⱼN_b over an element.
+        let overlap = |a: usize, i: usize, b: usize, j: usize| {
+            let along = side(a, i) * side(b, j);
+            if i == j {
+                along * size[1 - i] / size[i] * (3.0 + side(a, 1 - i) * side(b, 1 - i)) / 12.0
+            } else {
+                along / 4.0
+            }
+        };
+        self.element = std::array::from_fn(|row| {
+            std::array::from_fn(|column| {
+                let (a, i, b, j) = (row / 2, row % 2, column / 2, column % 2);
+                let shear = if i == j { overlap(a, 0, b, 0) + overlap(a, 1, b, 1) } else { 0.0 };
+                -lambda * overlap(a, i, b, j) - mu * (overlap(a, j, b, i) + shear)
+            })
+        });
+    }
+
+    /// The elastic force on each node at these displacements.
+    pub fn forces(&self, displacements: &[Point<2>]) -> Vec<Point<2>> {
+        let ([columns, rows], mut forces) = (self.counts, vec![[0.0; 2]; self.rest.len()]);
+        for first in (0..columns - 1).flat_map(|column| column * rows..(column + 1) * rows - 1) {
+            let corners = [first, first + 1, first + rows, first + rows + 1];
+            let mut sums = [[0.0; 2]; 4];
+            // The matrix is symmetric, so its rows serve as its columns.
+            for (&moved, response) in
+                corners.map(|corner| displacements[corner]).as_flattened().iter().zip(&self.element)
+            {
+                sums.as_flattened_mut().iter_mut().zip(response).for_each(|(sum, entry)| *sum += moved * entry);
+            }
+            for (corner, sum) in corners.into_iter().zip(sums) {
+                forces[corner] = add(forces[corner], sum);
+            }
+        }
+        forces
+    }
+
+    pub fn position(&self, node: usize) -> Point<2> {
+        add(self.rest[node], self.state.displacements[node])
+    }
+
+    /// Finds the weights of the nodes where they now stand. Faces on or beyond a wall get none, and nor do clamped nodes.
+    pub fn locate(&mut self, mesh: &Mesh) {
+        let Self { stencils, rest, state, is_clamped, profile, .. } = self;
+        vectorized!(simd => for (node, stencil) in stencils.iter_mut().enumerate().filter(|&(node, _)| !is_clamped[node]) {
+            for (axis, ruler) in mesh.0.iter().enumerate() {
+                let cells = (rest[node][axis] + state.displacements[node][axis] - ruler.ends()[0]) * ruler.per_width[1];
+                for (component, place, shift) in [(axis, Place::Face, 0.0), (1 - axis, Place::Centre, 0.5)] {
+                    let (weights, unknowns) = (profile.weights(simd, cells - shift), ruler.unknowns(place));
+                    for (lane, tap) in stencil[component][axis].iter_mut().enumerate() {
+                        let cell = (weights.first + lane as f64) as i64;
+                        let index = (if ruler.is_periodic { cell.rem_euclid(ruler.cells as i64) } else { cell } as usize).wrapping_add(1);
+                        *tap = if unknowns.contains(&index) { (index, weights.values[lane]) } else { (1, 0.0) };
+                    }
+                }
+            }
+        });
+    }
+
+    pub fn interpolate(&self, field: &[Values; 2]) -> Vec<Point<2>> {
+        let sum = |field: &Values, [rows, columns]: &Taps| {
+            rows.iter()
+                .map(|&(i, across)| across * columns.iter().map(|&(j, along)| along * field[[i, j]]).sum::<f64>())
+                .sum()
+        };
+        self.stencils.iter().map(|stencil| [0, 1].map(|axis| sum(&field[axis], &stencil[axis]))).collect()
+    }
+
+    /// Adds `factor` times each node's force to `field`.
+    pub fn spread(&self, factor: f64, forces: &[Point<2>], field: &mut [Values; 2]) {
+        for (stencil, force) in self.stencils.iter().zip(forces) {
+            for ((field, [rows, columns]), force) in field.iter_mut().zip(stencil).zip(force) {
+                for &(i, across) in rows {
+                    columns.iter().for_each(|&(j, along)| field[[i, j]] += factor * force * across * along);
+                }
+            }
+        }
+    }
+
+    /// The displacements after moving with `velocity` for `dt`.
+    pub fn moved(&self, dt: f64, velocity: &[Values; 2]) -> Vec<Point<2>> {
+        self.state
+            .displacements
+            .iter()
+            .zip(self.interpolate(velocity))
+            .map(|(&moved, flow)| add_scaled(moved, dt, flow))
+            .collect()
+    }
+
+    /// The forces once the plate has moved with `velocity` for `dt`: F + Δt ∇·σ(u).
+    pub fn predict(&mut self, dt: f64, velocity: &[Values; 2]) -> Vec<Point<2>> {
+        let (forces, center) = (self.forces(&self.moved(dt, velocity)), crate::vector::mean(&self.rest));
+        let borne = (0..forces.len()).filter(|&node| self.is_clamped[node]);
+        self.state.load = borne.fold(Pose::default(), |sum, node| {
+            sum.plus(1.0, Pose::of_force(sub(self.rest[node], center), forces[node]))
+        });
+        forces
+    }
+
+    /// The nodes around its edge, anticlockwise.
+    pub fn rim(&self) -> impl Iterator<Item = usize> + use<> {
+        let [columns, rows] = self.counts;
+        let low = (0..columns - 1).map(move |column| column * rows).chain((columns - 1) * rows..columns * rows - 1);
+        low.clone().chain(low.map(move |node| columns * rows - 1 - node))
+    }
+}

@@ -1,0 +1,193 @@
+//! The box, its grid and its sides.
+
+use super::reader::{Node, Read};
+use super::settings::MAX_CELLS;
+use crate::grid::mesh::stretched_lines;
+use crate::method::forcing::{Side, Sides};
+use crate::text::number;
+use crate::vector::{Point, add_scaled, resized};
+
+/// The names of the low and the high side along x and along y.
+pub const SIDE_NAMES: [[&str; 2]; 2] = [["left", "right"], ["bottom", "top"]];
+/// A stretched axis is diagonalised as a dense matrix, so it has a limit of its own.
+const MAX_STRETCHED_CELLS: usize = 4096;
+/// The most that a cell may outgrow its neighbour by.
+const MAX_GROWTH: f64 = 1.5;
+
+/// In 2D the third axis has one cell and no extent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Domain {
+    pub dimension: usize,
+    pub origin: Point<3>,
+    pub size: Point<3>,
+    pub cells: [usize; 3],
+    /// The side of the smallest cell. Cells are equal and square unless there is a fine region.
+    pub h: f64,
+    pub fine: Option<Fine>,
+    pub boundary: Boundary,
+}
+
+/// A region of equal cells, outside which they grow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fine {
+    from: Point<2>,
+    to: Point<2>,
+    cells: [usize; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Boundary {
+    Periodic,
+    /// In 2D, with at least one side that is not periodic.
+    Sides(Sides),
+}
+
+/// A side as a scene names it.
+#[derive(Clone, Copy, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum SideName {
+    Periodic,
+    Wall,
+    Slip,
+    Outflow,
+}
+
+impl Boundary {
+    fn read(node: &Node) -> Read<Self> {
+        let named = |node: &Node| {
+            Ok(match node.or(SideName::Periodic, |node| node.one_of(<SideName as strum::VariantNames>::VARIANTS))? {
+                SideName::Periodic => Side::Periodic,
+                SideName::Wall => Side::Given,
+                SideName::Slip => Side::Slip,
+                SideName::Outflow => Side::Outflow,
+            })
+        };
+        let mut sides = [[Side::Periodic; 2]; 2];
+        if node.is_table() {
+            node.only(SIDE_NAMES.as_flattened())?;
+            for (side, name) in sides.as_flattened_mut().iter_mut().zip(SIDE_NAMES.as_flattened()) {
+                let node = node.get(name);
+                *side = if node.is_table() { node.only(&["velocity"]).map(|()| Side::Given)? } else { named(&node)? };
+            }
+        } else {
+            sides = [[named(node)?; 2]; 2];
+        }
+        for ([low, high], [first, second]) in sides.into_iter().zip(SIDE_NAMES) {
+            if (low == Side::Periodic) != (high == Side::Periodic) {
+                return Err(node.fault(format!(
+                    "only one of `{first}` and `{second}` is periodic, as a side is by default. Name both, or neither"
+                )));
+            }
+        }
+        Ok(if sides == [[Side::Periodic; 2]; 2] { Self::Periodic } else { Self::Sides(Sides(sides)) })
+    }
+}
+
+impl Domain {
+    pub(super) fn read(node: &Node) -> Read<Self> {
+        let size = node.get("size");
+        let dimension = if size.each(|_| Ok(()))?.len() >= 3 { 3 } else { 2 };
+        let size = size.point(dimension)?;
+        let cells = node.get("cells").per_axis(dimension, Node::count)?;
+        if cells.iter().map(|&count| count as f64).product::<f64>() > MAX_CELLS as f64 {
+            return Err(node
+                .get("cells")
+                .fault(format!("the grid is too large. Use at most {MAX_CELLS} cells in all")));
+        }
+        let domain = Self {
+            dimension,
+            origin: node.get("origin").or([0.0; 3], |origin| origin.point(dimension))?,
+            size,
+            h: size[0] / cells[0] as f64,
+            cells: std::array::from_fn(|axis| *cells.get(axis).unwrap_or(&1)),
+            fine: None,
+            boundary: Boundary::read(&node.get("boundary"))?,
+        };
+        if dimension == 3 && domain.boundary != Boundary::Periodic {
+            return Err(node
+                .get("boundary")
+                .fault("a 3D box can only be periodic. Remove this key, or make the box 2D"));
+        }
+        if dimension == 2 && node.get("fine").exists() {
+            return domain.with_fine_region(node);
+        }
+        match (1..dimension)
+            .map(|axis| size[axis] / cells[axis] as f64)
+            .find(|side| (side / domain.h - 1.0).abs() > 1e-9)
+        {
+            Some(side) => Err(node.get("cells").fault(format!(
+                "cells must be square, but these are {} by {}. Keep domain.cells in proportion to domain.size",
+                number(domain.h),
+                number(side),
+            ))),
+            None => Ok(domain),
+        }
+    }
+
+    fn with_fine_region(self, domain: &Node) -> Read<Self> {
+        let node = domain.get("fine");
+        let (from, to) = (resized(&node.get("from").point(2)?), resized(&node.get("to").point(2)?));
+        let cells = node.get("cells").per_axis(2, Node::count)?;
+        let fine = Fine { from, to, cells: [cells[0], cells[1]] };
+        let sides = [0, 1].map(|axis| (to[axis] - from[axis]) / cells[axis] as f64);
+        for (axis, name) in ["x", "y"].into_iter().enumerate() {
+            let [low, high] = self.ends(axis);
+            if !(low - 1e-9 * sides[axis] <= from[axis]
+                && from[axis] < to[axis]
+                && to[axis] <= high + 1e-9 * sides[axis])
+            {
+                return Err(
+                    node.fault(format!("along {name}, `from` and `to` must rise in that order and lie within the box"))
+                );
+            }
+            let remedy = match (self.cells[axis] <= MAX_STRETCHED_CELLS).then(|| self.stretched(&fine, axis)) {
+                Some(Some((_, growth))) if (1.0 - 1e-6..=MAX_GROWTH).contains(&growth) => continue,
+                Some(Some((_, growth))) if growth < 1.0 => {
+                    "would be smaller than those in it. Use fewer in all".to_owned()
+                }
+                Some(_) => {
+                    format!("would have to grow more than {MAX_GROWTH}-fold from one to the next. Use more in all")
+                }
+                None => format!("are too many. Use at most {MAX_STRETCHED_CELLS}"),
+            };
+            return Err(domain.get("cells").fault(format!("along {name}, the cells outside the fine region {remedy}")));
+        }
+        Ok(Self { h: sides[0].min(sides[1]), fine: Some(fine), ..self })
+    }
+
+    fn stretched(&self, fine: &Fine, axis: usize) -> Option<(Vec<f64>, f64)> {
+        stretched_lines(self.ends(axis), self.cells[axis], [fine.from[axis], fine.to[axis]], fine.cells[axis])
+    }
+
+    pub fn ends(&self, axis: usize) -> [f64; 2] {
+        [self.origin[axis], self.origin[axis] + self.size[axis]]
+    }
+
+    /// The positions of the faces along `axis`.
+    pub fn lines(&self, axis: usize) -> Vec<f64> {
+        let even = || (0..=self.cells[axis]).map(|index| self.origin[axis] + index as f64 * self.h).collect();
+        self.fine.and_then(|fine| self.stretched(&fine, axis)).map_or_else(even, |(lines, _)| lines)
+    }
+
+    pub fn center(&self) -> Point<3> {
+        add_scaled(self.origin, 0.5, self.size)
+    }
+
+    pub fn sides(&self) -> Sides {
+        match self.boundary {
+            Boundary::Periodic => Sides([[Side::Periodic; 2]; 2]),
+            Boundary::Sides(sides) => sides,
+        }
+    }
+
+    pub fn is_periodic(&self, axis: usize) -> bool {
+        self.sides().0.get(axis).is_none_or(|sides| sides[0] == Side::Periodic)
+    }
+
+    /// Whether `point` is in the box or on its edge. Along a periodic axis it always is.
+    pub fn contains(&self, point: &[f64]) -> bool {
+        let is_within =
+            |(axis, x): (usize, &f64)| (x - self.center()[axis]).abs() <= self.size[axis] / 2.0 + 1e-6 * self.h;
+        point.iter().enumerate().all(|entry| self.is_periodic(entry.0) || is_within(entry))
+    }
+}

@@ -1,0 +1,217 @@
+//! Which family of methods a scene belongs to, and what its bodies are to that family.
+
+pub mod membrane;
+pub mod walled;
+
+use strum::{EnumMessage, IntoEnumIterator};
+
+use self::membrane::Skin;
+use self::walled::{Elastic, Rigid, Walled};
+use super::domain::{Boundary, Domain};
+use super::reader::{Node, Read};
+use super::setup::{Body, Method, Setup};
+use super::shape::Geometry;
+use super::view::{Plot, Quantity};
+use crate::kernel::{Kernel, Scheme};
+
+/// How bodies and fluid act on each other, in every family.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+    strum::EnumIter,
+    strum::EnumMessage,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum SchemeName {
+    /// Interpolates a vector potential and takes its curl, so the markers' velocity has no divergence
+    #[strum(message = "DFIB")]
+    Dfib,
+    /// Interpolates each component of the staggered velocity with the same kernel
+    #[strum(message = "IBMAC")]
+    Ibmac,
+    /// A B-spline along each component and the next lower one across it: local, and free of divergence
+    #[strum(message = "Composite")]
+    Composite,
+    /// The original method, with all of the velocity at the cell centres
+    #[strum(message = "Collocated")]
+    Collocated,
+    /// Collocated, with Peskin and Printz's divergence, which is tuned to the kernel
+    #[strum(message = "Modified")]
+    Modified,
+    /// A virtual force makes the fluid inside each solid move with it
+    #[strum(message = "Direct forcing")]
+    Forcing,
+}
+
+impl SchemeName {
+    /// The coupling, if this is a scheme for membranes.
+    pub fn for_membranes(self) -> Option<Scheme> {
+        match self {
+            Self::Dfib => Some(Scheme::Dfib),
+            Self::Ibmac => Some(Scheme::Ibmac),
+            Self::Composite => Some(Scheme::Composite),
+            Self::Collocated => Some(Scheme::Collocated),
+            Self::Modified => Some(Scheme::Modified),
+            Self::Forcing => None,
+        }
+    }
+
+    /// The kernel that is used when a scene names none, unless the scheme takes none.
+    pub fn usual_kernel(self) -> Option<Kernel> {
+        self.for_membranes().map(Scheme::usual_kernel)
+    }
+
+    /// Why this scheme cannot use `kernel`, if it cannot.
+    pub fn refuses(self, kernel: Kernel) -> Option<String> {
+        self.for_membranes()?.refuses(kernel)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Family {
+    /// Membranes in a periodic box, solved by Fourier transforms.
+    Periodic(crate::method::membrane::Method),
+    /// A projection method, with solids or with membranes.
+    Walled(Box<Walled>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Role {
+    Membrane(Skin),
+    Rigid(Rigid),
+    Elastic(Elastic),
+}
+
+impl Family {
+    pub(super) fn read<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
+        let (fluid, coupling) = (section("fluid"), section("coupling"));
+        let is_walled = domain.boundary != Boundary::Periodic
+            || domain.fine.is_some()
+            || section("time").get("projection").exists();
+        let skins = section("body").each(|body| Ok(body.get("stiffness").exists() || body.get("force").exists()))?;
+        let usual = if is_walled && !skins.contains(&true) { SchemeName::Forcing } else { SchemeName::Dfib };
+        let scheme = coupling.get("scheme").or_shown(usual, Node::choice)?;
+        let kernel =
+            scheme.usual_kernel().map(|usual| coupling.get("kernel").or_shown(usual, Node::choice)).transpose()?;
+        if let Some(reason) = kernel.and_then(|kernel| scheme.refuses(kernel)) {
+            return Err(coupling.get("kernel").fault(reason));
+        }
+        let density = fluid.get("density").or_shown(1.0, Node::number)?;
+        let method = Method { scheme, kernel, density, viscosity: fluid.get("viscosity").number()? };
+        let family = match scheme.for_membranes().zip(kernel).filter(|_| !is_walled) {
+            Some(pair) => Self::Periodic(membrane::read(section, pair, &method)?),
+            None => Self::Walled(Box::new(Walled::read(section, domain, scheme)?)),
+        };
+        Ok((method, family))
+    }
+}
+
+impl Body {
+    pub(super) fn read(node: &Node, domain: &Domain, method: &Method) -> Read<Self> {
+        if method.scheme == SchemeName::Forcing {
+            return walled::read_solid(node, domain, method);
+        }
+        let geometry = Geometry::read(node, domain, None)?;
+        if let Geometry::Curve { outline, .. } = &geometry {
+            walled::check_inside(node, domain, outline.corners())?;
+        }
+        Ok(Self { geometry, role: Role::Membrane(Skin::read(node)?) })
+    }
+}
+
+impl Role {
+    /// Whether a body can take on the role `new` in mid-run.
+    pub(super) fn can_become(&self, new: &Self) -> bool {
+        match (self, new) {
+            (Self::Membrane(_), Self::Membrane(_)) | (Self::Elastic(_), Self::Elastic(_)) => true,
+            (Self::Rigid(old), Self::Rigid(new)) => {
+                (&old.motion, old.velocity, old.density.is_some()) == (&new.motion, new.velocity, new.density.is_some())
+            }
+            _ => false,
+        }
+    }
+}
+
+/// What the window offers for a scene, so that it needs to know no method.
+impl Setup {
+    /// The schemes that this scene can switch between.
+    pub fn schemes(&self) -> Vec<SchemeName> {
+        let suits = |name: &SchemeName| match (&self.family, name.for_membranes()) {
+            (Family::Periodic(_), scheme) => scheme.is_some(),
+            (Family::Walled(_), _) if self.method.scheme == SchemeName::Forcing => *name == SchemeName::Forcing,
+            (Family::Walled(_), scheme) => scheme.is_some_and(Scheme::is_staggered),
+        };
+        SchemeName::iter().filter(suits).collect()
+    }
+
+    /// The fields that it can show, the usual one first.
+    pub fn fields(&self) -> Vec<Quantity> {
+        use Quantity::*;
+        let divergence = if self.method.scheme == SchemeName::Forcing { GridDivergence } else { Divergence };
+        vec![Vorticity, Pressure, Speed, LogSpeed, divergence, Force]
+    }
+
+    /// The plots that have something to show, the usual two first.
+    pub fn plots(&self) -> Vec<Plot> {
+        use Plot::*;
+        let has = |wanted: fn(&Role) -> bool| self.bodies.iter().any(|body| wanted(&body.role));
+        let own: &[Plot] = match self.method.scheme {
+            SchemeName::Forcing if self.bodies.is_empty() => &[PeakVelocity, Energy, PeakDivergence, Drag, Lift],
+            SchemeName::Forcing if has(|role| matches!(role, Role::Elastic(_))) => {
+                &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy]
+            }
+            SchemeName::Forcing => &[Drag, Lift, Moment, BodySpeed, PeakDivergence, PeakVelocity, Energy],
+            _ => &[AreaError, PeakVelocity, ModeAmplitude, Energy, Force],
+        };
+        [own, &[ProbeSpeed, ProbePressure]].concat()
+    }
+
+    /// The method's name, a number that picks its colour, and what else sets it apart.
+    pub fn badge(&self) -> (&'static str, usize, String) {
+        let (scheme, kernel) = (self.method.scheme, self.method.kernel.map(|kernel| kernel.to_string()));
+        let name = |named: &dyn EnumMessage| named.get_message().unwrap_or_default();
+        match &self.family {
+            Family::Walled(walled) if scheme == SchemeName::Forcing && self.bodies.is_empty() => {
+                (name(&walled.projection), walled.projection as usize, "projection".to_owned())
+            }
+            Family::Walled(walled) if scheme == SchemeName::Forcing => {
+                let title = ["Primitive forcing", "Two-stage forcing"]
+                    .get(walled.corrections)
+                    .unwrap_or(&"Multi-stage forcing");
+                (title, [1, 0, 2][walled.corrections.min(2)], name(&walled.projection).to_owned())
+            }
+            _ => (name(&scheme), scheme as usize, kernel.unwrap_or_default()),
+        }
+    }
+
+    /// The settings that choose the method, besides scheme and kernel.
+    pub fn method_keys(&self) -> &'static [&'static str] {
+        match self.family {
+            Family::Walled(_) if self.method.scheme == SchemeName::Forcing => {
+                &["time.projection", "coupling.corrections"]
+            }
+            _ => &[],
+        }
+    }
+
+    /// Words for the case at hand, to which `key` does not apply.
+    pub(super) fn situation(&self, key: &str) -> String {
+        let body =
+            key.strip_prefix("body.").and_then(|rest| self.bodies.get(rest.split('.').next()?.parse::<usize>().ok()?));
+        let what = match (body.map(|body| &body.role), &self.family) {
+            (Some(Role::Membrane(_)), _) => "a membrane",
+            (Some(Role::Rigid(Rigid { density: Some(_), .. })), _) => "a body that moves freely",
+            (Some(Role::Rigid(_)), _) => "a rigid body without a density",
+            (Some(Role::Elastic(_)), _) => "an elastic plate",
+            (None, Family::Periodic(_)) => "a periodic box",
+            (None, Family::Walled(_)) => "a projection method",
+        };
+        format!("{what} under `{}`", self.method.scheme)
+    }
+}

@@ -1,0 +1,91 @@
+//! Arrows and streamlines, drawn from any engine's velocity.
+
+use ndarray::Array2;
+
+use super::Snapshot;
+use super::cut::Cut;
+use super::engine::Engine;
+use super::snapshot::Request;
+use crate::vector::{Point, add_scaled, sub};
+
+/// About how many arrows stand along the longer side of a picture, and how many samples streamlines are drawn through.
+const ARROWS: f64 = 32.0;
+const SAMPLES: f64 = 160.0;
+const STREAMLINES: i32 = 36;
+
+pub fn draw(engine: &dyn Engine, request: &Request, snapshot: &mut Snapshot) {
+    let (domain, cuts) = (snapshot.domain, Cut::all(&snapshot.domain, request));
+    if request.arrows {
+        // They stand at the centres of every so many cells, and so stay put as the window moves.
+        let widest = cuts.iter().map(Cut::longest_side).fold(0.0, f64::max);
+        snapshot.arrow_spacing = (widest / ARROWS / domain.h).round().max(1.0) * domain.h;
+        let points: Vec<_> = cuts.iter().flat_map(|cut| lattice(cut, snapshot.arrow_spacing, domain.h / 2.0)).collect();
+        snapshot.arrows = points.iter().copied().zip(engine.velocity_at(&points)).collect();
+    }
+    if request.streamlines && domain.dimension == 2 {
+        snapshot.streamlines = streamlines(engine, &cuts[0]);
+    }
+}
+
+/// The points of a cut that are in sight, `spacing` apart from `offset` beyond the box's corner on.
+fn lattice(cut: &Cut, spacing: f64, offset: f64) -> Array2<Point<3>> {
+    let [across, up] = [0, 1].map(|side| {
+        let first = cut.domain.origin[cut.axes[side]] + offset;
+        let [low, high] = cut.bounds.map(|corner| (corner[side] - first) / spacing);
+        ((low - 1e-9).ceil() as i64..=(high + 1e-9).floor() as i64)
+            .map(|index| first + index as f64 * spacing)
+            .collect::<Vec<_>>()
+    });
+    Array2::from_shape_fn((across.len(), up.len()), |(i, j)| cut.point([across[i], up[j]]))
+}
+
+/// Contours of the stream function, as separate segments.
+fn streamlines(engine: &dyn Engine, cut: &Cut) -> Vec<[Point<3>; 2]> {
+    let spacing = cut.longest_side() / SAMPLES;
+    let points = lattice(cut, spacing, 0.0);
+    let flows = engine.velocity_at(&points.iter().copied().collect::<Vec<_>>());
+    // ψ is summed along the bottom and up each column, in units of the spacing.
+    let (rows, mut psi) = (points.ncols(), Array2::<f64>::zeros(points.dim()));
+    for (i, j) in ndarray::indices(points.dim()).into_iter().skip(1) {
+        let mean = |axis: usize, from: usize| (flows[i * rows + j][axis] + flows[from][axis]) / 2.0;
+        psi[[i, j]] = if j == 0 {
+            psi[[i - 1, 0]] - mean(1, (i - 1) * rows)
+        } else {
+            psi[[i, j - 1]] + mean(0, i * rows + j - 1)
+        };
+    }
+    let [low, high] = [f64::min, f64::max].map(|pick| psi.iter().copied().fold(0.0, pick));
+    let (gap, mut segments) = ((high - low) / f64::from(STREAMLINES), Vec::new());
+    for (values, corners) in psi.windows((2, 2)).into_iter().zip(points.windows((2, 2))).filter(|_| gap.is_normal()) {
+        let [first, last] =
+            [f64::min, f64::max].map(|pick| (values.iter().copied().fold(values[[0, 0]], pick) - low) / gap - 0.5);
+        for level in (first.ceil() as i32..=last.floor() as i32).map(|index| low + (f64::from(index) + 0.5) * gap) {
+            let sides = [([0, 0], [1, 0]), ([1, 0], [1, 1]), ([1, 1], [0, 1]), ([0, 1], [0, 0])].into_iter();
+            let mut crossings = sides.filter(|&(a, b)| (values[a] < level) != (values[b] < level)).map(|(a, b)| {
+                add_scaled(corners[a], (level - values[a]) / (values[b] - values[a]), sub(corners[b], corners[a]))
+            });
+            while let (Some(from), Some(to)) = (crossings.next(), crossings.next()) {
+                segments.push([from, to]);
+            }
+        }
+    }
+    segments
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Scene, Simulation};
+
+    #[test]
+    fn streamlines_follow_the_flow() {
+        let run =
+            Simulation::new(&Scene::variant("circle", "fluid.velocity=['sin(2*pi*y) + 0.3', 'sin(2*pi*x)']").unwrap())
+                .unwrap();
+        let segments = run.snapshot_of(&Request { streamlines: true, ..Request::default() }).streamlines;
+        let psi = |[x, y, _]: Point<3>| {
+            ((std::f64::consts::TAU * x).cos() - (std::f64::consts::TAU * y).cos()) / std::f64::consts::TAU + 0.3 * y
+        };
+        assert!(segments.len() > 3000 && segments.iter().all(|&[from, to]| (psi(from) - psi(to)).abs() < 5e-5));
+    }
+}

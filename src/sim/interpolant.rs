@@ -1,0 +1,89 @@
+//! Pictures of a membrane scheme's interpolant: its divergence, and the weights of one marker.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::cut::Cut;
+use super::snapshot::{Footprint, Plane};
+use crate::grid::{Centres, Edges, Faces, Filter, Location};
+use crate::kernel::{Coupling, Flow, Scheme};
+use crate::scene::view::Quantity;
+use crate::vector::{Point, resized};
+
+/// About how many samples of the interpolant span the longer side of a picture.
+const FINE_SAMPLES: f64 = 384.0;
+
+/// For each filter, the weighted sum of the rows that it names, which wrap around.
+fn filtered_rows(rows: ArrayView2<f64>, filters: &[Filter]) -> Array2<f64> {
+    let (rows, mut sums) = (rows.as_standard_layout(), Array2::zeros((filters.len(), rows.ncols())));
+    for (mut sum, filter) in sums.outer_iter_mut().zip(filters) {
+        for (index, weight) in filter.taps() {
+            sum.scaled_add(weight, &rows.row(index.rem_euclid(rows.nrows() as isize) as usize));
+        }
+    }
+    sums
+}
+
+/// The exact divergence of the interpolant, on a lattice that divides each cell evenly.
+pub fn divergence<const D: usize>(coupling: &Coupling<D>, flow: Flow<D>, cut: &Cut) -> Plane {
+    let domain = &cut.domain;
+    // The coupling's grid may have a margin around the box.
+    let margin = |side: usize| (domain.origin[cut.axes[side]] - coupling.grid.origin[cut.axes[side]]) / domain.h;
+    let per_cell = (FINE_SAMPLES * domain.h / cut.longest_side()).round().clamp(2.0, 64.0);
+    let spacing = domain.h / per_cell;
+    // The samples' positions along each side, in cells.
+    let places = [0, 1].map(|side| {
+        let [low, high] =
+            cut.bounds.map(|corner| ((corner[side] - domain.origin[cut.axes[side]]) / spacing).round() as i64);
+        let extra = if cut.is_whole { 0 } else { 2 };
+        (low - extra..high + extra).map(|index| (index as f64 + 0.5) / per_cell).collect::<Vec<_>>()
+    });
+    let mut sum = Array2::zeros((places[0].len(), places[1].len()));
+    for term in coupling.divergence_terms() {
+        let across = || coupling.weights(term.factors[cut.across], cut.level_in_cells());
+        let layer = cut.layer(flow.unknown, term.component, across);
+        let filters = |side: usize| {
+            places[side]
+                .iter()
+                .map(|&x| coupling.weights(term.factors[cut.axes[side]], x + margin(side)))
+                .collect::<Vec<_>>()
+        };
+        sum.scaled_add(term.scale, &filtered_rows(filtered_rows(layer.t(), &filters(1)).t(), &filters(0)));
+    }
+    Plane {
+        quantity: Quantity::Divergence,
+        axes: cut.axes,
+        first: cut.point([0, 1].map(|side| domain.origin[cut.axes[side]] + places[side][0] * domain.h)),
+        spacing,
+        is_periodic: cut.is_whole && cut.axes.iter().all(|&axis| domain.is_periodic(axis)),
+        values: sum.mapv(|value: f64| value as f32),
+    }
+}
+
+/// The grid values that one component of the velocity at `point` is a weighted sum of.
+pub fn footprint<const D: usize>(coupling: &Coupling<D>, axis: usize, point: Point<D>) -> Footprint {
+    let grid = coupling.grid;
+    let placed = |offset: Point<D>, scale: f64| {
+        move |(index, weight): ([isize; D], f64)| {
+            let at: Point<D> = std::array::from_fn(|a| grid.origin[a] + (index[a] as f64 + offset[a]) * grid.h);
+            (resized(&at), scale * weight)
+        }
+    };
+    let (reads, weights) = match coupling.scheme {
+        Scheme::Dfib => {
+            let terms = coupling.velocity_terms(axis).into_iter();
+            let weights = terms.flat_map(|term| {
+                coupling.product(term.factors, point).map(placed(Edges::offset(term.component), term.scale.signum()))
+            });
+            (if D == 2 { "the stream function on the nodes" } else { "the potential on the edges" }, weights.collect())
+        }
+        Scheme::Ibmac | Scheme::Composite => (
+            "the velocity on the faces",
+            coupling.footprint::<Faces>(axis, point).map(placed(Faces::offset(axis), 1.0)).collect(),
+        ),
+        Scheme::Collocated | Scheme::Modified => (
+            "the velocity at the centres",
+            coupling.footprint::<Centres>(axis, point).map(placed(Centres::offset(axis), 1.0)).collect(),
+        ),
+    };
+    Footprint { axis, reads, weights }
+}
