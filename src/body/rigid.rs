@@ -101,7 +101,12 @@ impl Form {
         Self { outline: outline.into(), area, inertia: area * radius * radius / 2.0, reach: radius, table: None }
     }
 
+    pub fn is_disk(&self) -> bool {
+        self.table.is_none()
+    }
+
     /// The signed distance of a point in the body's own frame. Beyond four cells it is only a lower bound.
+    #[inline]
     pub fn distance(&self, point: Point<2>) -> f64 {
         let beyond = norm(point) - self.reach;
         let Some((table, spacing)) = self.table.as_deref() else { return beyond };

@@ -17,6 +17,8 @@ pub struct Bench {
 enum Part {
     /// A periodic membrane step in 2D and 3D, phase by phase
     Steps,
+    /// Direct forcing between walls, beside a periodic IBMAC step on 256²
+    Forcing,
     /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
@@ -53,6 +55,7 @@ impl Bench {
         let is_wanted = |part: &Part| self.part.map_or(*part != Part::Scaling, |wanted| wanted == *part);
         Part::iter().filter(is_wanted).try_for_each(|part| match part {
             Part::Steps => steps(),
+            Part::Forcing => forcing(),
             Part::Scaling => scaling(),
         })
     }
@@ -95,6 +98,21 @@ fn steps() -> Result<()> {
         1e6 * one.total,
         one.total / two.total
     ))
+}
+
+fn forcing() -> Result<()> {
+    let unit = Problem { dimension: 2, side: 256 }.step("coupling.scheme=ibmac", 1)?;
+    let disk = Subject::step("spinning-disk", "domain.cells=[256,256]; tracers=[]", 1)?;
+    let timings = race([unit, disk, Subject::step("cylinder", "", 1)?])?;
+    let mut rows = header(&["case", "ms/step", "over the first"]);
+    let names = ["periodic IBMAC, 256x256", "two-stage spinning-disk, 256x256", "cylinder"];
+    rows.extend(
+        names
+            .into_iter()
+            .zip(timings)
+            .map(|(name, timing)| row(name, [1e3 * timing.total, timing.total / timings[0].total])),
+    );
+    output::print(format!("Direct forcing on one thread\n{}\n", output::table(&rows)))
 }
 
 fn scaling() -> Result<()> {

@@ -75,6 +75,9 @@ fn verdict(check: &Check) -> &'static str {
 
 fn plain(case: &Case, checks: &[Check]) -> String {
     let mut text = format!("{} ({})\n", case.title, case.name);
+    if checks.is_empty() {
+        text += "  Too slow for --quick, and left out\n";
+    }
     for group in checks.chunk_by(|a, b| a.claim == b.claim) {
         text += &format!("  {}\n", group[0].claim);
         for check in group {

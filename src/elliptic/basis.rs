@@ -3,15 +3,17 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 use std::sync::Arc;
 
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
 use rustfft::{Fft, FftPlanner};
 
 use super::Complex;
 use super::separable::{End, Line};
-use super::shuffle::{pack, unpack};
+use super::shuffle::{QUAD, load_quad, pack, store_quad, swapped, unpack};
 use crate::grid::mesh::Place;
-use crate::parallel::vectorized;
+use crate::parallel::{Aligned, vectorized};
 
 pub struct Basis {
     /// Of the second difference, so none is positive.
@@ -29,11 +31,15 @@ enum Kind {
 /// transforms. They are real, so the real and imaginary parts carry two rows at once.
 struct Waves {
     transforms: [Arc<dyn Fft<f64>>; 2],
-    /// For each mode: the indices of ±θ in the FFT, and e^{iφ}/2 over the mode's length.
-    modes: Vec<([usize; 2], Complex)>,
-    padded: Vec<Complex>,
-    packed: Vec<Complex>,
-    scratch: Vec<Complex>,
+    /// The wavenumber of the first mode, and the step from each to the next.
+    first: usize,
+    step: usize,
+    /// For each mode, e^{iφ}/2 over its length: the real part twice, and the imaginary part with both signs.
+    phases: [Vec<Complex>; 2],
+    /// One longer than the FFT, so that the mirror image of wavenumber 0 has a place of its own.
+    padded: Aligned<Complex>,
+    packed: Aligned<Complex>,
+    scratch: Aligned<Complex>,
 }
 
 impl Basis {
@@ -57,18 +63,20 @@ impl Basis {
         let mode = |k: usize| {
             let is_own_mirror = !line.ruler.is_periodic && (2 * k).is_multiple_of(length);
             let size = (cells as f64 / if is_own_mirror { 1.0 } else { 2.0 }).sqrt();
-            ([k, (length - k) % length], Complex::from_polar(0.5 / size, slope * angle(k) + shift))
+            let phase = Complex::from_polar(0.5 / size, slope * angle(k) + shift);
+            (Complex::new(phase.re, phase.re), Complex::new(phase.im, -phase.im))
         };
         let mut planner = FftPlanner::new();
         let transforms = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
         let scratch = transforms.iter().map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
-        let [padded, packed, scratch] = [length, count, scratch].map(|length| vec![Complex::ZERO; length]);
+        let [padded, packed, scratch] = [length + 1, count, scratch].map(Aligned::zeros);
+        let phases = wavenumbers.clone().map(mode).collect::<(Vec<_>, Vec<_>)>().into();
         Self {
             eigenvalues: wavenumbers
                 .clone()
                 .map(|k| -(2.0 * (angle(k) / 2.0).sin() * line.ruler.per_width[1]).powi(2))
                 .collect(),
-            kind: Kind::Waves(Waves { transforms, modes: wavenumbers.map(mode).collect(), padded, packed, scratch }),
+            kind: Kind::Waves(Waves { transforms, first, step, phases, padded, packed, scratch }),
         }
     }
 
@@ -108,10 +116,10 @@ impl Basis {
             let rows = [from.row(0).to_slice().expect(adjacent), from.row(from.nrows() - 1).to_slice().expect(adjacent)];
             let result = if is_inverse {
                 pack(simd, rows, &mut waves.packed);
-                waves.synthesize()
+                waves.synthesize(simd)
             } else {
                 pack(simd, rows, &mut waves.padded[..count]);
-                waves.analyse()
+                waves.analyse(simd)
             };
             for (index, row) in to.outer_iter_mut().enumerate() {
                 unpack(simd, result, index == 0, row.into_slice().expect(adjacent));
@@ -121,26 +129,59 @@ impl Basis {
 }
 
 impl Waves {
+    /// How many modes are taken four at a time: all that can be, if their wavenumbers are adjacent.
     #[inline(always)]
-    fn analyse(&mut self) -> &[Complex] {
-        self.padded[self.modes.len()..].fill(Complex::ZERO);
-        self.transforms[0].process_with_scratch(&mut self.padded, &mut self.scratch);
-        for (out, &([plus, minus], phase)) in self.packed.iter_mut().zip(&self.modes) {
-            let (sum, difference) = (self.padded[plus] + self.padded[minus], self.padded[plus] - self.padded[minus]);
-            *out = sum * phase.re + Complex::new(difference.im, -difference.re) * phase.im;
-        }
-        &self.packed
+    fn in_groups(&self) -> usize {
+        if self.step == 1 { self.packed.len() / QUAD * QUAD } else { 0 }
     }
 
+    /// A mode is the FFT's value at θ times the conjugate of its phase, plus that at −θ times the phase.
     #[inline(always)]
-    fn synthesize(&mut self) -> &[Complex] {
-        self.padded.fill(Complex::ZERO);
-        for (&amplitude, &([plus, minus], phase)) in self.packed.iter().zip(&self.modes) {
-            let (along, across) = (amplitude * phase.re, Complex::new(-amplitude.im, amplitude.re) * phase.im);
-            self.padded[plus] += along + across;
-            self.padded[minus] += along - across;
+    fn analyse<S: Simd>(&mut self, simd: S) -> &[Complex] {
+        let (grouped, [even, odd], padded, packed) =
+            (self.in_groups(), &self.phases, &mut *self.padded, &mut *self.packed);
+        let length = padded.len() - 1;
+        padded[packed.len()..].fill(Complex::ZERO);
+        self.transforms[0].process_with_scratch(&mut padded[..length], &mut self.scratch);
+        padded[length] = padded[0];
+        for mode in (0..grouped).step_by(QUAD) {
+            let k = self.first + mode;
+            let (plus, minus) =
+                (load_quad(simd, padded, k), swapped(load_quad(simd, padded, length + 1 - k - QUAD).reverse()));
+            store_quad(
+                swapped(plus - minus).mul_add(load_quad(simd, odd, mode), (plus + minus) * load_quad(simd, even, mode)),
+                packed,
+                mode,
+            );
         }
-        self.transforms[1].process_with_scratch(&mut self.padded, &mut self.scratch);
-        &self.padded[..self.modes.len()]
+        for mode in grouped..packed.len() {
+            let (k, phase) = (self.first + self.step * mode, Complex::new(even[mode].re, odd[mode].re));
+            packed[mode] = padded[k] * phase.conj() + padded[length - k] * phase;
+        }
+        packed
+    }
+
+    /// The transpose of that, which is its inverse.
+    #[inline(always)]
+    fn synthesize<S: Simd>(&mut self, simd: S) -> &[Complex] {
+        let (grouped, [even, odd], padded, packed) = (self.in_groups(), &self.phases, &mut *self.padded, &*self.packed);
+        let length = padded.len() - 1;
+        padded.fill(Complex::ZERO);
+        for mode in (0..grouped).step_by(QUAD) {
+            let (k, amplitude) = (self.first + mode, load_quad(simd, packed, mode));
+            let (along, across) =
+                (amplitude * load_quad(simd, even, mode), swapped(amplitude) * load_quad(simd, odd, mode));
+            store_quad(load_quad(simd, padded, k) + along - across, padded, k);
+            let mirror = length + 1 - k - QUAD;
+            store_quad(load_quad(simd, padded, mirror) + swapped((along + across).reverse()), padded, mirror);
+        }
+        for mode in grouped..packed.len() {
+            let (k, phase) = (self.first + self.step * mode, Complex::new(even[mode].re, odd[mode].re));
+            padded[k] += packed[mode] * phase;
+            padded[length - k] += packed[mode] * phase.conj();
+        }
+        padded[0] += padded[length];
+        self.transforms[1].process_with_scratch(&mut padded[..length], &mut self.scratch);
+        &padded[..packed.len()]
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use crate::parallel::vectorized;
+use crate::parallel::{LANES, vectorized};
 use crate::vector::Point;
 
 pub type Values = Array2<f64>;
@@ -142,6 +142,19 @@ impl Mesh {
         1.0 / self.0.iter().flat_map(|ruler| &ruler.per_width).copied().fold(0.0, f64::max)
     }
 
+    /// Each index of a velocity component that is not solved for: its ghosts, and its faces on the sides.
+    pub fn rim(&self, axis: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let ([rows, columns], [height, width]) =
+            (self.unknowns(Place::of_component(axis)), self.0.each_ref().map(|ruler| ruler.cells + 2));
+        let strips = [
+            [0..rows.start, 0..width],
+            [rows.end..height, 0..width],
+            [rows.clone(), 0..columns.start],
+            [rows, columns.end..width],
+        ];
+        strips.into_iter().flat_map(indices)
+    }
+
     /// A field at any point, interpolated linearly.
     pub fn linear(&self, field: &Values, places: [Place; 2], point: Point<2>) -> f64 {
         let [(i, s), (j, t)] = [0, 1].map(|axis| self.0[axis].locate(places[axis], point[axis]));
@@ -187,12 +200,24 @@ pub fn update<'a, const N: usize>(
         for (input, (line, shift)) in inputs.iter_mut().zip(lines(i)) {
             *input = &line[columns.start.wrapping_add_signed(shift)..][..out.len()];
         }
-        for (j, value) in out.iter_mut().enumerate() {
-            let mut arguments = [0.0; N];
-            for (argument, input) in arguments.iter_mut().zip(inputs) {
-                *argument = input[j];
+        // Whole groups of lanes are read before any is written, which is what lets them be one vector each.
+        let (groups, tail) = out.as_chunks_mut::<LANES>();
+        for (k, group) in groups.iter_mut().enumerate() {
+            let (mut lanes, mut result) = ([[0.0; LANES]; N], *group);
+            for (lanes, input) in lanes.iter_mut().zip(inputs) {
+                *lanes = input.as_chunks().0[k];
             }
-            *value = formula(i, *value, arguments);
+            for (lane, value) in result.iter_mut().enumerate() {
+                let mut arguments = [0.0; N];
+                for (argument, lanes) in arguments.iter_mut().zip(&lanes) {
+                    *argument = lanes[lane];
+                }
+                *value = formula(i, *value, arguments);
+            }
+            *group = result;
+        }
+        for (value, j) in tail.iter_mut().zip(groups.len() * LANES..) {
+            *value = formula(i, *value, std::array::from_fn(|input| inputs[input][j]));
         }
     });
 }

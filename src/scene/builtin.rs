@@ -17,6 +17,7 @@ pub static BUILT_IN: &[(&str, &str)] = scenes![
     "drop",
     "shear",
     "sphere",
+    "channel",
     "cavity",
     "cavity-membrane",
     "spinning-disk",

@@ -184,6 +184,11 @@ impl Domain {
         self.sides().0.get(axis).is_none_or(|sides| sides[0] == Side::Periodic)
     }
 
+    /// Whether the velocity is given on the low (0) or high (1) `end` of `axis`.
+    pub fn is_wall(&self, axis: usize, end: usize) -> bool {
+        self.sides().0[axis][end] == Side::Given
+    }
+
     /// Whether `point` is in the box or on its edge. Along a periodic axis it always is.
     pub fn contains(&self, point: &[f64]) -> bool {
         let is_within =

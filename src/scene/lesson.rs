@@ -17,8 +17,19 @@ macro_rules! lessons {
 }
 
 /// The name and text of each built-in lesson, in the order of teaching.
-static BUILT_IN: &[(&str, &str)] =
-    lessons!["method", "leak", "markers", "cause", "cure", "kernels", "stiffness", "resonance", "3d"];
+static BUILT_IN: &[(&str, &str)] = lessons![
+    "method",
+    "leak",
+    "markers",
+    "cause",
+    "cure",
+    "kernels",
+    "stiffness",
+    "resonance",
+    "3d",
+    "projection",
+    "forcing"
+];
 
 #[derive(Clone, Debug)]
 pub struct Lesson {

@@ -85,8 +85,8 @@ impl Quantity {
 named! {
     /// Something drawn over the field.
     Overlay {
-        /// The curve or surface through the markers
-        #[strum(message = "Membrane")]
+        /// Each membrane or solid
+        #[strum(message = "Bodies")]
         Membrane,
         /// The points that carry the force
         #[strum(message = "Markers")]
@@ -122,9 +122,9 @@ named! {
 }
 
 impl Overlay {
-    /// Whether it shows in 3D only.
-    pub fn needs_depth(self) -> bool {
-        matches!(self, Self::Wireframe | Self::Trails | Self::Box)
+    /// Whether it has anything to show in 2D, or else in 3D.
+    pub fn shows_in(self, is_flat: bool) -> bool {
+        if is_flat { !matches!(self, Self::Wireframe | Self::Trails | Self::Box) } else { self != Self::Streamlines }
     }
 }
 

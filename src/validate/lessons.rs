@@ -68,6 +68,20 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
         }
         "Area in motion" => vec![drift(&opened[0]), drift(&opened[1]), drift(&tried[0])],
         "A drop in a shear wave" => vec![loss(&opened[1]), loss(&opened[0])],
+        "Two halves of a step" => vec![opened[0].summary().max_divergence.max(tried[0].summary().max_divergence)],
+        "The pressure at the wall" => {
+            let at_wall = |run: &Simulation| run.summary().probes[0].pressure.unwrap().abs();
+            assert!(at_wall(&opened[0]) > 3.0 * at_wall(&opened[1]).max(at_wall(&tried[0])));
+            Vec::new()
+        }
+        "The virtual force" => [&opened[0], &tried[0]].map(|run| -run.summary().bodies[0].moment.unwrap()).into(),
+        "What overwriting breaks" => {
+            assert!([&tried[1], &opened[1], &opened[0]].map(|run| run.summary().max_divergence).is_sorted());
+            Vec::new()
+        }
+        "A body that is free" => {
+            vec![-opened[0].summary().bodies[0].velocity[1], tried[0].summary().bodies[0].velocity[1]]
+        }
         _ => Vec::new(),
     }
 }

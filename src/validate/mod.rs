@@ -3,6 +3,7 @@
 mod bao;
 #[cfg(test)]
 mod lessons;
+mod yang;
 
 use std::ops::{Bound, RangeBounds};
 
@@ -24,6 +25,14 @@ pub static CASES: &[Case] = &[
     Case { name: "circle", title: "Bao et al. 2017, 5.2: area and marker spacing", run: bao::circle::run },
     Case { name: "resonance", title: "Bao et al. 2017, 5.3: parametric resonance", run: bao::resonance::run },
     Case { name: "sphere", title: "Bao et al. 2017, 5.4: volume in 3D", run: bao::sphere::run },
+    Case { name: "projection", title: "Projection methods on a manufactured solution", run: yang::projection::run },
+    Case { name: "cavity", title: "Ghia, Ghia and Shin 1982: the lid-driven cavity", run: yang::flows::cavity },
+    Case { name: "spinning-disk", title: "Yang, example 1: a spinning disk", run: yang::flows::spinning_disk },
+    Case { name: "cylinder", title: "Yang, example 2: flow past a cylinder", run: yang::cylinder::run },
+    Case { name: "passing", title: "After Yang, example 3: passing cylinders", run: yang::bodies::passing },
+    Case { name: "settling", title: "Faxén: a disk settling in a channel", run: yang::bodies::settling },
+    Case { name: "plate", title: "Yang's linear-elastic body: a plate in a channel", run: yang::bodies::plate },
+    Case { name: "box", title: "A resting circle in a closed box", run: yang::flows::closed_box },
 ];
 
 /// A published claim, and a figure of ours that tests it.
@@ -90,6 +99,12 @@ impl<'a> Lab<'a> {
             Ok(look(&run))
         };
         (1..=intervals).map(interval).collect()
+    }
+
+    /// The same, for a look at the end alone.
+    pub fn finish<T>(&mut self, scene: &str, changes: &str, mut look: impl FnMut(&Simulation) -> T) -> Result<T> {
+        let mut looks = self.observe(scene, changes, 50, |run| run.is_finished().then(|| look(run)))?;
+        Ok(looks.pop().flatten().expect("the last span ends with the run"))
     }
 
     /// Records that `claim` holds if `value` is within `bounds`.

@@ -7,3 +7,4 @@ mod common;
 mod physics;
 mod reference;
 mod stability;
+mod walls;

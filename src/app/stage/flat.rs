@@ -8,8 +8,8 @@ use super::lens::{Lens, bounds, homeward};
 use super::{Gains, Scenery};
 use crate::app::theme::{Palette, bold};
 use crate::scene::setup::Domain;
-use crate::scene::view::Overlay;
-use crate::sim::snapshot::BodyPicture;
+use crate::scene::view::{Overlay, Quantity};
+use crate::sim::snapshot::{BodyPicture, Look};
 use crate::vector::Point;
 
 /// The least room between grid lines, markers and force arrows at which they can be told apart.
@@ -32,6 +32,7 @@ pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
     if shows(Overlay::Grid) {
         canvas.grid();
     }
+    canvas.segments(&snapshot.streamlines, Stroke::new(1.0, palette.text.gamma_multiply(0.45)));
     for &(at, flow) in &snapshot.arrows {
         let stride = canvas.lens.stride(velocity * snapshot.arrow_spacing * DVec3::from(flow));
         arrow(
@@ -45,7 +46,24 @@ pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
         let groups = snapshot.tracers.iter().chain(snapshot.bodies.iter().map(|body| &body.tracers));
         canvas.tracers(groups.flatten());
     }
-    for body in &snapshot.bodies {
+    // What acts inside a solid has to show through it.
+    let is_hollow =
+        snapshot.planes.iter().any(|plane| matches!(plane.quantity, Quantity::Force | Quantity::GridDivergence));
+    for body in snapshot.bodies.iter().filter(|body| body.look == Look::Solid) {
+        if shows(Overlay::Membrane) {
+            canvas.each_image(&body.markers, |ring| {
+                if !is_hollow {
+                    canvas.fill(ring, palette.well.lerp_to_gamma(palette.muted, 0.45));
+                }
+                canvas.ring(ring, hue, if is_hollow { 1.0 } else { 2.0 });
+            });
+            canvas.segments(&body.lines, Stroke::new(1.0, hue));
+        }
+        if shows(Overlay::Start) && body.start[..] != body.markers[..] {
+            canvas.each_image(&body.start, |ring| canvas.dashed_ring(ring));
+        }
+    }
+    for body in snapshot.bodies.iter().filter(|body| body.look != Look::Solid) {
         if shows(Overlay::Start) {
             canvas.each_image(&body.start, |ring| canvas.dashed_ring(ring));
         }
@@ -105,15 +123,19 @@ impl Canvas<'_> {
     fn grid(&self) {
         let (sight, rect, h) = (self.lens.sight(), self.lens.rect, self.domain.h);
         let room = h * self.lens.scale;
-        if room < GRID_ROOM {
+        if room < GRID_ROOM && self.domain.fine.is_none() {
             return;
         }
         let stroke = Stroke::new(1.0, self.palette.muted.gamma_multiply((room as f32 / 120.0).clamp(0.1, 0.3)));
         for (axis, &origin) in self.domain.origin[..2].iter().enumerate() {
             let [first, last] = sight.map(|corner| ((corner[axis] - origin) / h).ceil() as i64);
-            for at in
-                (first..last).map(|line| self.lens.project([origin + line as f64 * h, origin + line as f64 * h, 0.0]))
-            {
+            let even = || (first..last).map(|line| origin + line as f64 * h).collect();
+            let lines: Vec<f64> = if self.domain.is_periodic(axis) && self.domain.fine.is_none() {
+                even()
+            } else {
+                self.domain.lines(axis)
+            };
+            for at in lines.into_iter().map(|line| self.lens.project([line, line, 0.0])) {
                 match axis {
                     0 => self.painter.vline(at.x, rect.y_range(), stroke),
                     _ => self.painter.hline(rect.x_range(), at.y, stroke),
@@ -135,6 +157,28 @@ impl Canvas<'_> {
         let casing = Stroke::new(width + 2.5, self.palette.well.gamma_multiply(0.85));
         self.painter.add(Shape::closed_line(line.clone(), casing));
         self.painter.add(Shape::closed_line(line, Stroke::new(width, colour)));
+    }
+
+    fn segments(&self, segments: &[[Point<3>; 2]], stroke: Stroke) {
+        self.painter
+            .extend(segments.iter().map(|ends| Shape::line_segment(ends.map(|end| self.lens.project(end)), stroke)));
+    }
+
+    /// Fills a ring of any shape with thin strips, whose ragged ends its outline covers.
+    fn fill(&self, ring: &[Pos2], colour: Color32) {
+        let (ring, mut mesh) = (thinned(ring.iter().copied()), egui::Mesh::default());
+        let reach = Rect::from_points(&ring).intersect(self.lens.rect);
+        for top in (0..).map(|strip| reach.top() + strip as f32).take_while(|&top| top < reach.bottom()) {
+            let edges =
+                ring.iter().zip(ring.iter().cycle().skip(1)).filter(|(a, b)| (a.y < top + 0.5) != (b.y < top + 0.5));
+            let mut crossings: Vec<f32> =
+                edges.map(|(a, b)| a.x + (top + 0.5 - a.y) / (b.y - a.y) * (b.x - a.x)).collect();
+            crossings.sort_by(f32::total_cmp);
+            for [left, right] in crossings.as_chunks().0 {
+                mesh.add_colored_rect(Rect::from_x_y_ranges(*left..=*right, top..=top + 1.0), colour);
+            }
+        }
+        self.painter.add(mesh);
     }
 
     fn dashed_ring(&self, ring: &[Pos2]) {
@@ -160,7 +204,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// Dims the periodic images around the box, and outlines it. Bright lines on a dark stage take more dimming.
+    /// Dims the periodic images around the box, outlines it, and marks its walls. Bright lines on a dark stage take more dimming.
     fn veil(&self) {
         let (all, [low, high]) = (self.lens.rect, self.corners().map(|corner| self.lens.project(corner)));
         let inside = Rect::from_two_pos(low, high);
@@ -171,13 +215,19 @@ impl Canvas<'_> {
             band.with_max_x(inside.left()),
             band.with_min_x(inside.right()),
         ];
+        let edges = [
+            (1, 1, [inside.left_top(), inside.right_top()]),
+            (1, 0, [inside.left_bottom(), inside.right_bottom()]),
+            (0, 0, [inside.left_top(), inside.left_bottom()]),
+            (0, 1, [inside.right_top(), inside.right_bottom()]),
+        ];
+        let is_periodic = self.domain.is_periodic(0) && self.domain.is_periodic(1);
         for side in sides.map(|side| side.intersect(all)).into_iter().filter(Rect::is_positive) {
-            self.painter.rect_filled(
-                side,
-                0,
-                self.palette.stage.gamma_multiply(if self.palette.stage.r() < 128 { 0.92 } else { 0.78 }),
-            );
+            self.painter.rect_filled(side, 0, self.palette.stage.gamma_multiply(if is_periodic { 0.8 } else { 1.0 }));
         }
         self.painter.rect_stroke(inside, 0, Stroke::new(1.0, self.palette.rule), StrokeKind::Inside);
+        for (.., ends) in edges.into_iter().filter(|&(axis, end, _)| self.domain.is_wall(axis, end)) {
+            self.painter.line_segment(ends, Stroke::new(3.0, self.palette.muted));
+        }
     }
 }

@@ -78,7 +78,9 @@ impl Lens {
             let period = domain.size[axis];
             let [first, last] =
                 [((from[axis] - high[axis]) / period).ceil(), ((to[axis] - low[axis]) / period).floor()];
-            (first as i64..=last as i64).take(MOST).map(move |index| index as f64 * period)
+            if domain.is_periodic(axis) { first as i64..=last as i64 } else { 0..=0 }
+                .take(MOST)
+                .map(move |index| index as f64 * period)
         });
         across.flat_map(|x| up.clone().map(move |y| DVec3::new(x, y, 0.0))).collect()
     }
@@ -87,7 +89,7 @@ impl Lens {
 /// The shift by whole boxes that brings `point` into the box.
 pub fn homeward(domain: &Domain, point: impl Into<DVec3>) -> DVec3 {
     let (point, mut shift) = (point.into(), DVec3::ZERO);
-    for axis in 0..domain.dimension {
+    for axis in (0..domain.dimension).filter(|&axis| domain.is_periodic(axis)) {
         shift[axis] = -domain.size[axis] * ((point[axis] - domain.origin[axis]) / domain.size[axis]).floor();
     }
     shift

@@ -155,7 +155,8 @@ impl Stage {
         let bodies = || snapshots().flat_map(|snapshot| &snapshot.bodies);
         let peaks = planes().map(|plane| f64::from(plane.values.fold(0.0, |peak, value| value.abs().max(peak))));
         // A divergence is small or large beside the velocity's own gradient, which is at most about U/h.
-        let gradients = frame.panes.iter().filter(|_| quantity == Quantity::Divergence);
+        let gradients =
+            frame.panes.iter().filter(|_| matches!(quantity, Quantity::Divergence | Quantity::GridDivergence));
         let floors =
             gradients.filter_map(|pane| Some(0.01 * pane.latest()?.summary.max_velocity / pane.snapshot.domain.h));
         let top = view.range.unwrap_or_else(|| follow(field, &mut peaks.chain(floors)));
@@ -194,7 +195,8 @@ impl Stage {
 /// What a frame must hold to show `view` in a picture of this shape.
 pub fn request(view: &View, domain: &Domain, picture: Rect) -> Request {
     let (request, is_flat) = (Request::of(view), domain.dimension == 2);
-    let is_sampled = is_flat && (request.arrows || view.field == Quantity::Divergence);
+    let is_sampled = is_flat
+        && (request.arrows || request.streamlines || domain.fine.is_some() || view.field == Quantity::Divergence);
     let window = is_sampled.then(|| Lens::new(picture, view, domain).sight());
     Request { window, tracers: request.tracers.min(if is_flat { 5000 } else { 1500 }), ..request }
 }

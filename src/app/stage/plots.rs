@@ -9,8 +9,11 @@ use super::{measure, pen_of, worst};
 use crate::app::theme::Palette;
 use crate::scene::view::Plot;
 use crate::sim::session::{Frame, PaneFrame, Sample};
-use crate::sim::{ProbeSummary, Summary};
+use crate::sim::{BodySummary, ProbeSummary, Summary};
 use crate::vector::{self, resized};
+
+/// The first steps, which the plots of bodies leave out.
+const SETTLING: u64 = 12;
 
 /// The curves of one pane, each with what sets it apart from the others of that pane.
 type Strands = Vec<(String, Vec<[f64; 2]>)>;
@@ -44,7 +47,7 @@ pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
             earlier: earlier.clone(),
         }));
     }
-    let is_log = matches!(plot, Plot::AreaError | Plot::PeakVelocity | Plot::Energy);
+    let is_log = matches!(plot, Plot::AreaError | Plot::PeakVelocity | Plot::PeakDivergence | Plot::Energy);
     if plot == Plot::Force {
         let across = if frame.is_flat() { ("s", [0.0, TAU]) } else { ("θ", [0.0, TAU / 2.0]) };
         return Chart { title, across, is_log, curves, marks: Vec::new(), now: None };
@@ -70,6 +73,15 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
         };
         pane.config.setup.probes.iter().enumerate().map(strand).collect()
     };
+    let bodies = |read: fn(&BodySummary) -> Option<f64>| {
+        let count = pane.config.setup.bodies.len();
+        let name = |index: usize| if count > 1 { format!("body {}", index + 1) } else { String::new() };
+        // An impulsive start puts a spike on any force, which would flatten the rest of its curve.
+        let strand = |index| {
+            named(&name(index), &|summary| read(summary.bodies.get(index)?).filter(|_| summary.steps > SETTLING))
+        };
+        (0..count).map(strand).filter(|(_, points)| !points.is_empty()).collect()
+    };
     // A log axis has no place for an exact zero, which is how these begin.
     let nonzero = |value: &f64| *value != 0.0;
     match plot {
@@ -87,6 +99,12 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
             }),
         ],
         Plot::Force => force_along(pane),
+        Plot::Drag => bodies(|body| body.force.as_ref().map(|force| force[0])),
+        Plot::Lift => bodies(|body| body.force.as_ref().map(|force| force[1])),
+        Plot::Moment => bodies(|body| body.moment),
+        Plot::BodySpeed => bodies(|body| Some(vector::norm::<3>(resized(&body.velocity)))),
+        Plot::Deflection => bodies(|body| body.deflection),
+        Plot::PeakDivergence => vec![named("", &|summary| Some(summary.max_divergence).filter(nonzero))],
         Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),
         Plot::ProbePressure => probes(|probe| probe.pressure),
     }

@@ -17,7 +17,7 @@ pub fn heading(painter: &Painter, row: Rect, frame: &Frame, palette: &Palette) {
     painter.galley(row.left_top(), title, palette.muted);
 }
 
-/// A pane's method on the left, and on the right how much of its area it has lost.
+/// A pane's method on the left, and on the right how much of its area it has lost, or the number that stands in for that.
 pub fn title(painter: &Painter, row: Rect, frame: &Frame, index: usize, palette: &Palette) {
     let (pane, pen) = (&frame.panes[index], pen_of(frame, index, palette));
     let corners = egui::CornerRadius { nw: 6, ne: 6, sw: 0, se: 0 };
@@ -32,10 +32,14 @@ pub fn title(painter: &Painter, row: Rect, frame: &Frame, index: usize, palette:
     let (large, small) = ((0.54 * row.height()).min(row.width() / 12.5), (0.26 * row.height()).max(11.5));
     let (upper, lower) = (row.top() + 0.62 * row.height(), row.top() + 0.58 * row.height());
     let (mut left, mut right, mut lower_right) = (row.left(), row.right(), row.right());
-    if let Some(change) = worst(pane.snapshot.bodies.iter().map(|body| body.volume_change)) {
-        right = painter.text(pos2(right, upper), Align2::RIGHT_BOTTOM, percent(change), bold(large), pen.colour).left();
+    let leak = worst(pane.snapshot.bodies.iter().filter_map(|body| body.volume_change)).map(|change| {
         let which = if pane.snapshot.bodies.len() > 1 { "largest " } else { "" };
-        let label = format!("{which}{} change", measure(frame));
+        (percent(change), format!("{which}{} change", measure(frame)))
+    });
+    if let Some((figure, label)) =
+        leak.or(pane.snapshot.readout.map(|(name, value)| (short(value, 3), name.to_owned())))
+    {
+        right = painter.text(pos2(right, upper), Align2::RIGHT_BOTTOM, figure, bold(large), pen.colour).left();
         lower_right =
             painter.text(pos2(row.right(), lower), Align2::RIGHT_TOP, label, regular(small), palette.muted).left();
     }

@@ -10,7 +10,6 @@ use super::studio::{Departure, Studio};
 use super::tools::Tool;
 use crate::app::Theme;
 use crate::app::record::Recorder;
-use crate::scene::view::Quantity;
 use crate::sim::session::worker::Command;
 
 /// Of two shortcuts on one key, that with Shift has to come first.
@@ -136,7 +135,10 @@ impl Studio {
             Action::SaveAs => self.choose(Purpose::SaveScene),
             Action::SaveCheckpoint => self.choose(Purpose::SaveCheckpoint),
             Action::NextField => {
-                let following = Quantity::iter().cycle().skip_while(|&field| field != run.view.field).nth(1);
+                let following = {
+                    let fields = run.frame.config().setup.fields();
+                    fields.iter().chain(&fields).copied().skip_while(|&field| field != run.view.field).nth(1)
+                };
                 (run.view.field, run.view.range) = (following.unwrap_or(run.view.field), None);
             }
             Action::Home => super::camera::reset(run),

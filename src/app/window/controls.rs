@@ -1,19 +1,19 @@
 //! The controls that change the run: panes, physics and resolution.
 
 use egui::{Button, CollapsingHeader, ComboBox, RichText, Ui};
-use strum::{EnumMessage, IntoEnumIterator};
 
 use super::run::Run;
 use super::settings::{Knobs, heading, name_of, row};
 use crate::app::theme::{Palette, bold};
-use crate::kernel::{Kernel, Scheme};
 use crate::scene::Change;
 use crate::scene::config::Config;
 use crate::scene::settings::{SETTINGS, Setting};
 use crate::sim::session::worker::Command;
 use crate::sim::session::{Intent, MAX_PANES};
+use crate::sim::snapshot::Look;
 
-/// The live settings that show at first, besides stiffness and the parameters.
+/// The live settings that show at first, besides the parameters: for each body, and for the run.
+const FOR_BODIES: [&str; 3] = ["body.*.stiffness", "body.*.density", "body.*.modulus"];
 const FOREMOST: [&str; 2] = ["fluid.viscosity", "time.step"];
 /// The cells along the first axis that are on offer, and the most in all that the window suggests.
 const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
@@ -25,7 +25,7 @@ fn help(key: &str) -> &'static str {
 }
 
 pub fn show(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, palette: &Palette) {
-    heading(ui, "Scheme and kernel");
+    heading(ui, "Method");
     (0..run.frame.panes.len()).for_each(|pane| method(ui, run, pane, palette));
     add_pane(ui, run);
 
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, palette: &Palette) {
     for name in frame.config().parameters() {
         knobs.show(ui, run, &format!("parameters.{name}"), Some(name.clone()));
     }
-    for_each_body(ui, run, knobs, "body.*.stiffness");
+    FOR_BODIES.into_iter().for_each(|pattern| for_each_body(ui, run, knobs, pattern));
     FOREMOST.into_iter().for_each(|key| knobs.show(ui, run, key, None));
     grid(ui, run, knobs);
     markers(ui, run, knobs);
@@ -52,7 +52,14 @@ pub fn show(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, palette: &Palette) {
 /// Every other setting that can change mid-run.
 pub fn more(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs) {
     CollapsingHeader::new("More settings").show_unindented(ui, |ui| {
-        let shown = ["coupling.scheme", "coupling.kernel", "body.*.stiffness"];
+        let shown: Vec<_> = knobs
+            .config(run)
+            .menus()
+            .iter()
+            .map(|menu| menu.key)
+            .chain(FOR_BODIES)
+            .chain(["coupling.scheme"])
+            .collect();
         for Setting { key, .. } in SETTINGS.iter().filter(|setting| !setting.needs_restart) {
             match key.split('.').next() {
                 _ if FOREMOST.contains(key) || shown.contains(key) => {}
@@ -75,39 +82,34 @@ fn for_each_body(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs, pattern: &str) {
 
 fn method(ui: &mut Ui, run: &mut Run, index: usize, palette: &Palette) {
     let frame = run.frame.clone();
-    let (pane, method) = (&frame.panes[index], frame.panes[index].config.setup.method);
+    let pane = &frame.panes[index];
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
-        let title = RichText::new(pane.method.name).font(bold(13.0)).color(palette.hue(pane.method.hue));
-        let schemes =
-            ComboBox::from_id_salt(("scheme", index)).width(108.0).truncate().selected_text(title).show_ui(ui, |ui| {
-                for scheme in Scheme::iter() {
-                    let entry = ui.selectable_label(scheme == method.scheme, scheme.get_message().unwrap_or_default());
-                    if entry.on_hover_text(scheme.get_documentation().unwrap_or_default()).clicked()
-                        && scheme != method.scheme
-                    {
-                        run.edit(Intent::Own, Some(index), move |config| config.switch_to(scheme));
+        let menus = pane.config.menus();
+        for (place, menu) in menus.iter().enumerate() {
+            let current = menu.entries.iter().find(|entry| entry.is_current).map_or("", |entry| &entry.label);
+            let (text, width) = match place {
+                0 => (RichText::new(current).font(bold(13.0)).color(palette.hue(pane.method.hue)), 108.0),
+                _ => (RichText::new(current), 92.0),
+            };
+            let width = if menus.len() == 1 { 204.0 } else { width };
+            let list = |ui: &mut Ui| {
+                for entry in &menu.entries {
+                    let button =
+                        ui.add_enabled(entry.refusal.is_none(), Button::selectable(entry.is_current, &entry.label));
+                    let button = button
+                        .on_hover_text(entry.help)
+                        .on_disabled_hover_text(entry.refusal.as_deref().unwrap_or_default());
+                    if button.clicked() && !entry.is_current {
+                        let changes = entry.changes.clone();
+                        run.edit(Intent::Own, Some(index), move |_| changes.clone());
                     }
                 }
-            });
-        schemes.response.on_hover_text(help("coupling.scheme"));
-        let kernels = ComboBox::from_id_salt(("kernel", index))
-            .width(92.0)
-            .selected_text(method.kernel.to_string())
-            .show_ui(ui, |ui| {
-                for kernel in Kernel::iter() {
-                    let refusal = method.scheme.refuses(kernel);
-                    let entry = ui.add_enabled(
-                        refusal.is_none(),
-                        Button::selectable(kernel == method.kernel, kernel.to_string()),
-                    );
-                    let entry = entry.on_hover_text(kernel.get_documentation().unwrap_or_default());
-                    if entry.on_disabled_hover_text(refusal.unwrap_or_default()).clicked() && kernel != method.kernel {
-                        run.edit(Intent::Own, Some(index), move |_| vec![Change::new("coupling.kernel", kernel)]);
-                    }
-                }
-            });
-        kernels.response.on_hover_text(help("coupling.kernel"));
+            };
+            let combo = ComboBox::from_id_salt((menu.key, index)).width(width).truncate().selected_text(text);
+            let size = egui::vec2(width, ui.spacing().interact_size.y);
+            ui.allocate_ui(size, |ui| combo.show_ui(ui, list).response.on_hover_text(help(menu.key)));
+        }
         if frame.panes.len() > 1 && ui.add(Button::new("×").frame(false)).on_hover_text("Remove this pane").clicked() {
             run.send(Command::RemovePane(index));
         }
@@ -119,9 +121,12 @@ fn add_pane(ui: &mut Ui, run: &mut Run) {
     let panes = &run.frame.panes;
     let help = "Fork the last pane as it is now, and go on with another scheme";
     if panes.len() < MAX_PANES && ui.button("Add a pane").on_hover_text(help).clicked() {
-        let unseen = Scheme::iter().find(|&scheme| panes.iter().all(|pane| pane.config.setup.method.scheme != scheme));
-        let changes = unseen.map(|scheme| panes[panes.len() - 1].config.switch_to(scheme));
-        run.send(Command::AddPane(changes.unwrap_or_default()));
+        let shown: Vec<_> = panes.iter().filter_map(|pane| pane.config.menus().into_iter().next()).collect();
+        let is_shown = |label: &str| {
+            shown.iter().flat_map(|menu| &menu.entries).any(|entry| entry.is_current && entry.label == label)
+        };
+        let unseen = shown.last().and_then(|menu| menu.entries.iter().find(|entry| !is_shown(&entry.label)));
+        run.send(Command::AddPane(unseen.map(|entry| entry.changes.clone()).unwrap_or_default()));
     }
 }
 
@@ -135,7 +140,8 @@ fn regridded(config: &Config, across: usize) -> Option<Vec<Change>> {
     let markers = (0..config.setup.bodies.len()).map(|body| format!("body.{body}.markers")).filter_map(|key| {
         Some(Change::new(&key, (config.number(&key)? * across as f64 / domain.cells[0] as f64).round().max(3.0)))
     });
-    let is_sensible = cells.iter().all(|&count| count >= 8) && cells.iter().product::<usize>() <= MOST_CELLS;
+    let is_sensible =
+        domain.fine.is_none() && cells.iter().all(|&count| count >= 8) && cells.iter().product::<usize>() <= MOST_CELLS;
     is_sensible.then(|| [Change::new("domain.cells", format!("{cells:?}"))].into_iter().chain(markers).collect())
 }
 
@@ -157,7 +163,7 @@ fn grid(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
 fn markers(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
     let frame = run.frame.clone();
     let snapshot = &frame.panes[knobs.only.unwrap_or(0)].snapshot;
-    let Some(body) = snapshot.bodies.first() else { return };
+    let Some(body) = snapshot.bodies.first().filter(|body| body.look != Look::Solid) else { return };
     let spacing = body.topology.area_vectors(&body.start[..]).into_iter().map(crate::vector::norm).sum::<f64>()
         / body.start.len() as f64;
     let in_cells = spacing.powf(1.0 / (snapshot.domain.dimension - 1) as f64) / snapshot.domain.h;

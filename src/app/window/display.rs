@@ -6,7 +6,7 @@ use strum::{EnumMessage, IntoEnumIterator};
 use super::run::Run;
 use super::settings::{heading, row, wide_slider};
 use crate::scene::settings::Setting;
-use crate::scene::view::{Overlay, Plot, View};
+use crate::scene::view::{Overlay, Surface, View};
 
 fn declared(key: &str) -> (&'static str, &'static str) {
     Setting::of(key).map_or(("", ""), |setting| (setting.label, setting.help))
@@ -15,14 +15,14 @@ fn declared(key: &str) -> (&'static str, &'static str) {
 pub fn show(ui: &mut Ui, run: &mut Run) {
     let (is_flat, view) = (run.frame.is_flat(), &mut run.view);
     heading(ui, "Show");
-    if choice(ui, "view.field", &mut view.field, ui.available_width()) {
+    if choice(ui, "view.field", &mut view.field, run.frame.config().setup.fields(), ui.available_width()) {
         view.range = None;
     }
     if !is_flat {
         CollapsingHeader::new("Slices and membrane").show_unindented(ui, |ui| depth(ui, view));
     }
     CollapsingHeader::new("Overlays").default_open(is_flat).show_unindented(ui, |ui| {
-        let overlays: Vec<_> = Overlay::iter().filter(|overlay| !is_flat || !overlay.needs_depth()).collect();
+        let overlays: Vec<_> = Overlay::iter().filter(|overlay| overlay.shows_in(is_flat)).collect();
         ui.spacing_mut().item_spacing = egui::vec2(0.0, 0.0);
         ui.columns(2, |columns| {
             for (place, overlay) in overlays.into_iter().enumerate() {
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, run: &mut Run) {
         });
     });
     CollapsingHeader::new("Plots and colour range").show_unindented(ui, |ui| {
-        for plot in Plot::iter() {
+        for plot in run.frame.config().setup.plots() {
             match tick(ui, &plot, view.plots.contains(&plot)) {
                 Some(true) => view.plots.push(plot),
                 Some(false) => view.plots.retain(|&other| other != plot),
@@ -81,16 +81,17 @@ fn tick(ui: &mut Ui, value: &impl EnumMessage, mut is_on: bool) -> Option<bool> 
         .then_some(is_on)
 }
 
-/// A list of every variant. It says whether another was picked.
-fn choice<T: EnumMessage + IntoEnumIterator + PartialEq + Copy>(
+/// A list of `entries`. It says whether another was picked.
+fn choice<T: EnumMessage + PartialEq + Copy>(
     ui: &mut Ui,
     key: &str,
     value: &mut T,
+    entries: impl IntoIterator<Item = T>,
     width: f32,
 ) -> bool {
     let (before, name) = (*value, |value: T| value.get_message().unwrap_or_default());
     let list = ComboBox::from_id_salt(key).width(width).selected_text(name(before)).show_ui(ui, |ui| {
-        for entry in T::iter() {
+        for entry in entries {
             ui.selectable_value(value, entry, name(entry)).on_hover_text(entry.get_documentation().unwrap_or_default());
         }
     });
@@ -108,7 +109,9 @@ fn depth(ui: &mut Ui, view: &mut View) {
             *slice = is_on.then_some(at);
         });
     }
-    row(ui, "Colour", declared("view.surface").1, |ui| choice(ui, "view.surface", &mut view.surface, 140.0));
+    row(ui, "Colour", declared("view.surface").1, |ui| {
+        choice(ui, "view.surface", &mut view.surface, Surface::iter(), 140.0)
+    });
     let (name, help) = declared("view.opacity");
     ui.horizontal(|ui| {
         ui.label(name).on_hover_text(help);

@@ -96,13 +96,16 @@ pub fn grab(config: &Config, body: usize, fraction: f64, to: DVec3) -> Option<Ch
     Some(Change::of("grab", table(entries)))
 }
 
-/// A new membrane, as stiff as the first; with none to go by, well within the stiffness limit.
+/// A new body of the scene's kind. A membrane is as stiff as the first; with none to go by, well within the stiffness limit.
 fn body<const N: usize>(config: &Config, shape: [(&str, Value); N]) -> Change {
     let (setup, mut body) = (&config.setup, table(shape));
-    let tension = 0.05 * setup.method.density * setup.domain.h.powi(3) / setup.step.powi(2);
-    let stiffness = config.in_force("body.0.stiffness").unwrap_or_else(|| tidy(tension / (0.2 * shortest_side(setup))));
-    body.extend(table([("spacing", "h/2".into()), ("stiffness", stiffness)]));
-    body.extend(config.in_force("body.0.force").map(|law| ("force".to_owned(), law)));
+    body.extend(setup.drawn_body().unwrap_or_else(|| {
+        let tension = 0.05 * setup.method.density * setup.domain.h.powi(3) / setup.step.powi(2);
+        let stiffness =
+            config.in_force("body.0.stiffness").unwrap_or_else(|| tidy(tension / (0.2 * shortest_side(setup))));
+        let law = config.in_force("body.0.force").map(|law| ("force".to_owned(), law));
+        table([("spacing", "h/2".into()), ("stiffness", stiffness)]).into_iter().chain(law).collect()
+    }));
     Change::of(format!("body.{}", setup.bodies.len()), body)
 }
 

@@ -86,11 +86,11 @@ pub fn charts(frame: &Frame, inspection: &Inspection, palette: &Palette) -> Vec<
         marks.extend(offsets.into_iter().map(|offset| (offset, palette.hue(pane.method.hue))));
     }
     let chart = |title: &str, part: fn((f64, f64)) -> f64| {
-        let curves = frame.panes.iter().enumerate().map(|(index, pane)| {
-            let kernel = pane.config.setup.method.kernel;
+        let curves = frame.panes.iter().enumerate().filter_map(|(index, pane)| {
+            let kernel = pane.config.setup.method.kernel?;
             let (profile, places) = (Profile::new(kernel), (-260..=260).map(|place| REACH * f64::from(place) / 260.0));
             let points = places.map(|r| [r, part(profile.at(r))]).collect();
-            Curve { name: kernel.to_string(), pen: pen_of(frame, index, palette), points, earlier: Vec::new() }
+            Some(Curve { name: kernel.to_string(), pen: pen_of(frame, index, palette), points, earlier: Vec::new() })
         });
         let (title, across) = (title.to_owned(), ("r", [-REACH, REACH]));
         Chart { title, across, is_log: false, curves: curves.collect(), marks: marks.clone(), now: None }

@@ -15,6 +15,7 @@ use crate::scene::Change;
 use crate::scene::view::{Overlay, Plot};
 use crate::sim::Snapshot;
 use crate::sim::session::Intent;
+use crate::sim::snapshot::Look;
 use crate::vector;
 
 /// How near to something the pointer has to be, in points.
@@ -27,13 +28,13 @@ pub enum Tool {
     Look,
     /// Drag through the fluid to push it along
     Stir,
-    /// Take hold of a membrane and pull
+    /// Take hold of a membrane or a solid, and pull
     Grab,
-    /// Draw a closed curve, and it becomes a membrane
+    /// Draw a closed curve, and it becomes a membrane or an obstacle
     Draw,
-    /// Click to drop in a membrane, or drag to size it
+    /// Click to drop in a body, or drag to size it
     Shape,
-    /// Click a membrane or a probe to delete it
+    /// Click a body or a probe to delete it
     Erase,
     /// Paint passive points into the fluid
     Tracers,
@@ -113,6 +114,17 @@ fn pick_within_reach(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<
     })
 }
 
+/// The same, if the pointer is on a body or inside it.
+fn pick_on_or_in(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Pick> {
+    let is_inside = |pick: &Pick| {
+        let body = &snapshot.bodies[pick.body];
+        (lens.unproject(pointer) - pick.shift - DVec3::from(body.markers[pick.marker]))
+            .dot(body.areas[pick.marker].into())
+            < 0.0
+    };
+    pick_within_reach(snapshot, lens, pointer).or_else(|| pick(snapshot, lens, pointer).filter(is_inside))
+}
+
 impl Tools {
     /// The strip above the panes: what the scene is about, or how to use the tool.
     pub fn hint(&mut self, ui: &mut Ui, run: &mut Run) {
@@ -171,7 +183,7 @@ impl Tools {
                     run.view.plots.push(Plot::ProbeSpeed);
                 }
             }
-            (Tool::Erase, near) => {
+            (Tool::Erase, _) => {
                 let shown = |&probe: &[f64; 3]| lens.project(DVec3::from(probe) + homeward(&snapshot.domain, probe));
                 let probe = run
                     .frame
@@ -180,11 +192,7 @@ impl Tools {
                     .probes
                     .iter()
                     .position(|probe| shown(probe).distance(pointer) < REACH / 2.0);
-                let is_inside = |pick: &Pick| {
-                    let body = &snapshot.bodies[pick.body];
-                    (at - pick.shift - DVec3::from(body.markers[pick.marker])).dot(body.areas[pick.marker].into()) < 0.0
-                };
-                let body = near.or_else(|| pick(snapshot, lens, pointer).filter(is_inside));
+                let body = pick_on_or_in(snapshot, lens, pointer);
                 if let Some(key) =
                     probe.map(|probe| format!("probe.{probe}")).or(body.map(|pick| format!("body.{}", pick.body)))
                 {
@@ -222,7 +230,10 @@ impl Tools {
         let at = lens.unproject(pointer);
         match self.tool {
             Tool::Stir | Tool::Tracers => Some(Drag::Brush { last: at, has_begun: false }),
-            Tool::Grab => pick_within_reach(snapshot, lens, pointer).map(|Pick { body, marker, shift, .. }| {
+            Tool::Grab => pick_on_or_in(snapshot, lens, pointer).map(|Pick { body, marker, shift, .. }| {
+                // A solid does not jump to put its rim under the pointer.
+                let picture = &snapshot.bodies[body];
+                let shift = if picture.look == Look::Solid { at - DVec3::from(picture.markers[marker]) } else { shift };
                 let fraction = marker as f64 / snapshot.bodies[body].markers.len() as f64;
                 Drag::Grab { body, fraction, shift: -shift, last: None }
             }),

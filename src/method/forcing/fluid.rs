@@ -183,22 +183,35 @@ impl Fluid {
         Ok(())
     }
 
+    /// The velocity's boundary data.
+    fn rim(&self) -> Vec<f64> {
+        (0..2).flat_map(|axis| self.mesh.rim(axis).map(move |index| self.flow.velocity[axis][index])).collect()
+    }
+
+    fn set_rim(&mut self, value: impl Fn(usize) -> f64) {
+        let places = (0..2).flat_map(|axis| self.mesh.rim(axis).map(move |index| (axis, index)));
+        places.enumerate().for_each(|(count, (axis, index))| self.flow.velocity[axis][index] = value(count));
+    }
+
     /// Works out all that the stages of a step share. If the sides are refused, nothing has changed.
     pub fn begin(&mut self, world: &dyn World, step: &Step) -> Result<()> {
         let Step { time, dt, nu, density, variation } = *step;
-        self.next.iter_mut().zip(&self.flow.velocity).for_each(|(next, now)| next.assign(now));
-        self.sides.set_normals(&self.mesh, world, time + dt, dt, &mut self.next)?;
+        let old = self.rim();
+        let outcome = self.sides.set_normals(&self.mesh, world, time + dt, dt, &mut self.flow.velocity);
         let tangents = self.tangents(world, time + dt, if variation.slips { dt } else { 0.0 });
-        self.sides.fill_ghosts(&self.mesh, &tangents, &mut self.next);
+        self.sides.fill_ghosts(&self.mesh, &tangents, &mut self.flow.velocity);
+        let new = self.rim();
+        self.set_rim(|index| old[index]);
+        outcome?;
 
         let (mesh, flow, theta) = (&self.mesh, &mut self.flow, step.implicitness());
         let ratio = flow.last_step.filter(|_| variation.is_second_order).map_or(0.0, |last| dt / last);
-        self.explicit
-            .iter_mut()
-            .zip(&flow.advection)
-            .for_each(|(out, old)| combine(out, (dt * ratio / 2.0, old), (0.0, old)));
-        advection(mesh, &flow.velocity, &mut self.excess, &mut flow.advection);
-        self.explicit.iter_mut().zip(&flow.advection).for_each(|(out, new)| add(out, -dt * (1.0 + ratio / 2.0), new));
+        advection(mesh, &flow.velocity, &mut self.excess, &mut self.next);
+        for (axis, out) in self.explicit.iter_mut().enumerate() {
+            mesh.rim(axis).for_each(|index| self.next[axis][index] = 0.0);
+            combine(out, (-dt * (1.0 + ratio / 2.0), &self.next[axis]), (dt * ratio / 2.0, &flow.advection[axis]));
+        }
+        std::mem::swap(&mut flow.advection, &mut self.next);
         if variation.is_incremental {
             add_gradient(mesh, -dt, &flow.pressure, &mut self.explicit);
         }
@@ -209,11 +222,11 @@ impl Fluid {
                 indices(mesh.unknowns(places)).for_each(|index| out[index] += dt / density * force(index));
             }
         }
-        // The second Laplacian is of uⁿ with the new boundary data, so that u* − uⁿ is solved for with none.
-        add_laplacian(mesh, (1.0 - theta) * dt * nu, &flow.velocity, &mut self.explicit);
-        add_laplacian(mesh, theta * dt * nu, &self.next, &mut self.explicit);
-        std::mem::swap(&mut flow.velocity, &mut self.next);
         flow.force.iter_mut().for_each(|force| force.fill(0.0));
+        // With the boundary data of both times in this one Laplacian, u* − uⁿ is solved for with none.
+        self.set_rim(|index| (1.0 - theta) * old[index] + theta * new[index]);
+        add_laplacian(&self.mesh, dt * nu, &self.flow.velocity, &mut self.explicit);
+        self.set_rim(|index| new[index]);
         Ok(())
     }
 
@@ -236,8 +249,8 @@ impl Fluid {
         self.next = next;
     }
 
-    /// Removes the gradient part of `field`, and gives the potential of that part.
-    pub fn project(&mut self, field: &mut [Values; 2]) -> &Values {
+    /// Removes the gradient part of `field`.
+    pub fn project(&mut self, field: &mut [Values; 2]) {
         self.sides.wrap_faces(&self.mesh, field);
         divergence(&self.mesh, field, &mut self.excess);
         self.impulse.assign(&self.excess);
@@ -245,7 +258,6 @@ impl Fluid {
         self.mesh.extend(&mut self.impulse);
         add_gradient(&self.mesh, -1.0, &self.impulse, field);
         self.sides.wrap_faces(&self.mesh, field);
-        &self.impulse
     }
 
     /// Step 3, and the new velocity takes the place of the old.

@@ -172,3 +172,22 @@ impl Plate {
         low.clone().chain(low.map(move |node| columns * rows - 1 - node))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_uniform_strain_stores_its_exact_energy_and_a_small_turn_none() {
+        let mut plate = Plate::new([[1.0, 0.0], [1.3, 0.8]], 0.1, |_| false);
+        plate.set_material(26.0, 0.3);
+        let (mu, lambda) = (10.0, 15.0);
+        for [[a, b], [c, d]] in [[[1.0, 0.0], [0.0, 0.0]], [[0.2, 0.5], [0.1, -0.7]], [[0.0, -1.0], [1.0, 0.0]]] {
+            let moved: Vec<_> = plate.rest.iter().map(|[x, y]| [a * x + b * y, c * x + d * y]).collect();
+            let energy: f64 =
+                moved.iter().zip(plate.forces(&moved)).map(|(&by, force)| -crate::vector::dot(by, force) / 2.0).sum();
+            let density = lambda / 2.0 * (a + d) * (a + d) + mu * (a * a + d * d + (b + c) * (b + c) / 2.0);
+            assert!((energy - 0.24 * density).abs() < 1e-11);
+        }
+    }
+}

@@ -100,7 +100,7 @@ impl Solid {
     }
 
     fn cover(&mut self, mesh: &Mesh) {
-        let pose = self.state.pose;
+        let pose = Pose { angular: if self.form.is_disk() { 0.0 } else { self.state.pose.angular }, ..self.state.pose };
         if self.covered_at.replace(pose) == Some(pose) {
             return;
         }

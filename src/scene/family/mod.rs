@@ -1,6 +1,7 @@
 //! Which family of methods a scene belongs to, and what its bodies are to that family.
 
 pub mod membrane;
+pub mod menus;
 pub mod walled;
 
 use strum::{EnumMessage, IntoEnumIterator};
@@ -181,23 +182,19 @@ impl Setup {
                 (name(&walled.projection), walled.projection as usize, "projection".to_owned())
             }
             Family::Walled(walled) if scheme == SchemeName::Forcing => {
-                let title = ["Primitive forcing", "Two-stage forcing"]
-                    .get(walled.corrections)
-                    .unwrap_or(&"Multi-stage forcing");
-                (title, [1, 0, 2][walled.corrections.min(2)], name(&walled.projection).to_owned())
+                let stages = walled.corrections.min(2);
+                (menus::STAGES[stages].0, [1, 0, 2][stages], format!("direct forcing, {}", name(&walled.projection)))
             }
             _ => (name(&scheme), scheme as usize, kernel.unwrap_or_default()),
         }
     }
 
-    /// The settings that choose the method, besides scheme and kernel.
-    pub fn method_keys(&self) -> &'static [&'static str] {
-        match self.family {
-            Family::Walled(_) if self.method.scheme == SchemeName::Forcing => {
-                &["time.projection", "coupling.corrections"]
-            }
-            _ => &[],
-        }
+    /// The keys, besides its shape, of a body that is drawn into this scene, if those are not a membrane's.
+    pub fn drawn_body(&self) -> Option<Vec<(String, toml::Value)>> {
+        let density =
+            self.bodies.iter().find_map(|body| if let Role::Rigid(rigid) = &body.role { rigid.density } else { None });
+        (self.method.scheme == SchemeName::Forcing)
+            .then(|| density.map(|density| ("density".to_owned(), density.into())).into_iter().collect())
     }
 
     /// Words for the case at hand, to which `key` does not apply.

@@ -2,7 +2,7 @@
 
 use super::{Role, SchemeName};
 use crate::body::rigid::Pose;
-use crate::method::forcing::{Projection, Side};
+use crate::method::forcing::Projection;
 use crate::scene::domain::{Domain, SIDE_NAMES};
 use crate::scene::expr::{Expr, Variable};
 use crate::scene::reader::{Node, Read};
@@ -172,7 +172,7 @@ pub(super) fn read_solid(node: &Node, domain: &Domain, method: &Method) -> Read<
 /// Whether `point` lies on a side whose velocity is given.
 pub fn is_on_wall(domain: &Domain, point: Point<2>) -> bool {
     let touches = |axis: usize, end: usize| (point[axis] - domain.ends(axis)[end]).abs() < 1e-6 * domain.h;
-    (0..4).any(|side| domain.sides().0[side / 2][side % 2] == Side::Given && touches(side / 2, side % 2))
+    (0..4).any(|side| domain.is_wall(side / 2, side % 2) && touches(side / 2, side % 2))
 }
 
 impl Elastic {

@@ -114,10 +114,10 @@ fn is_marked(event: &Event) -> bool {
 /// The keys on which `panes` disagree, beyond scheme and kernel, each with the words that go before its value.
 fn differences(panes: &[&Config]) -> Vec<(String, String)> {
     let sections = ["domain.", "fluid.", "time.", "coupling.", "body."];
+    let menus = panes[0].menus();
     let is_told = |setting: &&Setting| {
         sections.iter().any(|section| setting.key.starts_with(section))
-            && !["coupling.scheme", "coupling.kernel"].contains(&setting.key)
-            && !panes[0].setup.method_keys().contains(&setting.key)
+            && menus.iter().all(|menu| menu.key != setting.key)
     };
     let settings = SETTINGS.iter().filter(is_told).map(|setting| {
         let name =
