@@ -11,7 +11,7 @@ use crate::vector::{Point, add_scaled, sub};
 /// About how many arrows stand along the longer side of a picture, and how many samples streamlines are drawn through.
 const ARROWS: f64 = 32.0;
 const SAMPLES: f64 = 160.0;
-const STREAMLINES: i32 = 36;
+const STREAMLINES: i32 = 24;
 
 pub fn draw(engine: &dyn Engine, request: &Request, snapshot: &mut Snapshot) {
     let (domain, cuts) = (snapshot.domain, Cut::all(&snapshot.domain, request));
@@ -86,6 +86,6 @@ mod tests {
         let psi = |[x, y, _]: Point<3>| {
             ((std::f64::consts::TAU * x).cos() - (std::f64::consts::TAU * y).cos()) / std::f64::consts::TAU + 0.3 * y
         };
-        assert!(segments.len() > 3000 && segments.iter().all(|&[from, to]| (psi(from) - psi(to)).abs() < 5e-5));
+        assert!(segments.len() > 2000 && segments.iter().all(|&[from, to]| (psi(from) - psi(to)).abs() < 5e-5));
     }
 }

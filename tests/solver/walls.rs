@@ -8,7 +8,8 @@ use crate::common::{are_identical, changes, distance, finish, start};
 
 const PROJECTIONS: [&str; 5] = ["chorin", "bell-colella-glaz", "brown-cortez-minion", "kim-moin", "choi-moin"];
 /// A small closed tank, with one free disk.
-const TANK: &str = "domain.size=[2,2]; domain.cells=[48,48]; body.1=false; body.0.center=[0.9,1]; body.0.radius=0.25";
+const TANK: &str =
+    "domain.size=[2,2]; domain.cells=[48,48]; body.1=false; body.0.center=[0.9,1]; body.0.radius=0.25; time.step=h/8";
 
 #[test]
 fn a_driven_channel_settles_to_its_exact_profile_with_any_sides_and_spacing() {
@@ -112,21 +113,22 @@ fn a_free_body_and_the_fluid_share_their_momentum_exactly() {
 
 #[test]
 fn an_accelerating_disk_feels_its_added_mass() {
-    let setup = "domain.size=[4,4]; domain.cells=[160,160]; fluid.viscosity=1e-5; fluid.density=2; time.step=0.005; time.end=0.1";
-    let force = finish("tumbling", &format!("{setup}; body=[{{shape='circle', radius=0.4, path=['2 + t^2/2', 2]}}]"))
-        .summary()
-        .bodies[0]
-        .force
-        .clone()
-        .unwrap();
-    // In potential flow it is the displaced mass; walls five radii away add about 7 %, and the smoothed edge some more.
-    assert!((1.0..1.2).contains(&(-force[0] / (2.0 * PI * 0.16))), "{force:?}");
+    let added = |cells: u32| {
+        let setup = format!(
+            "domain.size=[4,4]; domain.cells=[{cells},{cells}]; fluid.viscosity=0; fluid.density=2; time.step=0.002; time.end=0.08"
+        );
+        let run = finish("tumbling", &format!("{setup}; body=[{{shape='circle', radius=0.4, path=['2 + t^2/2', 2]}}]"));
+        -run.summary().bodies[0].force.as_ref().unwrap()[0] / (2.0 * PI * 0.16)
+    };
+    // In potential flow it is the displaced mass times (1 + φ)/(1 − φ), where the disk fills φ of the box. The error is of first order.
+    let (extrapolated, filled) = (2.0 * added(320) - added(160), PI * 0.01);
+    assert!((extrapolated - (1.0 + filled) / (1.0 - filled)).abs() < 0.03, "{extrapolated}");
 }
 
 #[test]
 fn bodies_of_every_allowed_density_come_to_rest_against_a_wall_and_stay_out_of_it() {
     for (density, corrections) in
-        [0.5, 0.8, 1.5, 50.0].into_iter().flat_map(|density| [0, 1, 2].map(|corrections| (density, corrections)))
+        [0.7, 0.8, 1.5, 50.0].into_iter().flat_map(|density| [0, 1, 2].map(|corrections| (density, corrections)))
     {
         let mut run = start(
             "tumbling",
@@ -155,7 +157,7 @@ fn two_disks_draft_touch_and_tumble_without_overlapping() {
         let bodies = run.summary().bodies;
         gaps.push([0, 1].map(|axis| bodies[1].center[axis] - bodies[0].center[axis]));
     }
-    let closest = gaps.iter().map(|[x, y]| x.hypot(*y) - 0.28).fold(f64::INFINITY, f64::min);
+    let closest = gaps.iter().map(|[x, y]| x.hypot(*y) - 0.26).fold(f64::INFINITY, f64::min);
     assert!((0.0..0.05).contains(&closest) && gaps.iter().any(|[x, y]| *y < 0.0 && x.abs() > 0.2), "{closest}");
 }
 
@@ -231,7 +233,7 @@ fn what_cannot_work_is_refused_with_the_reason() {
         ("circle", "domain.boundary=wall; coupling.scheme=collocated", "periodic solver"),
         ("circle", "fluid.gravity=[0,-1]", "does not apply to a periodic box"),
         ("sphere", "domain.boundary=wall", "3D"),
-        ("falling-disk", "body.0.density=0.2", "0.5"),
+        ("falling-disk", "body.0.density=0.6", "Use 0.7 or more"),
         ("falling-disk", "body.0.path=[0.5,'2 + t']", "moves freely"),
         ("plate", "body.0.center=[1,0.5]", "on a wall"),
         ("spinning-disk", "body.0.angle=sqrt(0.01 - t)", "not finite"),

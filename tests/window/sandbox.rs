@@ -117,3 +117,29 @@ fn the_inspector_draws_weights_of_both_signs_under_dfib() {
             && screen.find(right, |[r, g, b]| r > 200 && (90..160).contains(&g) && b < 110).len() > 800
     });
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_drawn_obstacle_is_dragged_through_the_flow() {
+    let desktop = Desktop::played("cavity", &["domain.cells=[32,32]", "time.end=3"]);
+    let body = |status: &Value| status["panes"][0]["summary"]["bodies"][0].clone();
+    desktop.click("Draw");
+    desktop.drag(
+        &[[0.2, 0.2], [0.3, 0.2], [0.4, 0.2], [0.4, 0.3], [0.4, 0.4], [0.3, 0.4], [0.2, 0.4], [0.2, 0.3]]
+            .map(|point| desktop.place(0, point)),
+    );
+    let drawn = desktop.until("an obstacle", |status| status["panes"][0]["bodies"][0].is_object());
+    assert_eq!(drawn["panes"][0]["title"], "Two-stage");
+    desktop.click("Grab");
+    desktop.pull(&[[0.3, 0.3], [0.4, 0.4], [0.6, 0.6]].map(|point| desktop.place(0, point)));
+    let has_arrived = |status: &Value| {
+        (0..2).all(|axis| body(status)["center"][axis].as_f64().is_some_and(|at| (at - 0.6).abs() < 0.03))
+    };
+    let arrived = desktop.until("it to follow the pointer", has_arrived);
+    assert!(number(&body(&arrived)["force"][0]) != 0.0);
+    let ([left, top], [right, bottom]) = (desktop.place(0, [0.45, 0.75]), desktop.place(0, [0.75, 0.45]));
+    let breadth = width(rect(&drawn["panes"][0]["bodies"][0]));
+    desktop.see("its outline there", |screen| {
+        (screen.breadth([left, top, right, bottom], DFIB) - breadth).abs() < 0.1 * breadth
+    });
+}

@@ -32,7 +32,7 @@ pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
     if shows(Overlay::Grid) {
         canvas.grid();
     }
-    canvas.segments(&snapshot.streamlines, Stroke::new(1.0, palette.text.gamma_multiply(0.45)));
+    canvas.segments(&snapshot.streamlines, Stroke::new(1.0, palette.text.gamma_multiply(0.22)));
     for &(at, flow) in &snapshot.arrows {
         let stride = canvas.lens.stride(velocity * snapshot.arrow_spacing * DVec3::from(flow));
         arrow(

@@ -99,8 +99,8 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
             }),
         ],
         Plot::Force => force_along(pane),
-        Plot::Drag => bodies(|body| body.force.as_ref().map(|force| force[0])),
-        Plot::Lift => bodies(|body| body.force.as_ref().map(|force| force[1])),
+        Plot::Drag => bodies(|body| component(body, 0)),
+        Plot::Lift => bodies(|body| component(body, 1)),
         Plot::Moment => bodies(|body| body.moment),
         Plot::BodySpeed => bodies(|body| Some(vector::norm::<3>(resized(&body.velocity)))),
         Plot::Deflection => bodies(|body| body.deflection),
@@ -108,6 +108,12 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
         Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),
         Plot::ProbePressure => probes(|probe| probe.pressure),
     }
+}
+
+/// One component of the force on a body. Where symmetry leaves only round-off, it is zero.
+fn component(body: &BodySummary, axis: usize) -> Option<f64> {
+    let force = body.force.as_ref()?;
+    Some(if force[axis].abs() > 1e-9 * force[1 - axis].abs() { force[axis] } else { 0.0 })
 }
 
 /// The first body's force density against its parameter; in 3D, along its meridian in the x-z plane.

@@ -5,7 +5,7 @@ use super::{Object, Solver};
 use crate::body::watch::highest_frequency;
 use crate::elliptic::{End, Separable};
 use crate::grid::mesh::{Place, Values, indices};
-use crate::vector::Point;
+use crate::vector::{Point, scale};
 
 impl Solver {
     /// The largest velocity component, the kinetic energy and the momentum, with the fluid inside solids.
@@ -88,10 +88,11 @@ impl Solver {
         plates.iter_mut().for_each(|plate| plate.locate(&fluid.mesh));
         let frequency = highest_frequency(plates.iter().map(|plate| plate.rest.len()), |modes| {
             field.iter_mut().for_each(|field| field.fill(0.0));
-            plates
-                .iter()
-                .zip(modes)
-                .for_each(|(plate, mode)| plate.spread(per_density / (*h * *h), &plate.forces(mode), &mut field));
+            for (plate, mode) in plates.iter().zip(modes) {
+                let nudge = 1e-5 * *h;
+                let (forces, _) = plate.forces(&mode.iter().map(|&mode| scale(nudge, mode)).collect::<Vec<_>>());
+                plate.spread(per_density / (nudge * *h * *h), &forces, &mut field);
+            }
             fluid.project(&mut field);
             plates.iter().map(|plate| plate.interpolate(&field)).collect()
         });

@@ -1,14 +1,18 @@
 //! A linear-elastic rectangle, clamped to a wall, whose virtual force is F = ∇·σ(displacement).
 //!
-//! The displacement lives on the nodes of bilinear finite elements, which move with the fluid.
+//! The displacement lives on the nodes of bilinear finite elements, which move with the fluid. Each element's
+//! strain is measured after turning it back. The fluid keeps the plate's true area, so a turn that was
+//! taken for a compression would stiffen it greatly.
+
+use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use crate::body::rigid::Pose;
+use crate::body::rigid::{Pose, turned};
 use crate::grid::mesh::{Mesh, Place, Values};
 use crate::kernel::{Kernel, Profile};
 use crate::parallel::vectorized;
-use crate::vector::{Point, add, add_scaled, sub};
+use crate::vector::{Point, add, add_scaled, dot, sub, unit};
 
 /// The longest side of an element, in cells. Any longer, and fluid would pass between the nodes.
 const ELEMENT: f64 = 0.7;
@@ -75,8 +79,8 @@ impl Plate {
                 along / 4.0
             }
         };
-        self.element = std::array::from_fn(|row| {
-            std::array::from_fn(|column| {
+        self.element = from_fn(|row| {
+            from_fn(|column| {
                 let (a, i, b, j) = (row / 2, row % 2, column / 2, column % 2);
                 let shear = if i == j { overlap(a, 0, b, 0) + overlap(a, 1, b, 1) } else { 0.0 };
                 -lambda * overlap(a, i, b, j) - mu * (overlap(a, j, b, i) + shear)
@@ -84,23 +88,28 @@ impl Plate {
         });
     }
 
-    /// The elastic force on each node at these displacements.
-    pub fn forces(&self, displacements: &[Point<2>]) -> Vec<Point<2>> {
-        let ([columns, rows], mut forces) = (self.counts, vec![[0.0; 2]; self.rest.len()]);
+    /// The elastic force on each node at these displacements, and the energy that they store.
+    pub fn forces(&self, displacements: &[Point<2>]) -> (Vec<Point<2>>, f64) {
+        let ([columns, rows], mut forces, mut energy) = (self.counts, vec![[0.0; 2]; self.rest.len()], 0.0);
+        let [width, height] = sub(self.rest[rows + 1], self.rest[0]);
+        let shape = [[0.0, 0.0], [0.0, height], [width, 0.0], [width, height]];
         for first in (0..columns - 1).flat_map(|column| column * rows..(column + 1) * rows - 1) {
             let corners = [first, first + 1, first + rows, first + rows + 1];
+            let now: [Point<2>; 4] = from_fn(|k| add(shape[k], sub(displacements[corners[k]], displacements[first])));
+            let (across, up) = (sub(add(now[2], now[3]), now[1]), sub(add(now[1], now[3]), now[2]));
+            let [cos, sin] = unit([across[0] / width + up[1] / height, across[1] / width - up[0] / height]);
+            let strained: [Point<2>; 4] = from_fn(|k| sub(turned(now[k], (-sin, cos)), shape[k]));
             let mut sums = [[0.0; 2]; 4];
             // The matrix is symmetric, so its rows serve as its columns.
-            for (&moved, response) in
-                corners.map(|corner| displacements[corner]).as_flattened().iter().zip(&self.element)
-            {
+            for (&moved, response) in strained.as_flattened().iter().zip(&self.element) {
                 sums.as_flattened_mut().iter_mut().zip(response).for_each(|(sum, entry)| *sum += moved * entry);
             }
-            for (corner, sum) in corners.into_iter().zip(sums) {
-                forces[corner] = add(forces[corner], sum);
+            for ((corner, sum), strained) in corners.into_iter().zip(sums).zip(strained) {
+                forces[corner] = add(forces[corner], turned(sum, (sin, cos)));
+                energy -= dot(strained, sum) / 2.0;
             }
         }
-        forces
+        (forces, energy)
     }
 
     pub fn position(&self, node: usize) -> Point<2> {
@@ -157,7 +166,7 @@ impl Plate {
 
     /// The forces once the plate has moved with `velocity` for `dt`: F + Δt ∇·σ(u).
     pub fn predict(&mut self, dt: f64, velocity: &[Values; 2]) -> Vec<Point<2>> {
-        let (forces, center) = (self.forces(&self.moved(dt, velocity)), crate::vector::mean(&self.rest));
+        let (forces, center) = (self.forces(&self.moved(dt, velocity)).0, crate::vector::mean(&self.rest));
         let borne = (0..forces.len()).filter(|&node| self.is_clamped[node]);
         self.state.load = borne.fold(Pose::default(), |sum, node| {
             sum.plus(1.0, Pose::of_force(sub(self.rest[node], center), forces[node]))
@@ -178,16 +187,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_uniform_strain_stores_its_exact_energy_and_a_small_turn_none() {
+    fn a_uniform_strain_stores_its_exact_energy_however_the_plate_is_turned() {
         let mut plate = Plate::new([[1.0, 0.0], [1.3, 0.8]], 0.1, |_| false);
         plate.set_material(26.0, 0.3);
         let (mu, lambda) = (10.0, 15.0);
-        for [[a, b], [c, d]] in [[[1.0, 0.0], [0.0, 0.0]], [[0.2, 0.5], [0.1, -0.7]], [[0.0, -1.0], [1.0, 0.0]]] {
-            let moved: Vec<_> = plate.rest.iter().map(|[x, y]| [a * x + b * y, c * x + d * y]).collect();
-            let energy: f64 =
-                moved.iter().zip(plate.forces(&moved)).map(|(&by, force)| -crate::vector::dot(by, force) / 2.0).sum();
-            let density = lambda / 2.0 * (a + d) * (a + d) + mu * (a * a + d * d + (b + c) * (b + c) / 2.0);
-            assert!((energy - 0.24 * density).abs() < 1e-11);
+        for ([a, b, d], angle) in [([0.1, 0.0, 0.0], 0.0f64), ([0.02, 0.05, -0.07], 0.8), ([0.0; 3], -2.0)] {
+            let moved =
+                |&[x, y]: &Point<2>| sub(turned([x + a * x + b * y, y + b * x + d * y], angle.sin_cos()), [x, y]);
+            let (forces, energy) = plate.forces(&plate.rest.iter().map(moved).collect::<Vec<_>>());
+            let density = lambda / 2.0 * (a + d) * (a + d) + mu * (a * a + d * d + 2.0 * b * b);
+            assert!(
+                (energy - 0.24 * density).abs() < 1e-13 && crate::vector::norm(forces[plate.counts[1] + 1]) < 1e-13
+            );
         }
     }
 }

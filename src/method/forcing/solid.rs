@@ -8,7 +8,8 @@ use crate::grid::mesh::{Mesh, Place};
 use crate::vector::{Point, add_scaled, norm, scale, sub};
 
 /// The width over which η goes from 1 to 0, in cells. Its slope has no jump, so forces do not either as a body moves.
-const EDGE: f64 = 1.5;
+/// A narrower edge makes them jitter more, and a wider one makes the body look larger.
+const EDGE: f64 = 1.25;
 /// The greatest speed of a body that is dragged, in cells a step, and the steps that it takes to reach it.
 const DRAG_PACE: f64 = 0.15;
 const DRAG_LAG: f64 = 10.0;

@@ -12,7 +12,7 @@ use crate::text::number;
 use crate::vector::{Point, add, resized, sub};
 
 /// The lightest body that moves stably, relative to the fluid. The reason is in `docs/forcing.md`.
-pub const LEAST_DENSITY_RATIO: f64 = 0.5;
+pub const LEAST_DENSITY_RATIO: f64 = 0.7;
 
 /// A vector whose components are functions of x, y and t.
 pub type Stream = [Expr; 2];
@@ -156,7 +156,7 @@ pub(super) fn read_solid(node: &Node, domain: &Domain, method: &Method) -> Read<
                 .get("density")
                 .fault("a body with a density moves freely. Remove that, or its `path` and any t in its `angle`"));
         }
-        if density < LEAST_DENSITY_RATIO * method.density {
+        if density / method.density < LEAST_DENSITY_RATIO - 1e-12 {
             return Err(node.get("density").fault(format!(
                 "the body is {} times as dense as the fluid, and below {LEAST_DENSITY_RATIO} the fluid that it has to push \
                  aside makes the coupling unstable. Use {} or more",
@@ -184,9 +184,7 @@ impl Elastic {
             return Err(node.get("modulus").fault("an elastic plate needs equal cells. Remove domain.fine"));
         }
         if !corners.iter().any(|&corner| is_on_wall(domain, corner)) {
-            return Err(
-                node.fault("linear elasticity cannot follow a plate that turns freely. Put one of its sides on a wall")
-            );
+            return Err(node.fault("an elastic plate has to be clamped. Put one of its sides on a wall"));
         }
         let bounds = [f64::min, f64::max]
             .map(|pick| [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).fold(corners[0][axis], pick)));

@@ -215,12 +215,12 @@ impl Projecting {
             Object::Elastic(plate) => {
                 let (moved, nodes) =
                     (&plate.state.displacements, (0..plate.rest.len()).map(|node| plate.position(node)));
-                let work = moved.iter().zip(plate.forces(moved)).map(|(&moved, force)| vector::dot(moved, force));
+
                 BodySummary {
                     center: vector::mean(&nodes.clone().collect::<Vec<_>>()).to_vec(),
                     velocity: vector::mean(&nodes.map(|node| self.solver.fluid.velocity_at(node)).collect::<Vec<_>>())
                         .to_vec(),
-                    elastic_energy: Some(-work.sum::<f64>() / 2.0),
+                    elastic_energy: Some(plate.forces(moved).1),
                     deflection: moved.iter().map(|&moved| vector::norm(moved)).reduce(f64::max),
                     ..loaded(plate.state.load)
                 }

@@ -96,12 +96,14 @@ pub fn run(lab: &mut Lab) -> Result<()> {
         if projection != Projection::Chorin {
             layers.add(name, runs[0].pressure_errors.clone());
         }
-        at_the_wall.push(runs[0].pressure_errors[0][1].abs());
+        // A layer is a sharp bend in the error. The smooth part of it is that of the grid.
+        let bends = runs[0].pressure_errors[..CELLS / 8].windows(3).map(|e| (e[0][1] - 2.0 * e[1][1] + e[2][1]).abs());
+        at_the_wall.push(largest(bends));
         divergences.extend(runs.iter().map(|run| run.divergence));
     }
     let ratio = at_the_wall[Projection::BellColellaGlaz as usize] / at_the_wall[Projection::BrownCortezMinion as usize];
     let claim = "Brown–Cortez–Minion removes the boundary layer in Bell–Colella–Glaz's pressure";
-    lab.check(claim, "ratio of their errors in the cell at the wall", ratio, 5.0..);
+    lab.check(claim, "ratio of the sharpest bends in their errors near the wall", ratio, 20.0..);
     lab.check(
         "Each projection leaves a divergence of round-off",
         "largest, over all of these runs",
