@@ -116,11 +116,11 @@ impl Desktop {
         assert!(status.expect("xdotool runs").success(), "xdotool {words}");
     }
 
-    /// Sends input, and waits for a frame to follow it.
+    /// Sends input, and waits until the window has dealt with it.
     pub fn input(&self, words: &str) {
-        let before = self.status()["frame"].clone();
+        let before = self.status()["inputs"].clone();
         self.xdotool(words);
-        eventually("a frame", || self.latest().filter(|status| status["frame"] != before));
+        self.until(words, |status| status["inputs"] != before);
     }
 
     pub fn key(&self, key: &str) {

@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender};
 
 use crate::app::Theme;
-use crate::app::stage;
+use crate::app::stage::{self, Show};
 use crate::error::{Error, Result};
 use crate::export::video::{self, Encoder, Format, LARGEST, SMALLEST};
 use crate::scene::view::View;
 use crate::sim::session::{Frame, Session};
+use crate::sim::snapshot::Request;
 
 const MOST_FRAMES: f64 = 99_999.0;
 
@@ -88,9 +89,19 @@ impl Clip {
         fit(1024.0).max(fit(720.0).min(1.0))
     }
 
-    /// A shape that is at least as wide as any pane's picture. Shots are taken before the layout is known.
-    fn widest_picture(&self) -> egui::Rect {
-        egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(2.0 * self.size[0] as f32, self.size[1] as f32))
+    /// The size in points.
+    pub(super) fn room(&self) -> egui::Vec2 {
+        egui::Vec2::from(self.size.map(|side| side as f32)) / self.pixels_per_point()
+    }
+
+    pub(super) fn show<'a>(&self, frame: &'a Arc<Frame>, view: &'a View, elapsed: f64) -> Show<'a> {
+        let (charts, has_captions) = ((!self.has_plots).then(Vec::new), self.has_captions);
+        Show { frame, view, theme: self.theme, elapsed: Some(elapsed), has_heading: true, has_captions, charts }
+    }
+
+    /// What a shot must hold to show `view` of the session that `earlier` is a frame of.
+    pub fn request(&self, earlier: &Arc<Frame>, view: &View) -> Request {
+        stage::request_ahead(&self.show(earlier, view, 0.0), self.room())
     }
 
     /// Sends `count` shots at even steps of simulated time, the first at zero and the last at the end.
@@ -98,6 +109,7 @@ impl Clip {
         let end = self.until.map_or(session.end(), |until| until.min(session.end()));
         session.seek(0.0)?;
         session.keep_no_history();
+        let mut frame = Arc::new(session.frame(&Request::default()));
         for index in 0..count {
             let progress = if count > 1 { index as f64 / (count - 1) as f64 } else { 1.0 };
             session.aim(progress * end);
@@ -110,12 +122,12 @@ impl Clip {
             }
             let mut view = session.view().clone();
             view.azimuth += progress * self.orbit;
-            let frame = Arc::new(session.frame(&stage::request(&view, session.domain(), self.widest_picture())));
+            frame = Arc::new(session.frame(&self.request(&frame, &view)));
             let mut troubles = frame.panes.iter().filter_map(|pane| pane.trouble.clone());
             if let Some(fault) = troubles.find(|trouble| !matches!(trouble, Error::Unstable(_))) {
                 return Err(fault);
             }
-            if !shots.send(Ok(Shot { frame, view })) {
+            if !shots.send(Ok(Shot { frame: frame.clone(), view })) {
                 break;
             }
         }

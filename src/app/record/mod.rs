@@ -16,7 +16,7 @@ pub use self::job::Job;
 use self::shutter::{Exposure, Shutter};
 use super::render::readiness::Readiness;
 use super::render::{self, Staging};
-use super::stage::{Show, Stage};
+use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::sim::session::worker::Waker;
 
@@ -101,23 +101,11 @@ fn draw(
         stage.clear();
         readiness.disturb();
     }
-    let scale = clip.pixels_per_point();
-    let screen =
-        egui::Rect::from_min_size(egui::Pos2::ZERO, egui::Vec2::from(clip.size.map(|side| side as f32)) / scale);
+    let screen = egui::Rect::from_min_size(egui::Pos2::ZERO, clip.room());
     let mut input = egui::RawInput { screen_rect: Some(screen), ..default() };
-    input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
-    output.0 = Some(context.run_ui(input, |ui| {
-        let show = Show {
-            frame: &shot.frame,
-            view: &shot.view,
-            theme: clip.theme,
-            elapsed: Some(if is_new { 1.0 / f64::from(clip.rate) } else { 0.0 }),
-            has_heading: true,
-            has_captions: clip.has_captions,
-            charts: (!clip.has_plots).then(Vec::new),
-        };
-        stage.draw(ui, show);
-    }));
+    input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point = Some(clip.pixels_per_point());
+    let elapsed = if is_new { 1.0 / f64::from(clip.rate) } else { 0.0 };
+    output.0 = Some(context.run_ui(input, |ui| _ = stage.draw(ui, clip.show(&shot.frame, &shot.view, elapsed))));
     camera.clear_color = render::colour(clip.theme.palette().stage).into();
     *recorder.shutter.exposure() = Exposure::Open(recorder.target.id());
 }

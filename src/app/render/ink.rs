@@ -154,7 +154,10 @@ impl Pen<'_> {
         let facing: Vec<_> = normals.zip(&points).map(|(normal, &point)| normal.dot(lens.eye() - point)).collect();
         let heights: Vec<_> = points.iter().map(|point| point.z - center.z - shift.z).collect();
         let middle = lens.project(center + shift);
-        for [from, to] in contour(&points, triangles, &facing) {
+        // Moved along the line of sight, the outline looks the same and no slice through the body hides it.
+        let reach = points.iter().map(|point| point.distance(center + shift)).fold(0.0, f64::max);
+        let nearer = |point: DVec3| point + reach * (lens.eye() - point).normalize_or_zero();
+        for [from, to] in contour(&points, triangles, &facing).map(|ends| ends.map(nearer)) {
             // Short pieces, kept or dropped by their bearing, make dashes that stay put from one triangle to the next.
             for piece in (0..6).map(|piece| [piece, piece + 1].map(|end| from.lerp(to, f64::from(end) / 6.0))) {
                 if (48.0 * (lens.project(piece[0]) - middle).angle() / TAU).rem_euclid(1.0) < 0.6 {

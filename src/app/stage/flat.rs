@@ -125,7 +125,7 @@ impl Canvas<'_> {
     /// Tracers show within the box only.
     fn tracers<'a>(&self, points: impl Iterator<Item = &'a Point<3>>) {
         let places = points.map(|&point| self.lens.project(DVec3::from(point) + homeward(self.domain, point)));
-        let colour = self.palette.text.gamma_multiply(0.6);
+        let colour = self.palette.text.lerp_to_gamma(self.palette.well, 0.35);
         self.painter
             .extend(places.filter(|&at| self.lens.rect.contains(at)).map(|at| Shape::circle_filled(at, 1.25, colour)));
     }

@@ -199,6 +199,13 @@ pub fn request(view: &View, domain: &Domain, picture: Rect) -> Request {
     Request { window, tracers: request.tracers.min(if is_flat { 5000 } else { 1500 }), ..request }
 }
 
+/// The same, for a stage of this size that has not been drawn yet.
+pub fn request_ahead(show: &Show, size: egui::Vec2) -> Request {
+    let plots = show.charts.as_ref().map_or(show.view.plots.len(), Vec::len);
+    let layout = Layout::new(Rect::from_min_size(Pos2::ZERO, size), show, 1, plots, 1.0);
+    request(show.view, &show.frame.config().setup.domain, layout.panes[0][1])
+}
+
 /// What `surface` shows at each marker.
 pub fn surface_values(body: &BodyPicture, surface: Surface) -> impl Iterator<Item = f64> {
     body.areas.iter().enumerate().map(move |(marker, &area)| {

@@ -89,7 +89,7 @@ impl Studio {
         }
     }
 
-    pub fn show_dialog(&mut self, context: &Context, recorder: &mut Recorder) {
+    pub fn show_dialog(&mut self, context: &Context) {
         let Some(mut dialog) = self.dialog.take() else { return };
         let frame = egui::Frame::popup(&context.global_style()).inner_margin(18).corner_radius(8);
         let id = Id::new(std::mem::discriminant(&dialog));
@@ -99,7 +99,7 @@ impl Studio {
                 ui.spacing_mut().item_spacing.y = 8.0;
                 match &mut dialog {
                     Dialog::File(chooser) => self.file_dialog(ui, chooser),
-                    Dialog::Record(chooser) => self.record_dialog(ui, chooser, recorder),
+                    Dialog::Record(chooser) => self.record_dialog(ui, chooser),
                     Dialog::Unsaved(departure) => self.unsaved_dialog(ui, departure),
                     Dialog::Shortcuts => shortcuts(ui),
                 }

@@ -5,10 +5,12 @@ use std::f64::consts::TAU;
 use bevy::math::DVec3;
 use toml::{Table, Value};
 
+use super::run::Run;
 use crate::app::stage::lens::homeward;
 use crate::scene::Change;
 use crate::scene::config::Config;
 use crate::scene::setup::Setup;
+use crate::sim::session::PaneFrame;
 
 /// The most corners that a drawn curve keeps.
 const MOST_CORNERS: usize = 160;
@@ -69,9 +71,16 @@ fn shortest_side(setup: &Setup) -> f64 {
     setup.domain.size[..setup.domain.dimension].iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// A speed that is plain to see when `pace` of simulated time plays in a second, and well within the advection limit.
-pub fn brisk_speed(setup: &Setup, pace: f64) -> f64 {
-    (1.5 * shortest_side(setup) / pace).min(0.25 * setup.domain.h / setup.step)
+/// The speed of a push, which is the same for all panes: plain to see at the pace of playback, and
+/// well within the advection limit of each. It fades as the flow nears that limit.
+pub fn push(run: &Run) -> f64 {
+    let bearable = |pane: &PaneFrame| {
+        let setup = &pane.config.setup;
+        let (limit, peak) =
+            (setup.domain.h / setup.step, pane.latest().map_or(0.0, |sample| sample.summary.max_velocity));
+        (1.5 * shortest_side(setup) / run.pace()).min(0.16 * limit) * (1.0 - 2.5 * peak / limit).max(0.1)
+    };
+    run.frame.panes.iter().map(bearable).fold(f64::INFINITY, f64::min)
 }
 
 /// The radius of a stir and of a dab of tracers.

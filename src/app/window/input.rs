@@ -1,23 +1,30 @@
 //! Input as egui needs it when frames are slow, as they are without a graphics card.
 
+use bevy::ecs::resource::Resource;
 use bevy::input::ButtonInput;
 use bevy::input::keyboard::Key;
 use egui::{Event, Modifiers, RawInput};
 
-/// Events that wait for a later frame.
-#[derive(Default)]
-pub struct Backlog(Vec<Event>);
+#[derive(Resource, Default)]
+pub struct Backlog {
+    /// Events that wait for a later frame.
+    waiting: Vec<Event>,
+    modifiers: Modifiers,
+    /// The number of events that egui has had, and whether the last frame brought any.
+    pub handed_on: usize,
+    pub is_busy: bool,
+}
 
 impl Backlog {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// Gives a press, the moves after it and its release a frame each. In one frame, egui would see no drag.
     pub fn ration(&mut self, input: &mut RawInput) {
-        self.0.append(&mut input.events);
+        // bevy_egui reports the modifiers in every frame, and egui answers any event with another frame.
+        self.waiting.extend(input.events.drain(..).filter(|event| match *event {
+            Event::ModifiersChanged(now) => std::mem::replace(&mut self.modifiers, now) != now,
+            _ => true,
+        }));
         let mut has_moved = false;
-        let cut = self.0.iter().enumerate().find_map(|(index, event)| {
+        let cut = self.waiting.iter().enumerate().find_map(|(index, event)| {
             has_moved |= matches!(event, Event::PointerMoved(_));
             match event {
                 Event::PointerButton { pressed: true, .. } => Some(index + 1),
@@ -25,7 +32,9 @@ impl Backlog {
                 _ => None,
             }
         });
-        input.events = self.0.drain(..cut.unwrap_or(self.0.len())).collect();
+        input.events = self.waiting.drain(..cut.unwrap_or(self.waiting.len())).collect();
+        self.handed_on += input.events.len();
+        self.is_busy = !input.events.is_empty() || !self.waiting.is_empty();
     }
 }
 

@@ -124,9 +124,8 @@ impl Studio {
             egui::Frame::new().fill(palette.stage).corner_radius(6).inner_margin(12).show(ui, |ui| {
                 ui.set_width(ui.available_width());
                 ui.label(prose(&invitation.text));
-                let button = Button::new(if course.has_tried { "Done" } else { "Try it" })
-                    .fill(palette.accent)
-                    .min_size(egui::vec2(84.0, 28.0));
+                let button = Button::new(if course.has_tried { "Done" } else { "Try it" }).fill(palette.accent);
+                ui.spacing_mut().button_padding = egui::vec2(18.0, 5.0);
                 if ui.add_enabled(!course.has_tried, button).clicked() {
                     self.accept_invitation();
                 }

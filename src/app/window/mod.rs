@@ -95,6 +95,7 @@ impl Opening {
         // Nothing is drawn until there is input, or another thread has news.
         let mode = UpdateMode::reactive_low_power(Duration::from_secs(3600));
         app.insert_non_send(Studio::new(session, source, wake)?)
+            .init_resource::<input::Backlog>()
             .insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
             .add_systems(Startup, |world: &mut World| {
                 render::spawn_stage(world, RenderTarget::default()).insert(PrimaryEguiContext);
@@ -117,12 +118,12 @@ fn draw(
     readiness: Res<Readiness>,
     keys: Res<ButtonInput<Key>>,
     mut redraw: MessageWriter<RequestRedraw>,
-    mut backlog: Local<input::Backlog>,
+    mut backlog: ResMut<input::Backlog>,
 ) {
     let (mut stage, mut context, mut input, mut output) = screen.into_inner();
     input::restore_modifiers(&mut input, &keys);
     backlog.ration(&mut input);
-    if !backlog.is_empty() {
+    if backlog.is_busy {
         redraw.write(RequestRedraw);
     }
     studio.take_news(&mut stage, &mut recorder, readiness.is_ready());

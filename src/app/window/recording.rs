@@ -6,10 +6,9 @@ use strum::IntoEnumIterator;
 use super::chooser::{Chooser, Purpose};
 use super::dialogs::{Dialog, Notice, buttons};
 use super::studio::Studio;
-use crate::app::record::{Clip, Job, Recorder, Shot, Subject};
+use crate::app::record::{Clip, Job, Recorder, Subject};
 use crate::error::Error;
 use crate::export::video::{self, Format, LARGEST, SMALLEST};
-use crate::sim::session::Session;
 use crate::sim::session::worker::Command;
 
 const SIZES: [[u32; 2]; 5] = [[720, 405], [1280, 720], [1920, 1080], [2560, 1440], [3840, 2160]];
@@ -43,7 +42,7 @@ impl Studio {
         self.run.send(Command::Pause);
     }
 
-    pub fn record_dialog(&mut self, ui: &mut Ui, chooser: &mut Chooser, recorder: &mut Recorder) -> bool {
+    pub fn record_dialog(&mut self, ui: &mut Ui, chooser: &mut Chooser) -> bool {
         let (Some(clip), Purpose::Record(chosen)) = (&mut self.booth.clip, chooser.purpose) else { return true };
         let frame = self.run.frame.clone();
         // A typed ending decides the format, and a picked format the ending.
@@ -86,17 +85,13 @@ impl Studio {
         (clip.path, clip.theme, self.notice) = (chooser.path(), self.theme, None);
         let view = self.run.view.clone();
         match format {
-            Format::Still => self.record(Subject::Moment(Shot { frame, view }), recorder),
+            Format::Still => self.run.send(Command::Picture(clip.request(&frame, &view))),
             _ => self.run.send(Command::Replay(view)),
         }
         true
     }
 
-    pub fn record_replay(&mut self, session: Box<Session>, recorder: &mut Recorder) {
-        self.record(Subject::Run(session), recorder);
-    }
-
-    fn record(&mut self, subject: Subject, recorder: &mut Recorder) {
+    pub fn record(&mut self, subject: Subject, recorder: &mut Recorder) {
         let Some(clip) = self.booth.clip.clone() else { return };
         recorder.start(clip, subject, &self.wake).unwrap_or_else(|error| self.complain(&error));
     }

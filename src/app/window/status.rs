@@ -8,6 +8,7 @@ use bevy::prelude::*;
 use bevy_egui::{EguiContext, EguiOutput, PrimaryEguiContext};
 use serde_json::{Value, json};
 
+use super::input::Backlog;
 use super::studio::Studio;
 use crate::app::record::Recorder;
 use crate::app::render::readiness::Readiness;
@@ -40,6 +41,7 @@ fn write(
     (studio, recorder): (NonSend<Studio>, NonSend<Recorder>),
     screen: Single<(&Stage, &mut EguiContext, &EguiOutput), With<PrimaryEguiContext>>,
     readiness: Res<Readiness>,
+    backlog: Res<Backlog>,
 ) {
     let cost = status.began.elapsed().as_secs_f64();
     status.costs.push_front(cost);
@@ -60,12 +62,14 @@ fn write(
         )
     });
     let lenses = stage.scenery.iter().flat_map(|scenery| &scenery.lenses);
+    let is_waiting = backlog.is_busy || studio.is_about_to_play() || run.playback.heading_for.is_some();
     let report = json!({
         "frame": status.count,
+        "inputs": backlog.handed_on,
         "frame_seconds": costs[costs.len() / 2],
         "stepping_seconds": run.playback.stepping.as_secs_f64(),
         "observing_seconds": run.playback.observing.as_secs_f64(),
-        "settled": run.is_settled() && readiness.is_ready() && run.playback.heading_for.is_none() && !studio.is_about_to_play(),
+        "settled": run.is_settled() && readiness.is_ready() && !is_waiting,
         "playing": run.playback.is_playing,
         "title": run.frame.title,
         "time": run.frame.time,

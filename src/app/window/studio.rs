@@ -14,7 +14,7 @@ use super::tools::{Tool, Tools};
 use super::{camera, controls, display, inspector, transport};
 use crate::app::Theme;
 use crate::app::figures::short;
-use crate::app::record::Recorder;
+use crate::app::record::{Recorder, Shot, Subject};
 use crate::app::stage::{self, Scenery, Show, Stage};
 use crate::error::{Error, Result};
 use crate::scene::config::Config;
@@ -140,7 +140,10 @@ impl Studio {
                     (self.saved_revision, self.file) = (revision, scene_file(&path).or(self.file.take()));
                     self.after_saving.take().into_iter().for_each(|departure| self.depart_regardless(departure));
                 }
-                Report::Replay(session) => self.record_replay(session, recorder),
+                Report::Replay(session) => self.record(Subject::Run(session), recorder),
+                Report::Picture(frame) => {
+                    self.record(Subject::Moment(Shot { frame: frame.into(), view: self.run.view.clone() }), recorder);
+                }
                 Report::Failed(error) => {
                     self.complain(&error);
                     (self.after_saving, self.opening) = (None, None);
@@ -223,7 +226,7 @@ impl Studio {
         let room = ui.available_rect_before_wrap();
         self.show_stage(ui, stage);
         self.show_notice(ui.ctx(), room, recorder);
-        self.show_dialog(ui.ctx(), recorder);
+        self.show_dialog(ui.ctx());
     }
 
     fn show_stage(&mut self, ui: &mut Ui, stage: &mut Stage) {

@@ -123,6 +123,7 @@ impl Tools {
                 tool => (tool.to_string(), tool.get_documentation().unwrap_or_default()),
             };
             ui.add(Label::new(RichText::new(title).font(bold(15.0))).truncate());
+            ui.add_space(6.0);
             match self.tool {
                 Tool::Shape => Figure::iter()
                     .for_each(|figure| drop(ui.selectable_value(&mut self.figure, figure, figure.to_string()))),
@@ -199,20 +200,13 @@ impl Tools {
                 run.view.zoom *= f64::from(lens.rect.size().min_elem()) / (7.5 * domain.h * lens.scale);
             }
             (Tool::Poke, Some(Pick { body, marker, .. })) => {
-                let (body, pace) = (&snapshot.bodies[body], run.pace());
+                let (body, speed) = (&snapshot.bodies[body], 1.5 * gestures::push(run));
                 let (at, inward) =
                     (DVec3::from(body.markers[marker]), -DVec3::from(body.areas[marker]).normalize_or_zero());
                 let [low, high] = bounds(&body.markers);
                 let radius = (0.2 * (high - low).min_element()).max(1.5 * snapshot.domain.h);
                 run.play();
-                run.edit(Intent::Own, None, move |config| {
-                    vec![gestures::stir(
-                        config,
-                        at,
-                        2.0 * gestures::brisk_speed(&config.setup, pace / 4.0) * inward,
-                        radius,
-                    )]
-                });
+                run.edit(Intent::Own, None, move |config| vec![gestures::stir(config, at, speed * inward, radius)]);
             }
             _ => {}
         }
@@ -237,7 +231,7 @@ impl Tools {
         match &mut self.drag {
             Some(Drag::Brush { last, has_begun }) => {
                 // Even strides along the path make the effect the same at any frame rate.
-                let (radius, pace) = (gestures::brush(&run.frame.config().setup), run.pace());
+                let radius = gestures::brush(&run.frame.config().setup);
                 while last.distance(at) >= 0.5 * radius {
                     let direction = (at - *last).normalize();
                     *last += 0.5 * radius * direction;
@@ -247,9 +241,7 @@ impl Tools {
                         continue;
                     }
                     run.play();
-                    // One speed for all panes, which suits the one with the tightest limit.
-                    let speeds = run.frame.panes.iter().map(|pane| gestures::brisk_speed(&pane.config.setup, pace));
-                    let velocity = 0.4 * speeds.fold(f64::INFINITY, f64::min) * direction;
+                    let velocity = 0.2 * gestures::push(run) * direction;
                     run.edit(intent, None, move |config| vec![gestures::stir(config, here, velocity, radius)]);
                 }
             }

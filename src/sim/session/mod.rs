@@ -19,7 +19,6 @@ use super::{Simulation, checkpoint};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::scene::config::Config;
-use crate::scene::setup::Domain;
 use crate::scene::view::View;
 use crate::scene::{Change, Scene};
 
@@ -120,10 +119,6 @@ impl Session {
     /// The view that the scene and its events ask for now.
     pub fn view(&self) -> &View {
         &self.panes[0].run.config.view
-    }
-
-    pub fn domain(&self) -> &Domain {
-        &self.panes[0].run.config.setup.domain
     }
 
     /// Saves no states from now on, for a run that will never be rewound.

@@ -51,6 +51,8 @@ pub enum Command {
     SaveCheckpoint(PathBuf, View),
     /// Asks for a [`Report::Replay`].
     Replay(View),
+    /// Asks for a [`Report::Picture`].
+    Picture(Request),
 }
 
 pub enum Source {
@@ -68,6 +70,8 @@ pub enum Report {
     },
     /// A second session that plays this one from its start.
     Replay(Box<Session>),
+    /// A frame of the present moment, made to order.
+    Picture(Box<Frame>),
     Failed(Error),
 }
 
@@ -261,6 +265,10 @@ impl Worker {
             Command::SaveCheckpoint(path, view) => {
                 session.save_checkpoint(&path, &view)?;
                 self.report(Report::Saved { path, revision: self.session.revision });
+            }
+            Command::Picture(request) => {
+                let frame = session.frame(&request);
+                self.report(Report::Picture(Box::new(frame)));
             }
             Command::Replay(view) => self.report(Report::Replay(Box::new(Session::new(&self.session.scene(&view)?)?))),
         }
