@@ -106,7 +106,10 @@ fn frames_replace_an_earlier_clip_and_fall_at_even_times() {
     record(LEAK, &path, "--size 960x540 --fps 3 --seconds 1 --set view.range=20");
     assert_eq!(names_in(&path), ["frame-00000.png", "frame-00001.png", "frame-00002.png"]);
     let three = decode(&path.join("frame-%05d.png"));
-    assert!(three[0] == five[0] && three[1] == five[2] && three[2] == five[4]);
+    // A glyph can round to the next level of colour when it lies elsewhere in the font's texture.
+    for (a, b) in three.iter().zip(five.iter().step_by(2)) {
+        assert!(a.pixels.as_flattened().iter().zip(b.pixels.as_flattened()).all(|(a, b)| a.abs_diff(*b) <= 1));
+    }
 }
 
 #[test]

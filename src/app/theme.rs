@@ -127,10 +127,10 @@ impl Theme {
         }
     }
 
-    /// The colour of a magnitude, from the least at 0 to the greatest at 1.
+    /// The colour of a magnitude, from the least at 0 to the greatest at 1. It stops short of the lines' brightness.
     pub fn sequential(self, fraction: f64) -> Color32 {
         match self {
-            Self::Dark => sample(colorous::MAGMA, 0.03 + 0.97 * fraction),
+            Self::Dark => sample(colorous::MAGMA, 0.03 + 0.82 * fraction.clamp(0.0, 1.0)),
             Self::Light => sample(colorous::BLUE_PURPLE, fraction),
         }
     }

@@ -38,6 +38,16 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().expect("it is a number")
 }
 
+/// A new X server for a screen of 1280×720 points, and its name.
+pub fn x_server(scale: f64) -> (Process, String) {
+    let screen = format!("{}x{}x24", 1280.0 * scale, 720.0 * scale);
+    let options = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &screen];
+    let server = Command::new("Xvfb").args(options).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let (mut server, mut number) = (Process(server.expect("Xvfb starts")), String::new());
+    BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+    (server, format!(":{}", number.trim()))
+}
+
 impl Desktop {
     /// Opens `scene`, and waits until it has played to its end.
     pub fn played(scene: &str, changes: &[&str]) -> Self {
@@ -47,12 +57,7 @@ impl Desktop {
     }
 
     pub fn open(scene: &str, changes: &[&str], scale: f64) -> Self {
-        let screen = format!("{}x{}x24", 1280.0 * scale, 720.0 * scale);
-        let options = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &screen];
-        let server = Command::new("Xvfb").args(options).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let (mut server, mut display) = (Process(server.expect("Xvfb starts")), ":".to_owned());
-        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut display).unwrap();
-        let (display, folder) = (display.trim().to_owned(), tempfile::tempdir().unwrap());
+        let ((server, display), folder) = (x_server(scale), tempfile::tempdir().unwrap());
         let mut app = Command::new(env!("CARGO_BIN_EXE_ibscope"));
         app.arg(scene).args(changes.iter().flat_map(|change| ["--set", change])).current_dir(folder.path());
         // With no session bus and no programs to find, there is no system file dialog.

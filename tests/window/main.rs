@@ -31,18 +31,27 @@ fn width([left, _, right, _]: Rect) -> f64 {
     right - left
 }
 
+#[track_caller]
+fn check_terminal_fallback(environment: &[(&str, &str)], reason: &str) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));
+    command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    let output = command.args(["--set", "time.end=0.5"]).envs(environment.iter().copied()).output().unwrap();
+    let [table, note] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(output.status.success() && note.contains(reason) && !note.contains("panic"), "{note}");
+    assert!(table.contains("ibmac") && table.contains("dfib"), "{table}");
+}
+
 #[test]
 fn with_no_display_it_says_so_and_compares_in_the_terminal() {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));
-    command
-        .args(["--set", "time.end=0.5"])
-        .env_remove("DISPLAY")
-        .env_remove("WAYLAND_DISPLAY")
-        .env_remove("WAYLAND_SOCKET");
-    let output = command.output().unwrap();
-    let [table, note] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-    assert!(output.status.success() && note.contains("no display"), "{note}");
-    assert!(table.contains("ibmac") && table.contains("dfib"), "{table}");
+    check_terminal_fallback(&[], "no display");
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn with_no_adapter_it_says_so_and_compares_in_the_terminal() {
+    let (_server, display) = desktop::x_server(1.0);
+    let no_driver = [("WGPU_BACKEND", "vulkan"), ("VK_DRIVER_FILES", "none.json"), ("VK_ICD_FILENAMES", "none.json")];
+    check_terminal_fallback(&[&no_driver[..], &[("DISPLAY", &display)]].concat(), "no graphics adapter");
 }
 
 #[test]

@@ -11,6 +11,7 @@ use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use ndarray::s;
 
 use super::materials::linear;
+use crate::app::Theme;
 use crate::app::stage::lens::{Lens, homeward};
 use crate::app::stage::{Scenery, surface_values};
 use crate::body::Topology;
@@ -97,7 +98,9 @@ pub fn sheet(plane: &Plane, domain: &Domain, lens: &Lens) -> Option<Mesh> {
 /// Every surface of a pane, each moved by whole boxes so that its centre is in the box.
 pub fn membranes(scenery: &Scenery, index: usize) -> Option<Mesh> {
     let (pane, mut builder) = (&scenery.frame.panes[index], Builder::default());
-    let plain = scenery.field.theme.palette().hue(pane.method.hue);
+    // The light theme's colours are made for text, and would be murky in shade.
+    let [own, bright] = [scenery.field.theme, Theme::Dark].map(|theme| theme.palette().hue(pane.method.hue));
+    let plain = own.lerp_to_gamma(bright, 0.75);
     for body in &pane.snapshot.bodies {
         let Topology::Mesh(triangles) = &body.topology else { continue };
         let shift = homeward(&pane.snapshot.domain, vector::mean(&body.markers));

@@ -132,7 +132,7 @@ impl Canvas<'_> {
 
     fn ring(&self, ring: &[Pos2], colour: Color32, width: f32) {
         let line = thinned(ring.iter().copied());
-        let casing = Stroke::new(width + 2.5, self.palette.well.gamma_multiply(0.85));
+        let casing = Stroke::new(width + 2.0, self.palette.well);
         self.painter.add(Shape::closed_line(line.clone(), casing));
         self.painter.add(Shape::closed_line(line, Stroke::new(width, colour)));
     }

@@ -118,7 +118,7 @@ impl Gauge {
         let peak = if peak.is_finite() { peak.clamp(Self::FLOOR, 1e30) } else { Self::FLOOR };
         let fitting = round_up(0.8 * peak);
         let (mut now, mut goal) = self.levels.unwrap_or((fitting, fitting));
-        let is_far_below = peak < goal / 3.0;
+        let is_far_below = peak < goal / 2.2;
         self.slack = if is_far_below { self.slack + elapsed.unwrap_or(f64::INFINITY) } else { 0.0 };
         if peak > 1.5 * goal || self.slack > 1.0 {
             goal = fitting;

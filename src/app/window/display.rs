@@ -5,8 +5,11 @@ use strum::{EnumMessage, IntoEnumIterator};
 
 use super::run::Run;
 use super::settings::{heading, row, wide_slider};
+use crate::app::figures::round_up;
 use crate::scene::settings::Setting;
 use crate::scene::view::{Overlay, Plot, View};
+use crate::sim::session::Frame;
+use crate::text::number;
 
 fn declared(key: &str) -> (&'static str, &'static str) {
     Setting::of(key).map_or(("", ""), |setting| (setting.label, setting.help))
@@ -42,32 +45,25 @@ pub fn show(ui: &mut Ui, run: &mut Run) {
                 None => {}
             }
         }
-        colour_range(ui, peak_of(&run.frame), &mut view.range);
+        colour_range(ui, &run.frame, &mut view.range);
     });
 }
 
-/// The largest value of the field on show.
-fn peak_of(frame: &crate::sim::session::Frame) -> impl FnOnce() -> f64 {
-    || {
-        let values = frame.panes.iter().flat_map(|pane| &pane.snapshot.planes).flat_map(|plane| &plane.values);
-        crate::app::figures::round_up(values.fold(1e-10, |peak, value| f64::from(value.abs()).max(peak)))
-    }
+/// The largest value of the field on show, rounded up.
+fn peak(frame: &Frame) -> f64 {
+    let values = frame.panes.iter().flat_map(|pane| &pane.snapshot.planes).flat_map(|plane| &plane.values);
+    round_up(values.fold(1e-10, |peak, value| f64::from(value.abs()).max(peak)))
 }
 
-fn colour_range(ui: &mut Ui, peak: impl FnOnce() -> f64, range: &mut Option<f64>) {
+fn colour_range(ui: &mut Ui, frame: &Frame, range: &mut Option<f64>) {
     ui.horizontal(|ui| {
         let mut is_fixed = range.is_some();
         if ui.checkbox(&mut is_fixed, "Fixed colour range").on_hover_text(declared("view.range").1).changed() {
-            *range = is_fixed.then(peak);
+            *range = is_fixed.then(|| peak(frame));
         }
         if let Some(top) = range {
             let speed = 0.01 * *top;
-            ui.add(
-                DragValue::new(top)
-                    .speed(speed)
-                    .range(1e-30..=1e30)
-                    .custom_formatter(|top, _| crate::text::number(top)),
-            );
+            ui.add(DragValue::new(top).speed(speed).range(1e-30..=1e30).custom_formatter(|top, _| number(top)));
         }
     });
 }

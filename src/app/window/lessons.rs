@@ -114,9 +114,7 @@ impl Studio {
             });
         });
         ScrollArea::vertical().id_salt(&step.title).auto_shrink(false).show(ui, |ui| {
-            let prose = |text: &str| {
-                RichText::new(text.split_whitespace().collect::<Vec<_>>().join(" ")).size(15.5).line_height(Some(22.0))
-            };
+            let prose = |text: &str| RichText::new(text).size(15.5).line_height(Some(22.0));
             ui.spacing_mut().item_spacing.y = 12.0;
             ui.heading(&step.title);
             step.text.split("\n\n").for_each(|paragraph| drop(ui.label(prose(paragraph))));

@@ -40,11 +40,6 @@ use crate::error::{Error, Result};
 use crate::sim::session::Session;
 use crate::sim::session::worker::Waker;
 
-/// Why no window can open, if that is so. Bevy would panic.
-fn obstacle() -> Option<String> {
-    display_obstacle().or_else(super::adapter_obstacle)
-}
-
 #[cfg(not(all(unix, not(target_os = "macos"))))]
 fn display_obstacle() -> Option<String> {
     None
@@ -57,7 +52,9 @@ fn display_obstacle() -> Option<String> {
         .then(|| "there is no display".to_owned())
 }
 
-/// An app with a window. A display that is named but cannot be used shows only as a panic in Bevy's set-up.
+/// An app with a window. A display that cannot be used, or a missing adapter, shows as a panic in Bevy's set-up.
+///
+/// Asking for an adapter beforehand would connect to the display and leave, on which a bare X server resets.
 fn connect() -> Result<App, String> {
     let window = Window {
         title: "ibscope".to_owned(),
@@ -72,8 +69,8 @@ fn connect() -> Result<App, String> {
     std::panic::set_hook(usual_hook);
     app.map_err(|panic| match panic.downcast_ref::<String>() {
         Some(cause) if cause.contains("libxkbcommon") => "the library libxkbcommon-x11 is missing".to_owned(),
-        Some(cause) if !cause.contains("event loop") => format!("it could not be made ({cause})"),
-        _ => "the display cannot be reached".to_owned(),
+        Some(cause) if cause.contains("event loop") => "the display cannot be reached".to_owned(),
+        cause => super::adapter_obstacle().or(cause.cloned()).unwrap_or_else(|| "it could not be made".to_owned()),
     })
 }
 
@@ -83,7 +80,7 @@ pub struct Opening(App);
 impl Opening {
     /// Fails with the reason why there can be no window.
     pub fn prepare() -> Result<Self, String> {
-        obstacle().map_or_else(connect, Err).map(Self)
+        display_obstacle().map_or_else(connect, Err).map(Self)
     }
 
     /// Shows `session`, which came from `source`, until the window is closed.

@@ -12,6 +12,9 @@ use crate::scene::settings::{Range, Setting};
 use crate::sim::session::Intent;
 use crate::text::number;
 
+/// A value of more characters than this gets a line of its own.
+const SHORT: usize = 9;
+
 /// What the controls remember from frame to frame.
 #[derive(Default)]
 pub struct Knobs {
@@ -70,7 +73,12 @@ impl Knobs {
         let (Some(setting), Some(text)) = (Setting::of(key), self.config(run).text(key)) else { return };
         let name = name.unwrap_or_else(|| name_of(setting));
         let Range::Choice(choices) = setting.range else {
-            row(ui, &name, setting.help, |ui| self.entry(ui, run, key, text).on_hover_text(setting.help));
+            if text.len() > SHORT {
+                ui.label(&name).on_hover_text(setting.help);
+                self.entry(ui, run, key, text).on_hover_text(setting.help);
+            } else {
+                row(ui, &name, setting.help, |ui| self.entry(ui, run, key, text).on_hover_text(setting.help));
+            }
             return self.slider(ui, run, key, &name, setting);
         };
         let list = |ui: &mut Ui| {
@@ -87,9 +95,9 @@ impl Knobs {
         let held = self.held.as_ref().filter(|(held, ..)| held == key).map(|&(_, value, _)| number(value));
         let typed = self.typed.take_if(|(typed, _)| typed == key).map(|(_, text)| text);
         let mut text = typed.or(held).unwrap_or_else(|| written.clone());
-        let width = if text.len() > 9 { ui.available_width() - 10.0 } else { 70.0 };
-        let field = TextEdit::singleline(&mut text).id_salt(key).desired_width(width);
-        let response = ui.add(field.horizontal_align(if width == 70.0 { Align::RIGHT } else { Align::LEFT }));
+        let (width, align) = if written.len() > SHORT { (f32::INFINITY, Align::LEFT) } else { (76.0, Align::RIGHT) };
+        let field = TextEdit::singleline(&mut text).id(egui::Id::new(key));
+        let response = ui.add(field.desired_width(width).horizontal_align(align));
         if response.has_focus() {
             self.typed = Some((key.to_owned(), text));
         } else if response.lost_focus() && text != written && !ui.input(|input| input.key_pressed(egui::Key::Escape)) {

@@ -14,7 +14,7 @@ use crate::vector::Point;
 const SAMPLES: usize = 800;
 const MOMENTS: f64 = 100.0;
 /// The fewest steps between saved states, which keeps their cost small beside that of the steps.
-const STEPS_A_MOMENT: f64 = 100.0;
+const STEPS_A_MOMENT: f64 = 200.0;
 
 /// One point of the plots.
 #[derive(Debug)]

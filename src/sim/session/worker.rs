@@ -13,8 +13,9 @@ use crate::scene::view::View;
 use crate::scene::{Change, Scene};
 use crate::sim::snapshot::Request;
 
-/// The share of the solver's time that frames, samples and saved states may take when it has none to spare.
-const OBSERVING_SHARE: f64 = 0.04;
+/// The share of the solver's time that frames and samples may take when it has none to spare.
+/// Saved states come on top, and are kept cheap by their spacing.
+const OBSERVING_SHARE: f64 = 0.033;
 /// The most time that can be saved up for them, in seconds.
 const MOST_CREDIT: f64 = 0.005;
 /// How long the solver goes without looking for commands, and how long it rests when it is ahead.
@@ -313,7 +314,7 @@ impl Worker {
             self.tally = (Instant::now(), 0);
         }
         self.earn(OBSERVING_SHARE * stepping.as_secs_f64());
-        self.spend(upkeep);
+        self.playback.observing += upkeep;
         is_busy
     }
 
