@@ -114,9 +114,7 @@ impl Studio {
             });
         });
         ScrollArea::vertical().id_salt(&step.title).auto_shrink(false).show(ui, |ui| {
-            let prose = |text: &str| {
-                RichText::new(text.split_whitespace().collect::<Vec<_>>().join(" ")).size(15.5).line_height(Some(22.0))
-            };
+            let prose = |text: &str| RichText::new(text).size(15.5).line_height(Some(22.0));
             ui.spacing_mut().item_spacing.y = 12.0;
             ui.heading(&step.title);
             step.text.split("\n\n").for_each(|paragraph| drop(ui.label(prose(paragraph))));
@@ -124,9 +122,8 @@ impl Studio {
             egui::Frame::new().fill(palette.stage).corner_radius(6).inner_margin(12).show(ui, |ui| {
                 ui.set_width(ui.available_width());
                 ui.label(prose(&invitation.text));
-                let button = Button::new(if course.has_tried { "Done" } else { "Try it" })
-                    .fill(palette.accent)
-                    .min_size(egui::vec2(84.0, 28.0));
+                let button = Button::new(if course.has_tried { "Done" } else { "Try it" }).fill(palette.accent);
+                ui.spacing_mut().button_padding = egui::vec2(18.0, 5.0);
                 if ui.add_enabled(!course.has_tried, button).clicked() {
                     self.accept_invitation();
                 }

@@ -13,8 +13,9 @@ use crate::scene::view::View;
 use crate::scene::{Change, Scene};
 use crate::sim::snapshot::Request;
 
-/// The share of the solver's time that frames, samples and saved states may take when it has none to spare.
-const OBSERVING_SHARE: f64 = 0.04;
+/// The share of the solver's time that frames and samples may take when it has none to spare.
+/// Saved states come on top, and are kept cheap by their spacing.
+const OBSERVING_SHARE: f64 = 0.033;
 /// The most time that can be saved up for them, in seconds.
 const MOST_CREDIT: f64 = 0.005;
 /// How long the solver goes without looking for commands, and how long it rests when it is ahead.
@@ -51,6 +52,8 @@ pub enum Command {
     SaveCheckpoint(PathBuf, View),
     /// Asks for a [`Report::Replay`].
     Replay(View),
+    /// Asks for a [`Report::Picture`].
+    Picture(Request),
 }
 
 pub enum Source {
@@ -68,6 +71,8 @@ pub enum Report {
     },
     /// A second session that plays this one from its start.
     Replay(Box<Session>),
+    /// A frame of the present moment, made to order.
+    Picture(Box<Frame>),
     Failed(Error),
 }
 
@@ -262,6 +267,10 @@ impl Worker {
                 session.save_checkpoint(&path, &view)?;
                 self.report(Report::Saved { path, revision: self.session.revision });
             }
+            Command::Picture(request) => {
+                let frame = session.frame(&request);
+                self.report(Report::Picture(Box::new(frame)));
+            }
             Command::Replay(view) => self.report(Report::Replay(Box::new(Session::new(&self.session.scene(&view)?)?))),
         }
         if self.session.goal == 0.0 {
@@ -305,7 +314,7 @@ impl Worker {
             self.tally = (Instant::now(), 0);
         }
         self.earn(OBSERVING_SHARE * stepping.as_secs_f64());
-        self.spend(upkeep);
+        self.playback.observing += upkeep;
         is_busy
     }
 
