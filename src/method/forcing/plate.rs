@@ -3,9 +3,13 @@
 //! The displacement lives on the nodes of bilinear finite elements, which move with the fluid. Each element's
 //! strain is measured after turning it back. The fluid keeps the plate's true area, so a turn that was
 //! taken for a compression would stiffen it greatly.
+//!
+//! Elements are coarser than the grid, and meet it at points that are finer. The fluid then feels every
+//! way in which the plate can deform; with a node at each point, the ways that it hardly feels would creep for ever.
 
 use std::array::from_fn;
 
+use ndarray::{Array2, ArrayView2, Axis, s};
 use serde::{Deserialize, Serialize};
 
 use crate::body::rigid::{Pose, turned};
@@ -14,13 +18,14 @@ use crate::kernel::{Kernel, Profile};
 use crate::parallel::vectorized;
 use crate::vector::{Point, add, add_scaled, dot, sub, unit};
 
-/// The longest side of an element, in cells. Any longer, and fluid would pass between the nodes.
-const ELEMENT: f64 = 0.7;
-/// The kernel that ties nodes to the grid, and its width.
+/// About how long an element is, and the most that its points are apart, in cells.
+const ELEMENT: f64 = 2.0;
+const POINTS: f64 = 0.7;
+/// The kernel that ties points to the grid, and its width.
 const KERNEL: Kernel = Kernel::Bspline3;
 const WIDTH: usize = 3;
 
-/// The faces that one component of a node reads along each axis, with their weights.
+/// The faces that one component of a point reads along each axis, with their weights.
 type Taps = [[(usize, f64); WIDTH]; 2];
 
 pub struct Plate {
@@ -29,6 +34,9 @@ pub struct Plate {
     pub rest: Vec<Point<2>>,
     pub state: PlateState,
     is_clamped: Vec<bool>,
+    /// Along each axis: the values at the points of values at the nodes, and the least-squares fit that goes back.
+    shapes: [Array2<f64>; 2],
+    fits: [Array2<f64>; 2],
     /// The force on each of an element's four corners from a displacement of each, along each axis.
     element: [[f64; 8]; 8],
     profile: Profile,
@@ -42,11 +50,52 @@ pub struct PlateState {
     pub load: Pose,
 }
 
+/// (NᵀN)⁻¹Nᵀ for the shape functions N, with zeros for the ends that are clamped.
+fn fit(shape: &Array2<f64>, is_clamped: [bool; 2]) -> Array2<f64> {
+    let mut free = shape.clone();
+    let ends =
+        [0, shape.ncols() - 1].into_iter().zip(is_clamped).filter_map(|(node, is_clamped)| is_clamped.then_some(node));
+    ends.clone().for_each(|node| free.column_mut(node).fill(0.0));
+    let (mut gram, mut fit) = (free.t().dot(&free), free.reversed_axes());
+    ends.for_each(|node| gram[[node, node]] = 1.0);
+    // The matrix is tridiagonal: eliminate downward, then upward.
+    let pairs = (1..gram.nrows()).map(|node| (node - 1, node));
+    for (from, to) in pairs.clone().chain(pairs.rev().map(|(low, high)| (high, low))) {
+        let factor = -gram[[to, from]] / gram[[from, from]];
+        for matrix in [&mut gram, &mut fit] {
+            let (from, mut to) = matrix.multi_slice_mut((s![from, ..], s![to, ..]));
+            to.scaled_add(factor, &from);
+        }
+    }
+    fit / gram.diag().insert_axis(Axis(1))
+}
+
+/// Applies one matrix along each axis of a lattice of vectors.
+fn mapped([across, up]: [ArrayView2<f64>; 2], vectors: &[Point<2>]) -> Vec<Point<2>> {
+    let [x, y] = [0, 1].map(|axis| {
+        across
+            .dot(&Array2::from_shape_fn((across.ncols(), up.ncols()), |(i, j)| vectors[i * up.ncols() + j][axis]))
+            .dot(&up.t())
+    });
+    x.iter().zip(&y).map(|(&x, &y)| [x, y]).collect()
+}
+
 impl Plate {
     /// A rectangle with the lowest and highest corner `bounds`, held wherever `is_on_wall`.
     pub fn new([low, high]: [Point<2>; 2], h: f64, is_on_wall: impl Fn(Point<2>) -> bool) -> Self {
         let size = sub(high, low);
-        let counts = size.map(|length| (length / (ELEMENT * h)).ceil().max(2.0) as usize + 1);
+        let elements = size.map(|length| (length / (ELEMENT * h)).round().max(1.0) as usize);
+        let counts = elements.map(|count| count + 1);
+        let is_side_clamped = |axis: usize| {
+            [low, high].map(|end| is_on_wall(from_fn(|a| if a == axis { end[a] } else { low[a] + size[a] / 2.0 })))
+        };
+        let shapes = [0, 1].map(|axis| {
+            let each = (size[axis] / elements[axis] as f64 / (POINTS * h)).ceil().max(2.0) as usize;
+            let hat = |(point, node): (usize, usize)| {
+                (1.0 - ((point as f64 + 0.5) / each as f64 - node as f64).abs()).max(0.0)
+            };
+            Array2::from_shape_fn((each * elements[axis], counts[axis]), hat)
+        });
         let node = |index: usize| {
             [0, 1].map(|axis| {
                 low[axis] + size[axis] * [index / counts[1], index % counts[1]][axis] as f64 / (counts[axis] - 1) as f64
@@ -59,7 +108,9 @@ impl Plate {
             is_clamped: rest.iter().map(|&node| is_on_wall(node)).collect(),
             element: [[0.0; 8]; 8],
             profile: Profile::new(KERNEL),
-            stencils: vec![Default::default(); rest.len()],
+            stencils: vec![Default::default(); shapes[0].nrows() * shapes[1].nrows()],
+            fits: [0, 1].map(|axis| fit(&shapes[axis], is_side_clamped(axis))),
+            shapes,
             rest,
         }
     }
@@ -116,12 +167,13 @@ impl Plate {
         add(self.rest[node], self.state.displacements[node])
     }
 
-    /// Finds the weights of the nodes where they now stand. Faces on or beyond a wall get none, and nor do clamped nodes.
+    /// Finds the weights of the points where they now stand. Faces on or beyond a wall get none.
     pub fn locate(&mut self, mesh: &Mesh) {
-        let Self { stencils, rest, state, is_clamped, profile, .. } = self;
-        vectorized!(simd => for (node, stencil) in stencils.iter_mut().enumerate().filter(|&(node, _)| !is_clamped[node]) {
+        let nodes: Vec<_> = (0..self.rest.len()).map(|node| self.position(node)).collect();
+        let (points, profile) = (mapped(self.shapes.each_ref().map(|shape| shape.view()), &nodes), &self.profile);
+        vectorized!(simd => for (point, stencil) in points.iter().zip(&mut self.stencils) {
             for (axis, ruler) in mesh.0.iter().enumerate() {
-                let cells = (rest[node][axis] + state.displacements[node][axis] - ruler.ends()[0]) * ruler.per_width[1];
+                let cells = (point[axis] - ruler.ends()[0]) * ruler.per_width[1];
                 for (component, place, shift) in [(axis, Place::Face, 0.0), (1 - axis, Place::Centre, 0.5)] {
                     let (weights, unknowns) = (profile.weights(simd, cells - shift), ruler.unknowns(place));
                     for (lane, tap) in stencil[component][axis].iter_mut().enumerate() {
@@ -134,18 +186,21 @@ impl Plate {
         });
     }
 
+    /// The velocity of each node.
     pub fn interpolate(&self, field: &[Values; 2]) -> Vec<Point<2>> {
         let sum = |field: &Values, [rows, columns]: &Taps| {
             rows.iter()
                 .map(|&(i, across)| across * columns.iter().map(|&(j, along)| along * field[[i, j]]).sum::<f64>())
                 .sum()
         };
-        self.stencils.iter().map(|stencil| [0, 1].map(|axis| sum(&field[axis], &stencil[axis]))).collect()
+        let at_points: Vec<_> =
+            self.stencils.iter().map(|stencil| [0, 1].map(|axis| sum(&field[axis], &stencil[axis]))).collect();
+        mapped(self.fits.each_ref().map(|fit| fit.view()), &at_points)
     }
 
-    /// Adds `factor` times each node's force to `field`.
+    /// Adds `factor` times each node's force to `field`, by the adjoint of that.
     pub fn spread(&self, factor: f64, forces: &[Point<2>], field: &mut [Values; 2]) {
-        for (stencil, force) in self.stencils.iter().zip(forces) {
+        for (stencil, force) in self.stencils.iter().zip(mapped(self.fits.each_ref().map(|fit| fit.t()), forces)) {
             for ((field, [rows, columns]), force) in field.iter_mut().zip(stencil).zip(force) {
                 for &(i, across) in rows {
                     columns.iter().for_each(|&(j, along)| field[[i, j]] += factor * force * across * along);
@@ -188,7 +243,7 @@ mod tests {
 
     #[test]
     fn a_uniform_strain_stores_its_exact_energy_however_the_plate_is_turned() {
-        let mut plate = Plate::new([[1.0, 0.0], [1.3, 0.8]], 0.1, |_| false);
+        let mut plate = Plate::new([[1.0, 0.0], [1.3, 0.8]], 0.05, |_| false);
         plate.set_material(26.0, 0.3);
         let (mu, lambda) = (10.0, 15.0);
         for ([a, b, d], angle) in [([0.1, 0.0, 0.0], 0.0f64), ([0.02, 0.05, -0.07], 0.8), ([0.0; 3], -2.0)] {

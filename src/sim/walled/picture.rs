@@ -17,8 +17,6 @@ use crate::vector::{self, Point, resized};
 
 /// The most samples across a picture of a stretched grid.
 const SAMPLES: f64 = 640.0;
-/// How many elements apart the lines on a plate are drawn.
-const MESH_LINES: usize = 3;
 
 impl Projecting {
     pub(super) fn picture(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot {
@@ -47,12 +45,8 @@ impl Projecting {
                 }
                 Object::Elastic(plate) => {
                     let [columns, rows] = plate.counts;
-                    let up = (0..columns)
-                        .step_by(MESH_LINES)
-                        .flat_map(|i| (1..rows).map(move |j| [i * rows + j - 1, i * rows + j]));
-                    let across = (0..rows)
-                        .step_by(MESH_LINES)
-                        .flat_map(|j| (1..columns).map(move |i| [(i - 1) * rows + j, i * rows + j]));
+                    let up = (0..columns).flat_map(|i| (1..rows).map(move |j| [i * rows + j - 1, i * rows + j]));
+                    let across = (0..rows).flat_map(|j| (1..columns).map(move |i| [(i - 1) * rows + j, i * rows + j]));
                     let lines = up.chain(across).map(|ends| ends.map(|node| plate.position(node))).collect();
                     (
                         plate.rim().map(|node| plate.position(node)).collect(),

@@ -61,7 +61,7 @@ pub fn plate(lab: &mut Lab) -> Result<()> {
     let grids = if lab.is_quick { [10, 20, 40] } else { [20, 40, 80] };
     // A slow flow keeps the deflection small, so that the load stays the same as the plate bends.
     let mut bend = |cells: u32, modulus: u32, corrections: u32| -> Result<[f64; 2]> {
-        let inflow = "domain.boundary.left.velocity=['0.4*y*(1 - y)*tanh(4*t)^2', 0]; fluid.viscosity=0.1";
+        let inflow = "domain.boundary.left.velocity=['0.8*y*(1 - y)*tanh(4*t)^2', 0]";
         let changes = format!(
             "{inflow}; domain.cells=[{},{cells}]; body.0.modulus={modulus}; coupling.corrections={corrections}; time.end=3",
             3 * cells
