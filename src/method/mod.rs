@@ -1,4 +1,5 @@
 //! One folder for each family of methods. No family uses another.
 
 pub mod forcing;
+pub mod layers;
 pub mod membrane;

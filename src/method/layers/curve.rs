@@ -1,0 +1,83 @@
+//! A closed curve as evenly spaced points with normals, and where it is at one moment.
+
+use std::f64::consts::TAU;
+
+use crate::body::curve::polygon_area;
+use crate::body::rigid::{Pose, turned};
+use crate::vector::{Point, add, add_scaled, dot, norm, scale, sub};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    pub points: Vec<Point<2>>,
+    /// The outward normal at each point, times the length that the point stands for.
+    pub areas: Vec<Point<2>>,
+    /// The distance between points, along the curve.
+    pub spacing: f64,
+    /// The point that it turns about.
+    pub pivot: Point<2>,
+    /// A circle about the pivot turns into itself, so its points can stay where they are.
+    pub is_round: bool,
+}
+
+impl Curve {
+    /// `count` points on the curve that `at` traces, in either direction, from 0 to 2π.
+    pub fn sample(at: impl Fn(f64) -> Point<2>, count: usize, pivot: Point<2>) -> Self {
+        let pieces = 64 * count;
+        let fine = |index: f64| at(TAU * index / pieces as f64);
+        let mut lengths = vec![0.0];
+        for piece in 0..pieces {
+            lengths.push(lengths[piece] + norm(sub(fine(piece as f64 + 1.0), fine(piece as f64))));
+        }
+        let spacing = lengths[pieces] / count as f64;
+        let along = |length: f64| {
+            let piece = lengths.partition_point(|&start| start <= length).clamp(1, pieces) - 1;
+            fine(piece as f64 + (length - lengths[piece]) / (lengths[piece + 1] - lengths[piece]))
+        };
+        let [points, midpoints] =
+            [0.0, 0.5].map(|part| (0..count).map(|m| along((m as f64 + part) * spacing)).collect::<Vec<_>>());
+        // Differences of the positions sum to zero around the curve, as eq. 145 requires. These are of fourth order.
+        let outward = polygon_area(&points).signum();
+        let area = |m: usize| {
+            let (before, after) = ((m + count - 1) % count, (m + 1) % count);
+            let (near, far) = (sub(midpoints[m], midpoints[before]), sub(points[after], points[before]));
+            let tangent = add_scaled(scale(4.0 / 3.0, near), -1.0 / 6.0, far);
+            scale(outward, [tangent[1], -tangent[0]])
+        };
+        let radius = |point: &Point<2>| norm(sub(*point, pivot));
+        let is_round =
+            points.iter().chain(&midpoints).all(|point| (radius(point) / radius(&points[0]) - 1.0).abs() < 1e-10);
+        Self { areas: (0..count).map(area).collect(), points, spacing, pivot, is_round }
+    }
+
+    /// The curve turned about its pivot, which goes to where `pose` says.
+    pub fn placed(&self, pose: Pose) -> Self {
+        let turn = if self.is_round { (0.0, 1.0) } else { pose.angular.sin_cos() };
+        Self {
+            points: self.arms().map(|arm| add(pose.linear, turned(arm, turn))).collect(),
+            areas: self.areas.iter().map(|&area| turned(area, turn)).collect(),
+            pivot: pose.linear,
+            ..*self
+        }
+    }
+
+    /// Each point, from the pivot.
+    pub fn arms(&self) -> impl Iterator<Item = Point<2>> {
+        self.points.iter().map(|&point| sub(point, self.pivot))
+    }
+
+    /// The area inside, by the divergence theorem.
+    pub fn area(&self) -> f64 {
+        self.arms().zip(&self.areas).map(|(arm, &area)| dot(arm, area)).sum::<f64>() / 2.0
+    }
+
+    /// The sides of the polygon through the points.
+    pub fn sides(&self) -> impl Iterator<Item = [Point<2>; 2]> + Clone {
+        self.points.iter().zip(self.points.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+    }
+
+    pub fn contains(&self, [x, y]: Point<2>) -> bool {
+        let is_to_the_right =
+            |[a, b]: &[Point<2>; 2]| (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
+        self.sides().filter(is_to_the_right).count() % 2 == 1
+    }
+}

@@ -1,0 +1,148 @@
+//! What makes a set of curves unfit for the method.
+
+use std::fmt;
+
+use super::Curve;
+use crate::grid::Grid;
+use crate::text::number;
+use crate::vector::{Point, dot, norm, sub};
+
+/// The least distance between neighbours along a curve, in cells. Closer points ask more of the grid than it holds.
+const MIN_SPACING: f64 = 0.9;
+/// The least distance between any two points, in cells. Those on the two sides of a corner may come this close.
+const MIN_DISTANCE: f64 = 0.5;
+/// The least distance to the grid's edge, in cells: half the widest kernel, and one more for its differences.
+const MARGIN: f64 = 4.0;
+/// The most points in all. A flow keeps two dense matrices with twice as many rows.
+pub const MAX_POINTS: usize = 4000;
+
+/// Bodies count from 0, and distances are in cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Flaw {
+    Crossing {
+        bodies: [usize; 2],
+        at: Point<2>,
+    },
+    Crowded {
+        body: usize,
+        spacing: f64,
+    },
+    Pinched {
+        bodies: [usize; 2],
+        at: Point<2>,
+        distance: f64,
+    },
+    NearEdge {
+        body: usize,
+        at: Point<2>,
+    },
+    /// The Schur complement has no Cholesky factor.
+    Singular,
+}
+
+impl Flaw {
+    /// The body to alter.
+    pub fn body(&self) -> usize {
+        match *self {
+            Self::Crossing { bodies: [_, body], .. } | Self::Pinched { bodies: [_, body], .. } => body,
+            Self::Crowded { body, .. } | Self::NearEdge { body, .. } => body,
+            Self::Singular => 0,
+        }
+    }
+
+    /// Finds what is wrong with a shape in any pose, if cells of side `h` are to tell its points apart.
+    pub fn check_shape(body: usize, curve: &Curve, h: f64) -> Result<(), Self> {
+        if curve.spacing < MIN_SPACING * h {
+            return Err(Self::Crowded { body, spacing: curve.spacing / h });
+        }
+        check_pair([body; 2], [curve; 2], h)
+    }
+
+    /// Finds what is wrong with where the shapes are.
+    pub fn check_places(curves: &[Curve], grid: &Grid<2>) -> Result<(), Self> {
+        let is_clear = |point: Point<2>| {
+            let mut axes = grid.in_cells(point).into_iter().zip(grid.cells);
+            axes.all(|(at, cells)| at.min(cells as f64 - at) > MARGIN - 1e-9)
+        };
+        for (body, curve) in curves.iter().enumerate() {
+            if let Some(&at) = curve.points.iter().find(|&&point| !is_clear(point)) {
+                return Err(Self::NearEdge { body, at });
+            }
+            (0..body).try_for_each(|other| check_pair([other, body], [&curves[other], curve], grid.h))?;
+        }
+        Ok(())
+    }
+}
+
+fn check_pair(bodies: [usize; 2], [first, second]: [&Curve; 2], h: f64) -> Result<(), Flaw> {
+    let (reach, mut pinch) = (first.spacing + second.spacing + h, Ok(()));
+    for (index, side) in first.sides().enumerate() {
+        for other in second.sides().skip(if bodies[0] == bodies[1] { index + 1 } else { 0 }) {
+            let (at, gap) = (side[0], sub(other[0], side[0]));
+            if dot(gap, gap) > reach * reach {
+                continue;
+            }
+            if straddles(side, other) && straddles(other, side) {
+                return Err(Flaw::Crossing { bodies, at });
+            }
+            if norm(gap) < MIN_DISTANCE * h {
+                pinch = Err(Flaw::Pinched { bodies, at, distance: norm(gap) / h });
+            }
+        }
+    }
+    pinch
+}
+
+/// Whether the `ends` lie clearly on opposite sides of the line through `from` and `to`.
+fn straddles([from, to]: [Point<2>; 2], ends: [Point<2>; 2]) -> bool {
+    let along = sub(to, from);
+    let [a, b] = ends.map(|end| dot([-along[1], along[0]], sub(end, from)) / dot(along, along));
+    a.min(b) < -1e-9 && a.max(b) > 1e-9
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = |[x, y]: Point<2>| format!("({}, {})", number(x), number(y));
+        match *self {
+            Self::Crossing { bodies: [a, b], at } if a == b => {
+                write!(
+                    f,
+                    "the curve crosses itself near {}, so it has no one inside. Draw it without the loop",
+                    place(at)
+                )
+            }
+            Self::Crossing { bodies: [other, _], at } => {
+                write!(f, "the curve crosses that of body {other} near {}. Keep the two apart", place(at))
+            }
+            Self::Crowded { spacing, .. } => write!(
+                f,
+                "its points are too close together: {} cells apart, and the grid cannot tell them apart below \
+                 {MIN_SPACING}. Use spacing = \"1.5*h\"",
+                number(spacing),
+            ),
+            Self::Pinched { bodies: [a, b], at, distance } => write!(
+                f,
+                "{} too close together near {}: {} cells apart, and they need {MIN_DISTANCE}. {}, or use a finer grid",
+                if a == b {
+                    "two of its points are".to_owned()
+                } else {
+                    format!("its points and those of body {a} are")
+                },
+                place(at),
+                number(distance),
+                if a == b { "Blunt the corner or widen the neck there" } else { "Keep the two apart" },
+            ),
+            Self::NearEdge { at, .. } => write!(
+                f,
+                "it is too near the grid's edge at {}: its layers need {MARGIN} cells all round. \
+                 Enlarge the domain, or move the body inwards",
+                place(at),
+            ),
+            Self::Singular => write!(
+                f,
+                "the points are too close together for this kernel to tell them apart. \
+                 Widen their spacing, or use the kernel `yang3`"
+            ),
+        }
+    }
+}

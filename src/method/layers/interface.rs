@@ -1,0 +1,118 @@
+//! Curves immersed in the grid: their layers, their mask, and the data on their two sides. Section 3.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::stamp::Delta;
+use super::{Curve, Field, Flaw, Site};
+use crate::elliptic::Unbounded;
+use crate::grid::Grid;
+use crate::kernel::{Kernel, Profile};
+use crate::vector::{Point, add, scale, sub};
+
+/// Closed curves at one moment. Data on it run through the points of one curve after another.
+pub struct Interface {
+    pub grid: Grid<2>,
+    pub kernel: Kernel,
+    pub curves: Vec<Curve>,
+    pub(super) deltas: Vec<Delta>,
+}
+
+impl Interface {
+    pub fn new(grid: Grid<2>, kernel: Kernel, curves: Vec<Curve>) -> Result<Self, Flaw> {
+        Flaw::check_places(&curves, &grid)?;
+        let profile = Profile::new(kernel);
+        let points = curves.iter().flat_map(|curve| &curve.points);
+        Ok(Self { deltas: points.map(|&point| Delta::new(&grid, &profile, point)).collect(), grid, kernel, curves })
+    }
+
+    /// The places of each curve's points in data on the interface.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.curves.iter().scan(0, |end, curve| Some(std::mem::replace(end, *end + curve.points.len())..*end))
+    }
+
+    /// n ds at each point.
+    pub fn areas(&self) -> impl Iterator<Item = Point<2>> {
+        self.curves.iter().flat_map(|curve| curve.areas.iter().copied())
+    }
+
+    /// Adds R s to a field at `site`. Each amount is a strength times ds.
+    pub fn add_single_layer(&self, site: Site, amounts: impl Iterator<Item = f64>, field: &mut Field) {
+        for (delta, amount) in self.deltas.iter().zip(amounts) {
+            delta.at(site).spread(amount / self.grid.cell_volume(), field);
+        }
+    }
+
+    /// Adds D R_F (d n) to a field at the centres.
+    pub fn add_double_layer(&self, strengths: impl Iterator<Item = f64>, field: &mut Field) {
+        for ((delta, area), strength) in self.deltas.iter().zip(self.areas()).zip(strengths) {
+            for (stamp, part) in delta.divergence().iter().zip(area) {
+                stamp.spread(strength * part / self.grid.cell_volume(), field);
+            }
+        }
+    }
+
+    /// Rᵀ f of a field at the centres.
+    pub fn interpolate(&self, field: &Field) -> impl Iterator<Item = f64> {
+        self.deltas.iter().map(|delta| delta.at(Site::Centre).read(field))
+    }
+
+    /// H⁻ = −L⁻¹ D R_F n at the centres, eq. 32: 1 inside and 0 outside. A curve within another bounds a hole.
+    pub fn mask(&self, solver: &mut Unbounded) -> Field {
+        let jumps = self.curves.iter().enumerate().flat_map(|(body, curve)| {
+            let around = self
+                .curves
+                .iter()
+                .enumerate()
+                .filter(|&(other, outer)| other != body && outer.contains(curve.points[0]));
+            std::iter::repeat_n(if around.count() % 2 == 0 { -1.0 } else { 1.0 }, curve.points.len())
+        });
+        let mut mask = Field::zeros(self.grid.cells);
+        self.add_double_layer(jumps, &mut mask);
+        solver.solve(&mut mask);
+        mask
+    }
+}
+
+/// Something that may differ between the two sides of a curve.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sides<T> {
+    pub inside: T,
+    pub outside: T,
+}
+
+impl<T> Sides<T> {
+    pub fn map<'a, U>(&'a self, mut change: impl FnMut(&'a T) -> U) -> Sides<U> {
+        Sides { inside: change(&self.inside), outside: change(&self.outside) }
+    }
+}
+
+/// An interface with Dirichlet data of `C` components on each side.
+#[derive(Clone)]
+pub struct Boundary<const C: usize> {
+    pub interface: Arc<Interface>,
+    /// Outside less inside: the strength of the double layer, eq. 52.
+    pub jumps: Vec<Point<C>>,
+    /// What the masked field is held to, eq. 53.
+    pub means: Vec<Point<C>>,
+}
+
+impl<const C: usize> Boundary<C> {
+    pub fn new(interface: Arc<Interface>, values: impl IntoIterator<Item = Sides<Point<C>>>) -> Self {
+        let split = |Sides { inside, outside }| (sub(outside, inside), scale(0.5, add(outside, inside)));
+        let (jumps, means) = values.into_iter().map(split).unzip();
+        Self { interface, jumps, means }
+    }
+
+    /// Whether a field that meets this boundary's constraint meets the other's.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.interface, &other.interface) && (&self.jumps, &self.means) == (&other.jumps, &other.means)
+    }
+}
+
+impl Boundary<1> {
+    /// What the interpolated `field` lacks at each point.
+    pub(super) fn defect(&self, field: &Field) -> Vec<f64> {
+        self.means.iter().zip(self.interface.interpolate(field)).map(|([mean], value)| mean - value).collect()
+    }
+}

@@ -1,0 +1,38 @@
+//! Immersed layers on an unbounded plane grid: Eldredge, "A method of immersed layers on Cartesian
+//! grids, with application to incompressible flows". Equation numbers are that paper's.
+//!
+//! One grid holds a *masked* field, f̄ = H⁺ f⁺ + H⁻ f⁻, made of a solution outside the interface and
+//! another inside. Its jump enters the equations as a known double layer. A single layer, whose
+//! strength is a Lagrange multiplier, holds its value on the interface to the mean of the two sides.
+//! With no jump this is the immersed boundary projection method of Taira and Colonius.
+//!
+//! A scalar lives at the centres of the grid's cells, and vorticity on its nodes, the outermost
+//! included. Beyond them sources are zero and potentials go on for ever.
+
+mod convection;
+mod curve;
+mod diffusion;
+pub mod exact;
+mod flaw;
+mod flow;
+mod herk;
+mod interface;
+pub mod poisson;
+mod schur;
+mod stamp;
+#[cfg(test)]
+mod tests;
+mod traction;
+mod transport;
+
+pub use self::curve::Curve;
+pub use self::flaw::{Flaw, MAX_POINTS};
+pub use self::flow::{Flow, Walls};
+pub use self::herk::{COURANT_LIMIT, FOURIER_LIMIT};
+pub use self::interface::{Boundary, Interface, Sides};
+pub use self::stamp::Site;
+pub use self::traction::filter;
+pub use self::transport::{Conditions, Transport};
+
+/// Values on the grid, indexed along x and then y.
+pub type Field = ndarray::Array2<f64>;
