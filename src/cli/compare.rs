@@ -7,6 +7,7 @@ use super::{Options, output, run};
 use crate::error::{Error, Result};
 use crate::scene::{Change, Scene};
 use crate::sim::Simulation;
+use crate::sim::snapshot::Request;
 use crate::text::number;
 
 /// The most runs that one comparison makes.
@@ -111,10 +112,15 @@ pub fn compare(runs: &[(Vec<Change>, Scene)], folder: Option<&Path>, as_json: bo
         let summary = simulation.summary();
         let volumes: Vec<String> =
             summary.bodies.iter().filter_map(|body| body.volume_change.map(run::percent)).collect();
+        // Where no area can change, the number that the window shows takes its column.
+        let readout = simulation.snapshot_of(&Request::default()).readout.filter(|_| volumes.is_empty());
+        if let Some((name, _)) = readout {
+            name.clone_into(&mut rows[0][2]);
+        }
         let mut row = vec![
             label,
             number(summary.time),
-            volumes.join(", "),
+            readout.map_or_else(|| volumes.join(", "), |(_, value)| number(value)),
             number(summary.max_velocity),
             number(summary.kinetic_energy),
         ];

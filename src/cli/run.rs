@@ -95,6 +95,10 @@ pub fn finish(run: &mut Simulation, label: &str, folder: Option<&Path>) -> Resul
 /// The summary, and why the run stopped if it went unstable.
 pub fn json(run: &Simulation) -> serde_json::Value {
     let mut object = serde_json::json!(run.summary());
+    if let Some(entries) = object.as_object_mut().filter(|entries| entries.contains_key("scalar_total")) {
+        entries
+            .retain(|key, _| !["max_velocity", "max_divergence", "kinetic_energy", "momentum"].contains(&key.as_str()));
+    }
     if let Some(failure) = run.failure() {
         object["unstable"] = serde_json::json!(failure);
     }
@@ -111,13 +115,16 @@ fn report(title: &str, summary: &Summary) -> String {
         |vector: &[f64]| format!("({})", vector.iter().map(|&entry| number(entry)).collect::<Vec<_>>().join(", "));
     let pace =
         summary.seconds_per_step.map(|seconds| format!(", {} ms each", number(1e3 * seconds))).unwrap_or_default();
-    let measure = if summary.momentum.len() == 2 { "area" } else { "volume" };
+    let measure = if summary.momentum.len() == 3 { "volume" } else { "area" };
     let mut rows = vec![
         ("time".to_owned(), format!("{} after {} steps{pace}", number(summary.time), summary.steps)),
         ("peak velocity".to_owned(), number(summary.max_velocity)),
         ("peak divergence".to_owned(), number(summary.max_divergence)),
         ("kinetic energy".to_owned(), number(summary.kinetic_energy)),
     ];
+    if let Some(total) = summary.scalar_total {
+        rows.splice(1.., [("scalar, in total".to_owned(), number(total))]);
+    }
     for (index, body) in summary.bodies.iter().enumerate() {
         rows.extend(body.volume.map(|volume| (format!("body {index} {measure}"), number(volume))));
         let changes = [
@@ -139,7 +146,8 @@ fn report(title: &str, summary: &Summary) -> String {
         rows.extend(entries.filter_map(|(name, value)| Some((format!("body {index} {name}"), value?))));
     }
     for (index, probe) in summary.probes.iter().enumerate() {
-        rows.push((format!("probe {index} velocity"), list(&probe.velocity)));
+        rows.extend((!probe.velocity.is_empty()).then(|| (format!("probe {index} velocity"), list(&probe.velocity))));
+        rows.extend(probe.scalar.map(|scalar| (format!("probe {index} scalar"), number(scalar))));
         rows.extend(probe.pressure.map(|pressure| (format!("probe {index} pressure"), number(pressure))));
     }
     format!("{title}\n{}", output::table(&rows.into_iter().map(|(name, value)| vec![name, value]).collect::<Vec<_>>()))

@@ -26,5 +26,12 @@ pub static BUILT_IN: &[(&str, &str)] = scenes![
     "passing",
     "falling-disk",
     "tumbling",
-    "plate"
+    "plate",
+    "layers-masks",
+    "layers-poisson",
+    "layers-heat",
+    "layers-plume",
+    "layers-spin",
+    "layers-square",
+    "layers-cylinder"
 ];

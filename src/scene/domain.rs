@@ -2,6 +2,7 @@
 
 use super::reader::{Node, Read};
 use super::settings::MAX_CELLS;
+use crate::grid::Grid;
 use crate::grid::mesh::stretched_lines;
 use crate::method::forcing::{Side, Sides};
 use crate::text::number;
@@ -40,6 +41,8 @@ pub enum Boundary {
     Periodic,
     /// In 2D, with at least one side that is not periodic.
     Sides(Sides),
+    /// In 2D: the box is the part of an infinite grid on which sources and vorticity are kept.
+    Unbounded,
 }
 
 /// A side as a scene names it.
@@ -50,16 +53,23 @@ enum SideName {
     Wall,
     Slip,
     Outflow,
+    Unbounded,
 }
 
 impl Boundary {
     fn read(node: &Node) -> Read<Self> {
+        if node.text().is_ok_and(|name| matches!(name.parse(), Ok(SideName::Unbounded))) {
+            return Ok(Self::Unbounded);
+        }
         let named = |node: &Node| {
             Ok(match node.or(SideName::Periodic, |node| node.one_of(<SideName as strum::VariantNames>::VARIANTS))? {
                 SideName::Periodic => Side::Periodic,
                 SideName::Wall => Side::Given,
                 SideName::Slip => Side::Slip,
                 SideName::Outflow => Side::Outflow,
+                SideName::Unbounded => {
+                    return Err(node.fault("one side alone cannot be unbounded. Write boundary = \"unbounded\""));
+                }
             })
         };
         let mut sides = [[Side::Periodic; 2]; 2];
@@ -173,10 +183,16 @@ impl Domain {
         add_scaled(self.origin, 0.5, self.size)
     }
 
+    /// The plane grid of a 2D box with equal cells.
+    pub fn plane_grid(&self) -> Grid<2> {
+        Grid { origin: resized(&self.origin), cells: [self.cells[0], self.cells[1]], h: self.h }
+    }
+
     pub fn sides(&self) -> Sides {
         match self.boundary {
             Boundary::Periodic => Sides([[Side::Periodic; 2]; 2]),
             Boundary::Sides(sides) => sides,
+            Boundary::Unbounded => Sides([[Side::Outflow; 2]; 2]),
         }
     }
 

@@ -142,6 +142,11 @@ impl Expr {
         stack[0]
     }
 
+    /// Whether it depends on the variable at `index` among those that it was parsed with.
+    pub fn uses(&self, index: usize) -> bool {
+        self.0.contains(&Op::Variable(index))
+    }
+
     pub fn as_constant(&self) -> Option<f64> {
         match self.0[..] {
             [Op::Number(value)] => Some(value),

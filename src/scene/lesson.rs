@@ -27,6 +27,7 @@ static BUILT_IN: &[(&str, &str)] = lessons![
     "stiffness",
     "resonance",
     "3d",
+    "sides",
     "projection",
     "forcing"
 ];

@@ -5,6 +5,7 @@
 use strum::VariantNames;
 
 use super::family::SchemeName;
+use super::family::unbounded::{Equation, Wetted};
 use super::shape::ShapeName;
 use super::view::{Overlay, Plot, Quantity, Surface};
 use crate::body::Law;
@@ -102,6 +103,14 @@ pub static SETTINGS: &[Setting] = &[
     fixed("fluid.velocity", "Initial velocity", Any, "The starting flow in x, y and z; its divergence is projected out").symbol("u"),
     live("fluid.gravity", "Gravity", Any, "The acceleration of gravity, which acts on bodies that move freely").symbol("g"),
     live("fluid.force", "Body force", Any, "A force per volume on the fluid, in x, y and t").symbol("f"),
+    live("fluid.free_stream", "Free stream", Any, "The velocity far away on an unbounded grid, in t").symbol("U"),
+
+    fixed("scalar.equation", "Equation", Choice(Equation::VARIANTS), "What is solved on an unbounded grid, in place of a flow"),
+    live("scalar.diffusivity", "Diffusivity", NonNegative, "How fast the scalar spreads").symbol("κ"),
+    live("scalar.velocity", "Velocity", Any, "The flow that carries the scalar, in x, y and t").symbol("v"),
+    fixed("scalar.initial", "Initial value", Any, "The scalar at the start, in x and y"),
+    live("scalar.source_inside", "Source inside", Any, "The source within the bodies, in x, y and t").symbol("q⁻"),
+    live("scalar.source_outside", "Source outside", Any, "The source around the bodies, in x, y and t").symbol("q⁺"),
 
     live("time.step", "Time step", Positive, "The time that one step covers: stiffness and speed both limit it").symbol("Δt"),
     live("time.end", "End time", NonNegative, "The time at which the run stops").symbol("T"),
@@ -112,6 +121,7 @@ pub static SETTINGS: &[Setting] = &[
     live("coupling.kernel", "Kernel", Choice(Kernel::VARIANTS), "The smoothed delta function; the digit counts the points it covers").symbol("φ"),
     live("coupling.advection", "Advection", Choice(Advection::VARIANTS), "Where the advecting velocity comes from: averages, or the interpolant"),
     live("coupling.corrections", "Corrections", Count(0, 8), "How often a step is taken again with the force that the last try found"),
+    live("coupling.filter", "Traction filter", Count(0, 100), "How often the traction is smoothed before it is shown; the run is not affected"),
 
     fixed("body.*.shape", "Shape", Choice(ShapeName::VARIANTS), "The body's starting shape"),
     fixed("body.*.center", "Centre", Any, "The centre of a round shape or a rectangle"),
@@ -134,12 +144,15 @@ pub static SETTINGS: &[Setting] = &[
     fixed("body.*.velocity", "Body velocity", Any, "The starting velocity of a body that moves freely"),
     live("body.*.modulus", "Young's modulus", Positive, "The stiffness of an elastic plate").symbol("E"),
     live("body.*.poisson", "Poisson's ratio", Between(0.0, 0.49), "How much an elastic plate thins as it is stretched").symbol("νₛ"),
+    live("body.*.wetted", "Wetted side", Choice(Wetted::VARIANTS), "The side of a curve that matters: `ibpm` imposes its condition on both"),
+    live("body.*.inside", "Value inside", Any, "The scalar just inside the curve, in x, y and t").symbol("φ⁻"),
+    live("body.*.outside", "Value outside", Any, "The scalar just outside the curve, in x, y and t").symbol("φ⁺"),
 
     live("tracers.*.count", "Tracers", Count(0, MAX_TRACERS), "The number of passive points scattered through the fluid"),
     live("tracers.*.center", "Centre", Any, "The centre of a patch of tracers; without it they fill the box"),
     live("tracers.*.radius", "Radius", Positive, "The radius of a patch of tracers"),
 
-    live("probe.*.at", "Probe", Any, "A point at which velocity and pressure are read"),
+    live("probe.*.at", "Probe", Any, "A point at which velocity, pressure or a scalar is read"),
 
     fixed("event.*.time", "Time", NonNegative, "The changes apply before the first step that starts at or after this time"),
     fixed("event.*.set", "Set", Changes, "The keys to change, with their new values"),

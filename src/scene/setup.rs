@@ -6,7 +6,7 @@ use toml::Table;
 
 pub use super::domain::Domain;
 use super::expr::{Expr, Scope, Variable, is_free_name};
-use super::family::{Family, Role, SchemeName};
+use super::family::{Family, Role, SchemeName, unbounded};
 use super::reader::{Fault, Log, Node, Read};
 use super::shape::Geometry;
 use crate::kernel::Kernel;
@@ -70,13 +70,22 @@ impl Setup {
         let (time, dimension) = (section("time"), domain.dimension);
         let space = &[Variable::X, Variable::Y, Variable::Z][..dimension];
         let (method, family) = Family::read(&section, &domain)?;
+        let problem = if let Family::Unbounded(problem) = &family { Some(problem) } else { None };
+        // A problem that has no time of its own is solved once, unless the scene gives it some.
+        let span = |key: &str, default: f64| match problem {
+            Some(problem) if problem.is_steady() => time.get(key).or(default, Node::number),
+            _ => time.get(key).number(),
+        };
         let setup = Self {
-            velocity: section("fluid")
-                .get("velocity")
-                .or(Vec::new(), |list| list.per_axis(dimension, |u| u.expr(space)))?,
-            step: time.get("step").number()?,
-            end: time.get("end").number()?,
-            bodies: section("body").each(|body| Body::read(body, &domain, &method))?,
+            velocity: match problem {
+                Some(problem) if !problem.is_flow() => Vec::new(),
+                _ => section("fluid")
+                    .get("velocity")
+                    .or(Vec::new(), |list| list.per_axis(dimension, |u| u.expr(space)))?,
+            },
+            step: span("step", 0.01)?,
+            end: span("end", 0.0)?,
+            bodies: section("body").each(|body| Body::read(body, &domain, &method, &family))?,
             tracers: section("tracers").each(|group| Scatter::read(group, dimension))?,
             probes: section("probe").each(|probe| probe.get("at").point(dimension))?,
             defaults: log.defaults.take(),
@@ -85,7 +94,8 @@ impl Setup {
             method,
             family,
         };
-        let sections = ["domain", "fluid", "time", "coupling", "body"];
+        unbounded::check(&setup)?;
+        let sections = ["domain", "fluid", "scalar", "time", "coupling", "body"];
         match sections.into_iter().find_map(|name| log.unread(name, table.get(name)?)) {
             Some(key) => Err(Fault::at(&key, format!("this does not apply to {}. Remove it", setup.situation(&key)))),
             None => Ok(setup),
@@ -101,6 +111,7 @@ impl Setup {
         };
         (new.domain, &new.velocity) == (self.domain, &self.velocity)
             && std::mem::discriminant(&new.family) == std::mem::discriminant(&self.family)
+            && unbounded::can_become(self, new, origins)
             && new.bodies.iter().zip(origins).all(is_kept)
     }
 }

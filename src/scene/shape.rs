@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::domain::Boundary;
 use super::expr::{Expr, Variable};
 use super::reader::{Node, Read};
 use super::settings::{MAX_MARKERS, MAX_REFINEMENTS, MAX_TRACERS};
@@ -68,7 +69,7 @@ pub enum Geometry {
 }
 
 impl Outline {
-    fn at(&self, s: f64) -> Point<2> {
+    pub fn at(&self, s: f64) -> Point<2> {
         match self {
             Self::Ellipse { center, radii } => [center[0] + radii[0] * s.cos(), center[1] + radii[1] * s.sin()],
             Self::Parametric([x, y]) => [x.at(&[s]), y.at(&[s])],
@@ -144,7 +145,9 @@ impl Geometry {
                 if is_round { [node.get("radius").number()?; 3] } else { node.get("radii").point(dimension)? };
             Ok((center()?, radii))
         };
-        let spacing = node.get("spacing").or(domain.h / 2.0, Node::number)?;
+        // A membrane leaks between sparse markers, but a constraint is singular on dense ones.
+        let usual = if domain.boundary == Boundary::Unbounded { 1.5 } else { 0.5 };
+        let spacing = node.get("spacing").or(usual * domain.h, Node::number)?;
         let outline = match shape {
             ShapeName::Sphere | ShapeName::Ellipsoid => return Self::surface(node, ellipsoid()?, spacing),
             ShapeName::Polygon => Outline::polygon(
@@ -180,7 +183,9 @@ impl Geometry {
             return Err(node.fault("the curve is open. Make x and y the same at s = 0 and at s = 2π"));
         }
         if curve::polygon_area(&points).abs() <= 1e-9 * length * length {
-            return Err(node.fault("the curve encloses no area. Give it a shape that does not fold onto itself"));
+            return Err(
+                node.fault("the curve encloses no area, as it folds onto or crosses itself. Give it one inside")
+            );
         }
         let markers = node.get("markers").or((length / spacing).round().max(3.0) as usize, Node::count)?;
         if markers > MAX_MARKERS {

@@ -161,7 +161,7 @@ fn random_changes_are_refused_or_give_a_scene_that_saves_and_loads_equal() {
     ];
     let mut random = fastrand::Rng::with_seed(11);
     let mut accepted = 0;
-    for _ in 0..150 {
+    for _ in 0..220 {
         let mut scene = Scene::built_in(random.choice(BUILT_IN).unwrap().0).unwrap();
         for _ in 0..20 {
             let setting = random.choice(SETTINGS).unwrap();

@@ -44,6 +44,15 @@ named! {
         /// The divergence on the grid: what forcing leaves after the projection has removed it
         #[strum(message = "Divergence on the grid")]
         GridDivergence,
+        /// The solution of the scalar equation, on both sides of each curve
+        #[strum(message = "Scalar")]
+        Scalar,
+        /// The discrete Heaviside function: 1 inside the curves and 0 outside
+        #[strum(message = "Mask")]
+        Mask,
+        /// How far the mask is from 0 or 1, on a log scale
+        #[strum(message = "Mask's error")]
+        MaskError,
     }
 }
 
@@ -69,14 +78,17 @@ impl Quantity {
             Self::Divergence => "∇·U",
             Self::Force => "|f|",
             Self::GridDivergence => "∇·u",
+            Self::Scalar => "φ",
+            Self::Mask => "H",
+            Self::MaskError => "ΔH",
         }
     }
 
     pub fn scale(self) -> Scale {
         match self {
-            Self::Vorticity | Self::Pressure => Scale::Signed,
-            Self::Speed | Self::Force => Scale::Magnitude,
-            Self::LogSpeed => Scale::Log(6),
+            Self::Vorticity | Self::Pressure | Self::Scalar => Scale::Signed,
+            Self::Speed | Self::Force | Self::Mask => Scale::Magnitude,
+            Self::LogSpeed | Self::MaskError => Scale::Log(6),
             Self::Divergence | Self::GridDivergence => Scale::SignedLog(3),
         }
     }
@@ -170,6 +182,15 @@ named! {
         /// The pressure at each probe
         #[strum(message = "Probe pressure")]
         ProbePressure,
+        /// The scalar at each probe
+        #[strum(message = "Probe value")]
+        ProbeScalar,
+        /// The fluid's normal and tangential stress along the first body, now
+        #[strum(message = "Traction")]
+        Traction,
+        /// The field in colour along the horizontal line through the middle of the box, now
+        #[strum(message = "Profile")]
+        Profile,
     }
 }
 

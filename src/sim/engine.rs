@@ -2,6 +2,7 @@
 
 use super::membrane::Membranes;
 use super::snapshot::Request;
+use super::unbounded::Layered;
 use super::walled::Projecting;
 use super::{Snapshot, Summary};
 use crate::body::watch::Health;
@@ -53,6 +54,7 @@ pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
         (Family::Periodic(_), 2) => Box::new(Membranes::<2>::start(setup)?),
         (Family::Periodic(_), _) => Box::new(Membranes::<3>::start(setup)?),
         (Family::Walled(_), _) => Box::new(Projecting::start(setup)?),
+        (Family::Unbounded(_), _) => Box::new(Layered::start(setup)?),
     })
 }
 
@@ -62,6 +64,7 @@ pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Box<dyn Engine>
         (Family::Periodic(_), 2) => Box::new(Membranes::<2>::restore(setup, time, state)?),
         (Family::Periodic(_), _) => Box::new(Membranes::<3>::restore(setup, time, state)?),
         (Family::Walled(_), _) => Box::new(Projecting::restore(setup, time, state)?),
+        (Family::Unbounded(_), _) => Box::new(Layered::restore(setup, state)?),
     })
 }
 

@@ -11,6 +11,7 @@ pub mod session;
 mod skins;
 pub mod snapshot;
 mod summary;
+mod unbounded;
 mod walled;
 
 use std::time::{Duration, Instant};

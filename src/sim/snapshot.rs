@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use crate::body::Topology;
 use crate::scene::setup::Domain;
-use crate::scene::view::{Overlay, Quantity, View};
+use crate::scene::view::{Overlay, Plot, Quantity, View};
 use crate::vector::Point;
 
 /// What a snapshot is to hold besides the bodies. Nothing else is computed.
@@ -64,6 +64,8 @@ pub struct Snapshot {
     pub(crate) held: Option<[Point<3>; 2]>,
     /// The one number to watch where no area is, with its name.
     pub(crate) readout: Option<(&'static str, f64)>,
+    /// What a plot over time would show for the exact solution, if that is known.
+    pub(crate) exact: Option<(Plot, Arc<[[f64; 2]]>)>,
 }
 
 /// A scalar on a square lattice in a plane of the box.
@@ -131,6 +133,7 @@ impl Snapshot {
             footprints: Vec::new(),
             held: None,
             readout: None,
+            exact: None,
         }
     }
 

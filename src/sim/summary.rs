@@ -21,6 +21,10 @@ pub struct Summary {
     pub kinetic_energy: f64,
     /// The fluid's momentum.
     pub momentum: Vec<f64>,
+    /// The sum of the scalar times the cell area; for a mask, the area that it covers.
+    /// Where there is a scalar there is no fluid: the four entries above are then zero or empty.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scalar_total: Option<f64>,
     /// One entry for each body of the scene.
     pub bodies: Vec<BodySummary>,
     /// One entry for each probe of the scene.
@@ -71,9 +75,13 @@ pub struct BodySummary {
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ProbeSummary {
-    /// The velocity.
+    /// The velocity; empty where nothing flows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub velocity: Vec<f64>,
     /// The pressure, less its mean over the box.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pressure: Option<f64>,
+    /// The scalar, or the mask.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scalar: Option<f64>,
 }

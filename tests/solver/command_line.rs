@@ -41,7 +41,11 @@ fn every_built_in_scene_runs_to_its_end_in_an_empty_folder() {
             [json(folder.path(), &format!("run {name}"))].into()
         };
         assert!(
-            results.as_array().unwrap().iter().all(|result| result["kinetic_energy"].as_f64() > Some(0.0)),
+            results.as_array().unwrap().iter().all(|result| result
+                .get("scalar_total")
+                .unwrap_or(&result["kinetic_energy"])
+                .as_f64()
+                > Some(0.0)),
             "{name}"
         );
     }

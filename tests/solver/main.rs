@@ -4,6 +4,7 @@ mod changes;
 mod checkpoints;
 mod command_line;
 mod common;
+mod layers;
 mod physics;
 mod reference;
 mod stability;

@@ -9,6 +9,7 @@ use super::{measure, pen_of, worst};
 use crate::app::theme::Palette;
 use crate::scene::view::Plot;
 use crate::sim::session::{Frame, PaneFrame, Sample};
+use crate::sim::snapshot::Plane;
 use crate::sim::{BodySummary, ProbeSummary, Summary};
 use crate::vector::{self, resized};
 
@@ -23,15 +24,19 @@ pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
         Plot::AreaError => format!("Relative {} error", measure(frame)),
         Plot::Force if frame.is_flat() => "Force per length along the membrane".to_owned(),
         Plot::Force => "Force per area, pole to pole".to_owned(),
+        Plot::Profile => match frame.panes[0].snapshot.planes.first() {
+            Some(plane) => format!("{} across the middle", plane.quantity.symbol()),
+            None => "Profile".to_owned(),
+        },
         _ => strum::EnumMessage::get_message(&plot).unwrap_or_default().to_owned(),
     };
-    let mut curves = Vec::new();
+    let (mut curves, across) = (Vec::new(), place_axis(plot, frame));
     for (index, pane) in frame.panes.iter().enumerate() {
         let (pen, strands) = (pen_of(frame, index, palette), strands(plot, pane));
         let twins = frame.panes.iter().filter(|other| other.method.hue == pane.method.hue).count();
         let name = if twins > 1 { format!("{} {}", pane.method.name, index + 1) } else { pane.method.name.to_owned() };
         // What an earlier method made stays in that method's colour.
-        let past = pane.series.iter().filter(|sample| plot != Plot::Force && sample.summary.time <= pane.snapshot.time);
+        let past = pane.series.iter().filter(|sample| across.is_none() && sample.summary.time <= pane.snapshot.time);
         let successors = past.clone().skip(1).map(|sample| sample.method).chain([pane.method]);
         let switches = past.zip(successors).filter(|(sample, next)| sample.method != *next);
         let earlier: Vec<_> =
@@ -47,15 +52,37 @@ pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
             earlier: earlier.clone(),
         }));
     }
-    let is_log = matches!(plot, Plot::AreaError | Plot::PeakVelocity | Plot::PeakDivergence | Plot::Energy);
-    if plot == Plot::Force {
-        let across = if frame.is_flat() { ("s", [0.0, TAU]) } else { ("θ", [0.0, TAU / 2.0]) };
+    let exact = frame.panes.iter().find_map(|pane| pane.snapshot.exact.as_ref().filter(|(of, _)| *of == plot));
+    curves.extend(exact.map(|(_, points)| Curve {
+        name: "exact".to_owned(),
+        pen: Pen { colour: palette.text, pattern: 2 },
+        points: points.to_vec(),
+        earlier: Vec::new(),
+    }));
+    // On a log axis the ratio to an exact curve is a distance.
+    let is_log =
+        exact.is_some() || matches!(plot, Plot::AreaError | Plot::PeakVelocity | Plot::PeakDivergence | Plot::Energy);
+    let title = if exact.is_some() { format!("{title}, magnitude") } else { title };
+    if let Some(across) = across {
         return Chart { title, across, is_log, curves, marks: Vec::new(), now: None };
     }
     let marks = frame.panes.iter().flat_map(|pane| pane.marks.iter().map(|&time| (time, palette.hue(pane.method.hue))));
     let now = frame.panes.iter().map(|pane| pane.snapshot.time).reduce(f64::max);
     let end = if frame.end > 0.0 { frame.end } else { frame.span };
     Chart { title, across: ("t", [0.0, end]), is_log, curves, marks: marks.collect(), now }
+}
+
+/// The horizontal axis of a plot that shows the present moment, and not a history.
+fn place_axis(plot: Plot, frame: &Frame) -> Option<(&'static str, [f64; 2])> {
+    match plot {
+        Plot::Force | Plot::Traction if frame.is_flat() => Some(("s", [0.0, TAU])),
+        Plot::Force | Plot::Traction => Some(("θ", [0.0, TAU / 2.0])),
+        Plot::Profile => {
+            let axis = frame.panes[0].snapshot.planes.first().map_or(0, |plane| plane.axes[0]);
+            Some((["x", "y", "z"][axis], frame.config().setup.domain.ends(axis)))
+        }
+        _ => None,
+    }
 }
 
 fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
@@ -98,15 +125,17 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
                 summary.bodies.iter().filter_map(|body| body.elastic_energy).reduce(|a, b| a + b)
             }),
         ],
-        Plot::Force => force_along(pane),
         Plot::Drag => bodies(|body| component(body, 0)),
         Plot::Lift => bodies(|body| component(body, 1)),
+        Plot::Force | Plot::Traction => force_along(pane),
+        Plot::Profile => pane.snapshot.planes.iter().take(1).map(|plane| (String::new(), profile(plane))).collect(),
         Plot::Moment => bodies(|body| body.moment),
         Plot::BodySpeed => bodies(|body| Some(vector::norm::<3>(resized(&body.velocity)))),
         Plot::Deflection => bodies(|body| body.deflection),
         Plot::PeakDivergence => vec![named("", &|summary| Some(summary.max_divergence).filter(nonzero))],
         Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),
         Plot::ProbePressure => probes(|probe| probe.pressure),
+        Plot::ProbeScalar => probes(|probe| probe.scalar),
     }
 }
 
@@ -114,6 +143,16 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
 fn component(body: &BodySummary, axis: usize) -> Option<f64> {
     let force = body.force.as_ref()?;
     Some(if force[axis].abs() > 1e-9 * force[1 - axis].abs() { force[axis] } else { 0.0 })
+}
+
+/// A field along the middle row of its plane.
+fn profile(plane: &Plane) -> Vec<[f64; 2]> {
+    let rows = plane.values.ncols();
+    let sample = |(i, column): (usize, ndarray::ArrayView1<f32>)| {
+        let value = (column.get(rows.checked_sub(1)? / 2)? + column.get(rows / 2)?) / 2.0;
+        Some([plane.position([i, 0])[plane.axes[0]], f64::from(value)])
+    };
+    plane.values.outer_iter().enumerate().filter_map(sample).collect()
 }
 
 /// The first body's force density against its parameter; in 3D, along its meridian in the x-z plane.

@@ -13,12 +13,13 @@ use crate::sim::session::{Intent, MAX_PANES};
 use crate::sim::snapshot::Look;
 
 /// The live settings that show at first, besides the parameters: for each body, and for the run.
-const FOR_BODIES: [&str; 3] = ["body.*.stiffness", "body.*.density", "body.*.modulus"];
-const FOREMOST: [&str; 2] = ["fluid.viscosity", "time.step"];
+const FOR_BODIES: [&str; 5] =
+    ["body.*.stiffness", "body.*.density", "body.*.modulus", "body.*.inside", "body.*.outside"];
+const FOREMOST: [&str; 3] = ["fluid.viscosity", "scalar.diffusivity", "time.step"];
 /// The cells along the first axis that are on offer, and the most in all that the window suggests.
 const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
 const MOST_CELLS: usize = 1 << 21;
-const SPACINGS: [&str; 6] = ["4*h", "2*h", "h", "h/2", "h/4", "h/8"];
+const SPACINGS: [&str; 7] = ["4*h", "2*h", "1.5*h", "h", "h/2", "h/4", "h/8"];
 
 fn help(key: &str) -> &'static str {
     Setting::of(key).map_or("", |setting| setting.help)
@@ -63,7 +64,7 @@ pub fn more(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs) {
         for Setting { key, .. } in SETTINGS.iter().filter(|setting| !setting.needs_restart) {
             match key.split('.').next() {
                 _ if FOREMOST.contains(key) || shown.contains(key) => {}
-                Some("fluid" | "time" | "coupling") => knobs.show(ui, run, key, None),
+                Some("fluid" | "scalar" | "time" | "coupling") => knobs.show(ui, run, key, None),
                 Some("body") => for_each_body(ui, run, knobs, key),
                 _ => {}
             }

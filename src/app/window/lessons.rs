@@ -83,7 +83,7 @@ impl Studio {
         }
         let changes = invitation.changes.clone();
         self.run.edit(Intent::Offered, invitation.pane, move |_| changes.clone());
-        self.run.send(Command::Play);
+        self.run.send(if self.run.frame.end > 0.0 { Command::Play } else { Command::Resume });
     }
 
     pub fn lesson(&mut self, ui: &mut Ui) {

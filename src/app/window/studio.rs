@@ -131,7 +131,8 @@ impl Studio {
             self.settle_in();
             stage.clear();
         } else if is_ready && std::mem::take(&mut self.is_about_to_play) && self.run.frame.time == 0.0 {
-            self.run.play();
+            // A scene that ends where it starts, as a Poisson problem does, stays paused.
+            self.run.send(Command::Resume);
         }
         for report in reports {
             match report {

@@ -180,8 +180,10 @@ impl Tools {
             (Tool::Tracers, _) => paint_tracers(run, Intent::Own, at),
             (Tool::Probe, _) => {
                 run.edit(Intent::Own, None, move |config| vec![gestures::probe(config, at)]);
-                if !run.view.plots.iter().any(|plot| matches!(plot, Plot::ProbeSpeed | Plot::ProbePressure)) {
-                    run.view.plots.push(Plot::ProbeSpeed);
+                let reads_probes =
+                    |plot: &Plot| matches!(plot, Plot::ProbeSpeed | Plot::ProbePressure | Plot::ProbeScalar);
+                if !run.view.plots.iter().any(reads_probes) {
+                    run.view.plots.extend(run.frame.config().setup.plots().into_iter().find(reads_probes));
                 }
             }
             (Tool::Erase, _) => {

@@ -2,11 +2,13 @@
 
 pub mod membrane;
 pub mod menus;
+pub mod unbounded;
 pub mod walled;
 
 use strum::{EnumMessage, IntoEnumIterator};
 
 use self::membrane::Skin;
+use self::unbounded::{Face, Problem};
 use self::walled::{Elastic, Rigid, Walled};
 use super::domain::{Boundary, Domain};
 use super::reader::{Node, Read};
@@ -48,6 +50,12 @@ pub enum SchemeName {
     /// A virtual force makes the fluid inside each solid move with it
     #[strum(message = "Direct forcing")]
     Forcing,
+    /// Gives each side of a curve its own solution, by a double layer that carries the jump
+    #[strum(message = "Layers")]
+    Layers,
+    /// The immersed boundary projection method: one condition holds on both sides of a curve
+    #[strum(message = "IBPM")]
+    Ibpm,
 }
 
 impl SchemeName {
@@ -59,13 +67,17 @@ impl SchemeName {
             Self::Composite => Some(Scheme::Composite),
             Self::Collocated => Some(Scheme::Collocated),
             Self::Modified => Some(Scheme::Modified),
-            Self::Forcing => None,
+            Self::Forcing | Self::Layers | Self::Ibpm => None,
         }
+    }
+
+    pub fn is_unbounded(self) -> bool {
+        matches!(self, Self::Layers | Self::Ibpm)
     }
 
     /// The kernel that is used when a scene names none, unless the scheme takes none.
     pub fn usual_kernel(self) -> Option<Kernel> {
-        self.for_membranes().map(Scheme::usual_kernel)
+        self.for_membranes().map(Scheme::usual_kernel).or(self.is_unbounded().then_some(Kernel::Yang3))
     }
 
     /// Why this scheme cannot use `kernel`, if it cannot.
@@ -80,6 +92,8 @@ pub enum Family {
     Periodic(crate::method::membrane::Method),
     /// A projection method, with solids or with membranes.
     Walled(Box<Walled>),
+    /// Immersed layers on an infinite grid.
+    Unbounded(Box<Problem>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,11 +101,16 @@ pub enum Role {
     Membrane(Skin),
     Rigid(Rigid),
     Elastic(Elastic),
+    Face(Face),
 }
 
 impl Family {
     pub(super) fn read<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
         let (fluid, coupling) = (section("fluid"), section("coupling"));
+        if domain.boundary == Boundary::Unbounded || coupling.get("scheme").choice().is_ok_and(SchemeName::is_unbounded)
+        {
+            return unbounded::read(section, domain);
+        }
         let is_walled = domain.boundary != Boundary::Periodic
             || domain.fine.is_some()
             || section("time").get("projection").exists();
@@ -114,7 +133,10 @@ impl Family {
 }
 
 impl Body {
-    pub(super) fn read(node: &Node, domain: &Domain, method: &Method) -> Read<Self> {
+    pub(super) fn read(node: &Node, domain: &Domain, method: &Method, family: &Family) -> Read<Self> {
+        if let Family::Unbounded(problem) = family {
+            return unbounded::read_face(node, domain, problem);
+        }
         if method.scheme == SchemeName::Forcing {
             return walled::read_solid(node, domain, method);
         }
@@ -134,6 +156,7 @@ impl Role {
             (Self::Rigid(old), Self::Rigid(new)) => {
                 (&old.motion, old.velocity, old.density.is_some()) == (&new.motion, new.velocity, new.density.is_some())
             }
+            (Self::Face(old), Self::Face(new)) => old.can_become(new),
             _ => false,
         }
     }
@@ -145,6 +168,7 @@ impl Setup {
     pub fn schemes(&self) -> Vec<SchemeName> {
         let suits = |name: &SchemeName| match (&self.family, name.for_membranes()) {
             (Family::Periodic(_), scheme) => scheme.is_some(),
+            (Family::Unbounded(_), _) => name.is_unbounded(),
             (Family::Walled(_), _) if self.method.scheme == SchemeName::Forcing => *name == SchemeName::Forcing,
             (Family::Walled(_), scheme) => scheme.is_some_and(Scheme::is_staggered),
         };
@@ -154,6 +178,9 @@ impl Setup {
     /// The fields that it can show, the usual one first.
     pub fn fields(&self) -> Vec<Quantity> {
         use Quantity::*;
+        if let Family::Unbounded(problem) = &self.family {
+            return problem.fields();
+        }
         let divergence = if self.method.scheme == SchemeName::Forcing { GridDivergence } else { Divergence };
         vec![Vorticity, Pressure, Speed, LogSpeed, divergence, Force]
     }
@@ -161,6 +188,9 @@ impl Setup {
     /// The plots that have something to show, the usual two first.
     pub fn plots(&self) -> Vec<Plot> {
         use Plot::*;
+        if let Family::Unbounded(problem) = &self.family {
+            return problem.plots();
+        }
         let has = |wanted: fn(&Role) -> bool| self.bodies.iter().any(|body| wanted(&body.role));
         let own: &[Plot] = match self.method.scheme {
             SchemeName::Forcing if self.bodies.is_empty() => &[PeakVelocity, Energy, PeakDivergence, Drag, Lift],
@@ -185,12 +215,20 @@ impl Setup {
                 let stages = walled.corrections.min(2);
                 (menus::STAGES[stages].0, [1, 0, 2][stages], format!("direct forcing, {}", name(&walled.projection)))
             }
+            // The colours of the scheme that holds its area and of the one that leaks.
+            Family::Unbounded(_) => {
+                (name(&scheme), usize::from(scheme == SchemeName::Ibpm), kernel.unwrap_or_default())
+            }
             _ => (name(&scheme), scheme as usize, kernel.unwrap_or_default()),
         }
     }
 
     /// The keys, besides its shape, of a body that is drawn into this scene, if those are not a membrane's.
     pub fn drawn_body(&self) -> Option<Vec<(String, toml::Value)>> {
+        if let Family::Unbounded(problem) = &self.family {
+            let has_values = !problem.is_flow() && **problem != Problem::Mask;
+            return Some(has_values.then(|| ("inside".to_owned(), 1.into())).into_iter().collect());
+        }
         let density =
             self.bodies.iter().find_map(|body| if let Role::Rigid(rigid) = &body.role { rigid.density } else { None });
         (self.method.scheme == SchemeName::Forcing)
@@ -202,6 +240,8 @@ impl Setup {
         let body =
             key.strip_prefix("body.").and_then(|rest| self.bodies.get(rest.split('.').next()?.parse::<usize>().ok()?));
         let what = match (body.map(|body| &body.role), &self.family) {
+            (_, Family::Unbounded(problem)) => problem.name(),
+            (Some(Role::Face(_)), _) => "an interface",
             (Some(Role::Membrane(_)), _) => "a membrane",
             (Some(Role::Rigid(Rigid { density: Some(_), .. })), _) => "a body that moves freely",
             (Some(Role::Rigid(_)), _) => "a rigid body without a density",

@@ -50,12 +50,12 @@ pub struct Elastic {
     pub poisson: f64,
 }
 
-fn pair(node: &Node, variables: &[Variable]) -> Read<[Expr; 2]> {
+pub(super) fn pair(node: &Node, variables: &[Variable]) -> Read<[Expr; 2]> {
     let parts = node.per_axis(2, |part| part.expr(variables))?;
     Ok([parts[0].clone(), parts[1].clone()])
 }
 
-fn stream(node: &Node) -> Read<Stream> {
+pub(super) fn stream(node: &Node) -> Read<Stream> {
     pair(node, &[Variable::X, Variable::Y, Variable::T])
 }
 
@@ -104,6 +104,10 @@ impl Motion {
 
     fn at(&self, time: f64) -> Pose {
         Pose { linear: self.path.each_ref().map(|part| part.at(&[time])), angular: self.angle.at(&[time]) }
+    }
+
+    pub fn has_same_path(&self, other: &Self) -> bool {
+        self.path == other.path
     }
 
     /// The path's first point, which stands in for a centre that is not written.

@@ -112,6 +112,7 @@ impl<const D: usize> Engine for Membranes<D> {
             let read = |at: Point<D>| ProbeSummary {
                 velocity: velocity.linear(at).to_vec(),
                 pressure: Some(pressure.linear(0, at)),
+                scalar: None,
             };
             probes.extend(setup.probes.iter().map(|at| read(resized(at))));
         }

@@ -113,8 +113,8 @@ fn is_marked(event: &Event) -> bool {
 
 /// The keys on which `panes` disagree, beyond scheme and kernel, each with the words that go before its value.
 fn differences(panes: &[&Config]) -> Vec<(String, String)> {
-    let sections = ["domain.", "fluid.", "time.", "coupling.", "body."];
     let menus = panes[0].menus();
+    let sections = ["domain.", "fluid.", "scalar.", "time.", "coupling.", "body."];
     let is_told = |setting: &&Setting| {
         sections.iter().any(|section| setting.key.starts_with(section))
             && menus.iter().all(|menu| menu.key != setting.key)

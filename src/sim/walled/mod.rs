@@ -298,6 +298,7 @@ impl Engine for Projecting {
         let probe = |at: Point<2>| ProbeSummary {
             velocity: solver.fluid.velocity_at(at).to_vec(),
             pressure: pressure.as_ref().map(|pressure| solver.fluid.mesh.linear(pressure, Place::CELLS, at)),
+            scalar: None,
         };
         Summary {
             max_velocity,
