@@ -49,6 +49,16 @@ impl Subject {
         })
     }
 
+    /// A whole run of a built-in scene on one thread, from reading it to its summary.
+    pub fn run(scene: &'static str) -> Result<Self> {
+        Self::new(1, || {
+            Ok(move || {
+                let mut run = Simulation::new(&Scene::built_in(scene)?)?;
+                run.run().map(|()| drop(std::hint::black_box(run.summary())))
+            })
+        })
+    }
+
     /// The transforms that a staggered step cannot avoid, on one thread.
     pub fn transforms<const D: usize>(side: usize) -> Result<Self> {
         Self::new(1, || {

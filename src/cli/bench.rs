@@ -19,6 +19,8 @@ enum Part {
     Steps,
     /// Direct forcing between walls, beside a periodic IBMAC step on 256²
     Forcing,
+    /// Immersed layers, in units of a periodic IBMAC step on 256²
+    Layers,
     /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
@@ -56,6 +58,7 @@ impl Bench {
         Part::iter().filter(is_wanted).try_for_each(|part| match part {
             Part::Steps => steps(),
             Part::Forcing => forcing(),
+            Part::Layers => layers(),
             Part::Scaling => scaling(),
         })
     }
@@ -113,6 +116,26 @@ fn forcing() -> Result<()> {
             .map(|(name, timing)| row(name, [1e3 * timing.total, timing.total / timings[0].total])),
     );
     output::print(format!("Direct forcing on one thread\n{}\n", output::table(&rows)))
+}
+
+fn layers() -> Result<()> {
+    output::note("Timing immersed layers");
+    let [unit, timings @ ..] = race([
+        Problem { dimension: 2, side: 256 }.step("coupling.scheme=ibmac", 1)?,
+        Subject::run("layers-poisson")?,
+        Subject::step("layers-spin", "", 1)?,
+        Subject::step("layers-square", "", 1)?,
+    ])?;
+    let cases = [("all of layers-poisson", 1000.0), ("a step of layers-spin", 12.0), ("a step of layers-square", 60.0)];
+    let mut rows = header(&["case", "ms", "IBMAC steps", "target"]);
+    for ((name, target), timing) in cases.into_iter().zip(timings) {
+        rows.push(row(name, [1e3 * timing.total, timing.total / unit.total, target]));
+    }
+    let unit = 1e3 * unit.total;
+    output::print(format!(
+        "On one thread, where an IBMAC step on 256x256 takes {unit:.3} ms\n{}\n",
+        output::table(&rows)
+    ))
 }
 
 fn scaling() -> Result<()> {

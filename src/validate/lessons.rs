@@ -41,6 +41,19 @@ fn setting(run: &Simulation, key: &str, is_stable: bool) -> f64 {
     run.config().number(key).unwrap()
 }
 
+fn scalar(run: &Simulation) -> f64 {
+    run.summary().probes[0].scalar.unwrap()
+}
+
+fn moment(run: &Simulation) -> f64 {
+    run.summary().bodies[0].moment.unwrap()
+}
+
+/// The moment over the exact one, at the end.
+fn moment_ratio(run: &Simulation) -> f64 {
+    moment(run) / run.snapshot().exact.unwrap().1.last().unwrap()[1]
+}
+
 /// What each number in a step's text and invitation stands for, in the order that they are written.
 fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
     let (stiffness, step) = ("body.0.stiffness", "time.step");
@@ -81,6 +94,16 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
         }
         "A body that is free" => {
             vec![-opened[0].summary().bodies[0].velocity[1], tried[0].summary().bodies[0].velocity[1]]
+        }
+        "Inside or outside?" => {
+            let summary = opened[0].summary();
+            vec![summary.probes[0].scalar.unwrap() - 1.0, summary.probes[1].scalar.unwrap()]
+        }
+        "One curve, two answers" => vec![scalar(&opened[0]), scalar(&opened[1]), scalar(&tried[1])],
+        "Whose moment is it?" => vec![moment_ratio(&opened[0]), 100.0 * (moment_ratio(&opened[1]) - 1.0)],
+        "A solid has no flow inside" => {
+            assert_eq!(moment(&tried[1]), moment(&opened[0]));
+            vec![100.0 * (moment(&opened[0]) / moment(&opened[1]) - 1.0)]
         }
         _ => Vec::new(),
     }

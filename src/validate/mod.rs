@@ -1,6 +1,7 @@
 //! Published experiments, run again. A family of methods adds its cases to [`CASES`].
 
 mod bao;
+mod eldredge;
 #[cfg(test)]
 mod lessons;
 mod yang;
@@ -33,6 +34,12 @@ pub static CASES: &[Case] = &[
     Case { name: "settling", title: "Faxén: a disk settling in a channel", run: yang::bodies::settling },
     Case { name: "plate", title: "Yang's linear-elastic body: a plate in a channel", run: yang::bodies::plate },
     Case { name: "box", title: "A resting circle in a closed box", run: yang::flows::closed_box },
+    Case { name: "layers-mask", title: "Eldredge, 3.1: the discrete Heaviside function", run: eldredge::scalar::mask },
+    Case { name: "layers-poisson", title: "Eldredge, 4.1: a Poisson problem", run: eldredge::scalar::poisson },
+    Case { name: "layers-heat", title: "Eldredge, 4.2: a heated disk", run: eldredge::scalar::heat },
+    Case { name: "layers-spin", title: "Eldredge, 4.3: spin-up", run: eldredge::flow::spin_up },
+    Case { name: "layers-square", title: "Eldredge, 4.3: a rotating square", run: eldredge::flow::square },
+    Case { name: "layers-cylinder", title: "Immersed layers: a cylinder in a stream", run: eldredge::flow::cylinder },
 ];
 
 /// A published claim, and a figure of ours that tests it.
