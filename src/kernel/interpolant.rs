@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::{Coupling, Scheme};
 use crate::grid::{Filter, Location, Slabs, curl_planes};
-use crate::parallel::Lanes;
+use crate::parallel::{LANES, Lanes};
 use crate::vector::Point;
 
 /// A row of weights along one axis. See the module [`super::coupling`].
@@ -23,6 +23,11 @@ pub struct Term<const D: usize> {
     pub component: usize,
     pub factors: [Factor; D],
     pub scale: f64,
+}
+
+/// The conventional factors for one component of a field at location `L`.
+fn factors<const D: usize, L: Location>(component: usize) -> [Factor; D] {
+    from_fn(|axis| if L::is_centred::<D>(component, axis) { Factor::Centre } else { Factor::Node })
 }
 
 impl<const D: usize> Coupling<D> {
@@ -73,8 +78,7 @@ impl<const D: usize> Coupling<D> {
         component: usize,
         point: Point<D>,
     ) -> impl Iterator<Item = ([isize; D], f64)> + use<D, L> {
-        let factors = from_fn(|axis| if L::is_centred::<D>(component, axis) { Factor::Centre } else { Factor::Node });
-        self.product(factors, point)
+        self.product(factors::<D, L>(component), point)
     }
 
     /// Each grid index that `factors` reach from `point`, not wrapped, with its weight.
@@ -96,11 +100,23 @@ impl<const D: usize> Coupling<D> {
     pub fn spread_plainly<L: Location>(&self, points: &[Point<D>], forces: &[Point<D>], density: &mut Slabs<D>) {
         let per_volume = 1.0 / self.grid.cell_volume();
         for component in 0..D {
+            let factors: [_; D] = factors::<D, L>(component);
             for (&point, force) in points.iter().zip(forces) {
-                for (index, weight) in self.footprint::<L>(component, point) {
-                    let cell: [usize; D] = from_fn(|axis| self.grid.wrapped(axis, index[axis] as f64));
-                    let row = density.row_mut(cell[0] as isize, component, if D == 3 { cell[1] } else { 0 });
-                    row[cell[D - 1]] += per_volume * weight * force[component];
+                let at = self.grid.in_cells(point);
+                let filters: [Filter; D] = from_fn(|axis| self.weights(factors[axis], at[axis]));
+                let wrapped = |axis: usize, index: isize| self.grid.wrapped(axis, index as f64);
+                let columns: [usize; LANES] =
+                    from_fn(|lane| wrapped(D - 1, filters[D - 1].first.wrapping_add(lane as isize)));
+                let rows = if D == 3 { filters[1] } else { Filter::new(0, &[1.0]) };
+                for ((slab, across), (row, along)) in
+                    filters[0].taps().flat_map(|slab| rows.taps().map(move |row| (slab, row)))
+                {
+                    let line = density.row_mut(wrapped(0, slab) as isize, component, wrapped(1, row));
+                    let amount = per_volume * across * along * force[component];
+                    columns
+                        .into_iter()
+                        .zip(filters[D - 1].weights)
+                        .for_each(|(column, weight)| line[column] += amount * weight);
                 }
             }
             density.slab_range().for_each(|slab| density.wrap(slab, component));

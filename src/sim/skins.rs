@@ -188,7 +188,11 @@ impl Skins {
                 topology: body.topology.clone(),
                 markers: in_space(&body.positions),
                 start: origin.markers.clone(),
-                velocities: in_space(&coupling.velocities(flow, &body.positions)),
+                velocities: if request.velocities {
+                    in_space(&coupling.velocities(flow, &body.positions))
+                } else {
+                    Vec::new()
+                },
                 forces: in_space(&body.forces_at(&body.positions)),
                 areas: in_space(&body.topology.area_vectors(&body.positions)),
                 tracers: body

@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use crate::body::Topology;
 use crate::scene::setup::Domain;
-use crate::scene::view::{Overlay, Plot, Quantity, View};
+use crate::scene::view::{Overlay, Plot, Quantity, Surface, View};
 use crate::vector::Point;
 
 /// What a snapshot is to hold besides the bodies. Nothing else is computed.
@@ -20,6 +20,8 @@ pub struct Request {
     pub window: Option<[Point<2>; 2]>,
     pub arrows: bool,
     pub streamlines: bool,
+    /// Whether each membrane's markers come with their velocities, which costs a good part of a step.
+    pub velocities: bool,
     /// The most tracers to take from each group.
     pub tracers: usize,
     /// The body and marker whose weights are wanted.
@@ -35,6 +37,7 @@ impl Request {
             window: None,
             arrows: view.overlays.contains(&Overlay::Arrows),
             streamlines: view.overlays.contains(&Overlay::Streamlines),
+            velocities: view.surface == Surface::NormalVelocity,
             tracers: if view.overlays.contains(&Overlay::Tracers) { usize::MAX } else { 0 },
             inspect: None,
         }
@@ -96,6 +99,7 @@ pub struct BodyPicture {
     pub markers: Vec<Point<3>>,
     /// Where the markers began.
     pub start: Arc<[Point<3>]>,
+    /// Of each marker, if they were asked for.
     pub velocities: Vec<Point<3>>,
     /// The force on each marker, not a density.
     pub forces: Vec<Point<3>>,

@@ -214,7 +214,9 @@ pub fn surface_values(body: &BodyPicture, surface: Surface) -> impl Iterator<Ite
         let area = DVec3::from(area);
         match surface {
             Surface::Plain => 0.0,
-            Surface::NormalVelocity => area.normalize_or_zero().dot(body.velocities[marker].into()),
+            Surface::NormalVelocity => {
+                body.velocities.get(marker).map_or(0.0, |&flow| area.normalize_or_zero().dot(flow.into()))
+            }
             Surface::Force => area.dot(body.forces[marker].into()) / area.length_squared(),
         }
     })

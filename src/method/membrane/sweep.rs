@@ -101,9 +101,12 @@ impl<const D: usize> Sweep<D> {
                     None => advect_by_averages(velocity, slab, advection),
                 }
                 curl_of_faces(advection, slab, curl);
-                vectorized!(simd => for (axis, sum) in sum.iter_mut().enumerate() {
-                    *sum = advection.sum(simd, slab, axis);
-                });
+                // In 2D, advection by averages conserves momentum exactly.
+                if D == 3 || self.carriers.is_some() {
+                    vectorized!(simd => for (axis, sum) in sum.iter_mut().enumerate() {
+                        *sum = advection.sum(simd, slab, axis);
+                    });
+                }
                 (velocity, curl)
             }
             (Rings::Collocated { advection }, Unknown::Velocity(velocity)) => {

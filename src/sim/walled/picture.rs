@@ -58,7 +58,7 @@ impl Projecting {
             snapshot.bodies.push(BodyPicture {
                 look: Look::Solid,
                 topology: Topology::Ring,
-                velocities: rim.iter().map(|&point| resized(&solver.fluid.velocity_at(point))).collect(),
+                velocities: Vec::new(),
                 forces: vec![[0.0; 3]; rim.len()],
                 areas: in_space(&Topology::Ring.area_vectors(&rim)),
                 markers: in_space(&rim),
