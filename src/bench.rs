@@ -9,6 +9,7 @@ use strum::EnumCount;
 use crate::elliptic::Fourier;
 use crate::error::{Error, Result};
 use crate::grid::{Edges, Field, Grid};
+use crate::method::particles::{Form, Lattice, Projector, Spreading};
 use crate::scene::Scene;
 use crate::sim::Simulation;
 use crate::stopwatch::{self, Phase};
@@ -68,6 +69,22 @@ impl Subject {
                 fourier.forward(0..1, |_, _, _| {});
                 fourier.solve::<()>(&mut [], |_, _, _| {});
                 fourier.inverse(&mut field);
+                Ok(())
+            })
+        })
+    }
+
+    /// The projected force of particles all over a 256² box, with ε = 4h and a margin of 4, on one thread.
+    pub fn blob_force(form: Form, count: u32, has_walls: bool) -> Result<Self> {
+        Self::new(1, || {
+            let grid = Grid { origin: [0.0; 2], cells: [256; 2], h: 1.0 / 256.0 };
+            let mut projector = Projector::new(Lattice::new(grid, has_walls.then_some([[true; 2]; 2])));
+            let spreading = Spreading { form, radius: 4.0 * grid.h, margin: 4.0, has_images: true };
+            let sources: Vec<_> = (0..count)
+                .map(|n| ([0.754_877_7, 0.569_840_3].map(|rate| (rate * f64::from(n)).fract()), [1.0, 0.5]))
+                .collect();
+            Ok(move || {
+                std::hint::black_box(projector.project(spreading, &sources));
                 Ok(())
             })
         })

@@ -54,19 +54,21 @@ pub struct Instability {
     pub suggested_step: f64,
 }
 
-/// The two explicit terms, each of which bounds the time step.
+/// The explicit terms, each of which bounds the time step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Limit {
     Stiffness,
     Advection,
+    Drag,
 }
 
 impl fmt::Display for Instability {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let cause = match self.limit {
             Limit::Stiffness => "the membrane vibrates faster than a step can follow",
+            Limit::Drag => "so many particles change the fluid's velocity faster than a step can follow",
             Limit::Advection => "the flow crosses too much of a cell in a step",
         };
         write!(

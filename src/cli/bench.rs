@@ -5,6 +5,7 @@ use strum::IntoEnumIterator;
 use super::output;
 use crate::bench::{Subject, race};
 use crate::error::Result;
+use crate::method::particles::Form;
 use crate::stopwatch::Phase;
 
 #[derive(clap::Args)]
@@ -21,6 +22,8 @@ enum Part {
     Forcing,
     /// Immersed layers, in units of a periodic IBMAC step on 256²
     Layers,
+    /// The projected force of particles, as their number grows
+    Particles,
     /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
@@ -59,6 +62,7 @@ impl Bench {
             Part::Steps => steps(),
             Part::Forcing => forcing(),
             Part::Layers => layers(),
+            Part::Particles => particles(),
             Part::Scaling => scaling(),
         })
     }
@@ -136,6 +140,25 @@ fn layers() -> Result<()> {
         "On one thread, where an IBMAC step on 256x256 takes {unit:.3} ms\n{}\n",
         output::table(&rows)
     ))
+}
+
+fn particles() -> Result<()> {
+    let mut rows = header(&["box", "blob-direct, ms", "blob-local, ms", "ratio", "blob-grid, ms"]);
+    for (name, has_walls) in [("periodic", false), ("walls", true)] {
+        let [direct, local, grid] =
+            [Form::Direct, Form::Local, Form::Grid].map(|form| Subject::blob_force(form, 1000, has_walls));
+        let [direct, local, grid] = race([direct?, local?, grid?])?.map(|timing| 1e3 * timing.total);
+        rows.push(row(name, [direct, local, direct / local, grid]));
+    }
+    output::print(format!("The force of 1000 particles on 256x256, on one thread\n{}\n", output::table(&rows)))?;
+    let counts = [0, 1000, 10_000, 100_000];
+    let [a, b, c, d] = counts.map(|count| Subject::blob_force(Form::Local, count, false));
+    let [bare, timings @ ..] = race([a?, b?, c?, d?])?;
+    let mut rows = header(&["particles", "ms", "µs/particle"]);
+    for (count, timing) in counts[1..].iter().zip(timings) {
+        rows.push(row(count.to_string(), [1e3 * timing.total, 1e6 * (timing.total - bare.total) / f64::from(*count)]));
+    }
+    output::print(format!("That of blob-local, as particles are added\n{}\n", output::table(&rows)))
 }
 
 fn scaling() -> Result<()> {

@@ -3,3 +3,4 @@
 pub mod forcing;
 pub mod layers;
 pub mod membrane;
+pub mod particles;

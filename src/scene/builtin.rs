@@ -33,5 +33,9 @@ pub static BUILT_IN: &[(&str, &str)] = scenes![
     "layers-plume",
     "layers-spin",
     "layers-square",
-    "layers-cylinder"
+    "layers-cylinder",
+    "particles",
+    "particle-tank",
+    "particle-vortices",
+    "particle-ring"
 ];

@@ -27,9 +27,10 @@ static BUILT_IN: &[(&str, &str)] = lessons![
     "stiffness",
     "resonance",
     "3d",
-    "sides",
     "projection",
-    "forcing"
+    "forcing",
+    "sides",
+    "particles"
 ];
 
 #[derive(Clone, Debug)]

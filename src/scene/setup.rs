@@ -6,7 +6,7 @@ use toml::Table;
 
 pub use super::domain::Domain;
 use super::expr::{Expr, Scope, Variable, is_free_name};
-use super::family::{Family, Role, SchemeName, unbounded};
+use super::family::{Family, Role, SchemeName, dusty, unbounded};
 use super::reader::{Fault, Log, Node, Read};
 use super::shape::Geometry;
 use crate::kernel::Kernel;
@@ -95,6 +95,7 @@ impl Setup {
             family,
         };
         unbounded::check(&setup)?;
+        dusty::check(&setup)?;
         let sections = ["domain", "fluid", "scalar", "time", "coupling", "body"];
         match sections.into_iter().find_map(|name| log.unread(name, table.get(name)?)) {
             Some(key) => Err(Fault::at(&key, format!("this does not apply to {}. Remove it", setup.situation(&key)))),

@@ -20,6 +20,7 @@ pub enum ShapeName {
     Polygon,
     Sphere,
     Ellipsoid,
+    Cloud,
 }
 
 impl ShapeName {
@@ -34,6 +35,7 @@ impl ShapeName {
             Self::Curve => &["x", "y", "markers"],
             Self::Rectangle => &["center", "size", "markers"],
             Self::Polygon => &["points", "markers"],
+            Self::Cloud => &[],
             Self::Sphere => &["center", "radius", "refinements"],
             Self::Ellipsoid => &["center", "radii", "refinements"],
         }
@@ -65,6 +67,14 @@ pub enum Geometry {
         radii: Point<3>,
         refinements: usize,
         tracer_refinements: Option<usize>,
+    },
+    /// Particles at random in a ball, all with the same velocity.
+    Cloud {
+        center: Point<3>,
+        radius: f64,
+        count: usize,
+        seed: u64,
+        velocity: Point<3>,
     },
 }
 
@@ -121,6 +131,13 @@ impl Geometry {
     pub(super) fn read(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
         let shape: ShapeName = node.get("shape").choice()?;
         let dimension = domain.dimension;
+        let is_no_cloud = || {
+            node.get("shape")
+                .fault("a cloud needs a scheme for particles. Use `blob-local`, `blob-direct` or `blob-grid`")
+        };
+        if shape == ShapeName::Cloud {
+            return Err(is_no_cloud());
+        }
         if shape.dimension() != dimension {
             let usual = if dimension == 2 { ShapeName::Circle } else { ShapeName::Sphere };
             return Err(node
@@ -149,6 +166,7 @@ impl Geometry {
         let usual = if domain.boundary == Boundary::Unbounded { 1.5 } else { 0.5 };
         let spacing = node.get("spacing").or(usual * domain.h, Node::number)?;
         let outline = match shape {
+            ShapeName::Cloud => return Err(is_no_cloud()),
             ShapeName::Sphere | ShapeName::Ellipsoid => return Self::surface(node, ellipsoid()?, spacing),
             ShapeName::Polygon => Outline::polygon(
                 &node.get("points"),
@@ -216,6 +234,7 @@ impl Geometry {
     pub fn marker_count(&self) -> usize {
         match *self {
             Self::Curve { markers, .. } => markers,
+            Self::Cloud { .. } => 0,
             Self::Surface { refinements, .. } => 10 * 4usize.pow(refinements as u32) + 2,
         }
     }
@@ -223,6 +242,7 @@ impl Geometry {
     /// The markers, and the tracers that ride with them.
     pub fn build<const D: usize>(&self) -> (Shell<D>, Option<Shell<D>>) {
         match self {
+            Self::Cloud { .. } => unreachable!("a cloud is no membrane"),
             Self::Curve { outline, markers, tracers } => {
                 let ring = |count| Shell::ring(&outline.sample(count));
                 (ring(*markers), (*tracers > 0).then(|| ring(*tracers)))

@@ -97,7 +97,7 @@ impl Quantity {
 named! {
     /// Something drawn over the field.
     Overlay {
-        /// Each membrane or solid
+        /// Each membrane, solid or particle
         #[strum(message = "Bodies")]
         Membrane,
         /// The points that carry the force

@@ -1,5 +1,6 @@
 //! What a family of methods provides, so that nothing above it knows the method or the dimension.
 
+use super::dusty::Dragging;
 use super::membrane::Membranes;
 use super::snapshot::Request;
 use super::unbounded::Layered;
@@ -53,6 +54,8 @@ pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
     Ok(match (&setup.family, setup.domain.dimension) {
         (Family::Periodic(_), 2) => Box::new(Membranes::<2>::start(setup)?),
         (Family::Periodic(_), _) => Box::new(Membranes::<3>::start(setup)?),
+        (Family::Dusty(_), 2) => Box::new(Dragging::<2>::start(setup)?),
+        (Family::Dusty(_), _) => Box::new(Dragging::<3>::start(setup)?),
         (Family::Walled(_), _) => Box::new(Projecting::start(setup)?),
         (Family::Unbounded(_), _) => Box::new(Layered::start(setup)?),
     })
@@ -63,6 +66,8 @@ pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Box<dyn Engine>
     Some(match (&setup.family, setup.domain.dimension) {
         (Family::Periodic(_), 2) => Box::new(Membranes::<2>::restore(setup, time, state)?),
         (Family::Periodic(_), _) => Box::new(Membranes::<3>::restore(setup, time, state)?),
+        (Family::Dusty(_), 2) => Box::new(Dragging::<2>::restore(setup, state)?),
+        (Family::Dusty(_), _) => Box::new(Dragging::<3>::restore(setup, state)?),
         (Family::Walled(_), _) => Box::new(Projecting::restore(setup, time, state)?),
         (Family::Unbounded(_), _) => Box::new(Layered::restore(setup, state)?),
     })

@@ -3,6 +3,7 @@
 pub mod checkpoint;
 mod clock;
 mod cut;
+mod dusty;
 mod engine;
 mod flow_lines;
 mod interpolant;

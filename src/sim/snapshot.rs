@@ -59,6 +59,7 @@ pub struct Snapshot {
     /// In 2D, as separate segments.
     pub(crate) streamlines: Vec<[Point<3>; 2]>,
     pub(crate) bodies: Vec<BodyPicture>,
+    pub(crate) clouds: Vec<CloudPicture>,
     /// The groups of tracers in the fluid.
     pub(crate) tracers: Vec<Vec<Point<3>>>,
     /// The grid values that the inspected marker's velocity is a weighted sum of.
@@ -83,6 +84,14 @@ pub struct Plane {
     /// Whether the values cover the box once and repeat beyond it.
     pub is_periodic: bool,
     pub values: Array2<f32>,
+}
+
+/// A body that is a cloud of particles.
+#[derive(Clone, Debug)]
+pub struct CloudPicture {
+    pub points: Vec<Point<3>>,
+    /// The speed of each relative to the fluid.
+    pub slips: Vec<f64>,
 }
 
 /// Whether a body is drawn as a line or filled in.
@@ -133,6 +142,7 @@ impl Snapshot {
             arrow_spacing: domain.h,
             streamlines: Vec::new(),
             bodies: Vec::new(),
+            clouds: Vec::new(),
             tracers: Vec::new(),
             footprints: Vec::new(),
             held: None,
@@ -146,9 +156,9 @@ impl Snapshot {
         self.time
     }
 
-    /// The markers of each body.
+    /// The markers of each body, or the particles of each cloud.
     pub fn markers(&self) -> impl Iterator<Item = &[[f64; 3]]> {
-        self.bodies.iter().map(|body| &body.markers[..])
+        self.bodies.iter().map(|body| &body.markers[..]).chain(self.clouds.iter().map(|cloud| &cloud.points[..]))
     }
 
     /// Each sample of the scene's `view.field` with its position: over the box in 2D, on the view's slices in 3D.

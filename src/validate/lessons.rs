@@ -105,6 +105,18 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
             assert_eq!(moment(&tried[1]), moment(&opened[0]));
             vec![100.0 * (moment(&opened[0]) / moment(&opened[1]) - 1.0)]
         }
+        "Handing over momentum" => {
+            let (summary, weak) = (opened[0].summary(), tried[0].summary());
+            assert!(weak.bodies[0].center[0] > summary.bodies[0].center[0]);
+            vec![summary.momentum[0] + 0.04 * summary.bodies[0].velocity[0], summary.momentum[0]]
+        }
+        "The force that the fluid feels" => {
+            let apart = |runs: &[Simulation], pane: usize| {
+                (runs[pane].summary().kinetic_energy / runs[1].summary().kinetic_energy - 1.0).abs()
+            };
+            assert!(apart(opened, 2) < 0.02);
+            Vec::new()
+        }
         _ => Vec::new(),
     }
 }

@@ -4,6 +4,7 @@ mod bao;
 mod eldredge;
 #[cfg(test)]
 mod lessons;
+mod martin;
 mod yang;
 
 use std::ops::{Bound, RangeBounds};
@@ -40,6 +41,9 @@ pub static CASES: &[Case] = &[
     Case { name: "layers-spin", title: "Eldredge, 4.3: spin-up", run: eldredge::flow::spin_up },
     Case { name: "layers-square", title: "Eldredge, 4.3: a rotating square", run: eldredge::flow::square },
     Case { name: "layers-cylinder", title: "Immersed layers: a cylinder in a stream", run: eldredge::flow::cylinder },
+    Case { name: "blob-kernel", title: "Martin and Colella, 3.1: the projected blob", run: martin::kernel },
+    Case { name: "blob-forms", title: "Martin and Colella, 1 and 3: three ways to the force", run: martin::forms },
+    Case { name: "blob-coupling", title: "Martin and Colella, 2: particles and fluid", run: martin::coupling },
 ];
 
 /// A published claim, and a figure of ours that tests it.

@@ -5,6 +5,7 @@ mod checkpoints;
 mod command_line;
 mod common;
 mod layers;
+mod particles;
 mod physics;
 mod reference;
 mod stability;

@@ -143,3 +143,16 @@ fn a_drawn_obstacle_is_dragged_through_the_flow() {
         (screen.breadth([left, top, right, bottom], DFIB) - breadth).abs() < 0.1 * breadth
     });
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn thrown_particles_fly_the_way_of_the_drag_and_hand_the_fluid_their_momentum() {
+    let desktop = Desktop::played("particles", &["domain.cells=[48,48]", "body=[]", "time.end=0.3"]);
+    desktop.click("Throw");
+    desktop.drag(&[[0.5, 0.3], [0.5, 0.45], [0.5, 0.6]].map(|point| desktop.place(0, point)));
+    let status =
+        desktop.until("the fluid to move", |status| status["panes"][0]["summary"]["momentum"][1].as_f64() > Some(1e-4));
+    let center = &status["panes"][0]["summary"]["bodies"][0]["center"];
+    assert!((number(&center[0]) - 0.5).abs() < 0.02 && number(&center[1]) > 0.29, "{center}");
+    desktop.see("their vortices", |screen| screen.blues(rect(&status["panes"][0])) > 200);
+}

@@ -76,6 +76,11 @@ pub fn drawing(scenery: &Scenery, index: usize) -> Option<Mesh> {
         }
         body.tracers.iter().for_each(|tracer| pen.dot(placed(tracer), 1.1, palette.text));
     }
+    for (at, colour) in scenery.particles(index) {
+        // The rim lies a little farther from the eye.
+        pen.dot(at - 1e-3 * lens.distance * lens.back, 2.8, palette.text);
+        pen.dot(at, 2.2, colour);
+    }
     for &probe in &pane.config.setup.probes {
         pen.dot(DVec3::from(probe) + homeward(domain, probe), 4.0, palette.text);
     }

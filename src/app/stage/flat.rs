@@ -79,6 +79,10 @@ pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
             }
         });
     }
+    for (at, colour) in scenery.particles(index) {
+        // The rim keeps a particle in sight whatever its colour and the field's.
+        painter.circle(canvas.lens.project(at), 2.0, colour, Stroke::new(0.6, palette.text.gamma_multiply(0.7)));
+    }
     if let Some([marker, target]) = snapshot.held {
         let shift = homeward(canvas.domain, marker);
         let ends = [marker, target].map(|end| canvas.lens.project(DVec3::from(end) + shift));

@@ -88,6 +88,7 @@ struct Memory {
     shown: Option<(Quantity, Surface)>,
     field: Gauge,
     surface: Gauge,
+    slip: Gauge,
     velocity: Gauge,
     force: Gauge,
     trails: Trails,
@@ -148,7 +149,7 @@ impl Stage {
         if self.memory.shown != Some((quantity, view.surface)) {
             self.memory = Memory { shown: Some((quantity, view.surface)), ..Memory::default() };
         }
-        let Memory { field, surface, velocity, force, trails, .. } = &mut self.memory;
+        let Memory { field, surface, slip, velocity, force, trails, .. } = &mut self.memory;
         let follow = |gauge: &mut Gauge, values: &mut dyn Iterator<Item = f64>| {
             gauge.follow(values.map(f64::abs).fold(0.0, f64::max), show.elapsed)
         };
@@ -171,6 +172,14 @@ impl Stage {
             // A surface that is dark at zero would show no shape.
             Legend { symbol, scale: Scale::Signed, top, theme: Theme::Light }
         });
+        let mut slips =
+            snapshots().flat_map(|snapshot| &snapshot.clouds).flat_map(|cloud| &cloud.slips).copied().peekable();
+        let slip = slips.peek().is_some().then(|| Legend {
+            symbol: "|u−V|",
+            scale: Scale::Magnitude,
+            top: follow(slip, &mut slips),
+            theme,
+        });
         let mut speeds = snapshots().flat_map(|snapshot| &snapshot.arrows).map(|(_, flow)| DVec3::from(*flow).length());
         let pulled = bodies().filter(|_| view.overlays.contains(&Overlay::Forces));
         let mut forces = pulled
@@ -185,7 +194,7 @@ impl Stage {
             lenses: Vec::new(),
             pixels_per_point,
             field: Legend { symbol: quantity.symbol(), scale: quantity.scale(), top, theme },
-            surface,
+            surface: surface.or(slip),
             gains: Gains { velocity: 1.3 / follow(velocity, &mut speeds), force: 1.0 / follow(force, &mut forces) },
             trails: trails.clone(),
         }
@@ -206,6 +215,27 @@ pub fn request_ahead(show: &Show, size: egui::Vec2) -> Request {
     let plots = show.charts.as_ref().map_or(show.view.plots.len(), Vec::len);
     let layout = Layout::new(Rect::from_min_size(Pos2::ZERO, size), show, 1, plots, 1.0);
     request(show.view, &show.frame.config().setup.domain, layout.panes[0][1])
+}
+
+/// The most particles that a pane draws of each cloud.
+const MOST_PARTICLES: usize = 10_000;
+
+impl Scenery {
+    /// The particles of a pane, moved into the box, each with the colour of its slip.
+    pub fn particles(&self, pane: usize) -> impl Iterator<Item = (DVec3, egui::Color32)> {
+        let (snapshot, legend) = (
+            &self.frame.panes[pane].snapshot,
+            self.surface.filter(|_| self.view.overlays.contains(&Overlay::Membrane)),
+        );
+        let all = snapshot.clouds.iter().flat_map(|cloud| cloud.points.iter().zip(&cloud.slips).take(MOST_PARTICLES));
+        all.filter_map(move |(&at, &slip)| {
+            let legend = legend?;
+            Some((
+                DVec3::from(at) + lens::homeward(&snapshot.domain, at),
+                legend.colour(legend.fraction(slip).min(1.0)),
+            ))
+        })
+    }
 }
 
 /// What `surface` shows at each marker.

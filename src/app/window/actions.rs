@@ -108,7 +108,7 @@ impl Studio {
             self.act(action, recorder);
         }
         let is_pressed = |key| context.input(|input| input.key_pressed(key));
-        if let Some((tool, _)) = Tool::on_offer(self.run.frame.is_flat()).find(|&(_, key)| is_pressed(key)) {
+        if let Some((tool, _)) = Tool::on_offer(&self.run.frame.config().setup).find(|&(_, key)| is_pressed(key)) {
             self.tools.tool = tool;
         }
         if is_pressed(Key::Escape) {

@@ -13,9 +13,16 @@ use crate::sim::session::{Intent, MAX_PANES};
 use crate::sim::snapshot::Look;
 
 /// The live settings that show at first, besides the parameters: for each body, and for the run.
-const FOR_BODIES: [&str; 5] =
-    ["body.*.stiffness", "body.*.density", "body.*.modulus", "body.*.inside", "body.*.outside"];
-const FOREMOST: [&str; 3] = ["fluid.viscosity", "scalar.diffusivity", "time.step"];
+const FOR_BODIES: [&str; 7] = [
+    "body.*.stiffness",
+    "body.*.density",
+    "body.*.modulus",
+    "body.*.inside",
+    "body.*.outside",
+    "body.*.mass",
+    "body.*.drag",
+];
+const FOREMOST: [&str; 4] = ["coupling.blob_radius", "fluid.viscosity", "scalar.diffusivity", "time.step"];
 /// The cells along the first axis that are on offer, and the most in all that the window suggests.
 const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
 const MOST_CELLS: usize = 1 << 21;

@@ -145,3 +145,21 @@ pub fn probe(config: &Config, at: DVec3) -> Change {
     let at = point(&config.setup, at + homeward(&config.setup.domain, at));
     Change::of(format!("probe.{}", config.setup.probes.len()), table([("at", at)]))
 }
+
+/// A new cloud at `from`, thrown towards `to`: at full speed if that is a quarter of the box away.
+pub fn throw(config: &Config, [from, to]: [DVec3; 2], pace: f64) -> Option<Change> {
+    let (setup, index) = (&config.setup, config.setup.bodies.len() as i64);
+    let grains = setup.thrown_grains()?;
+    let velocity = brisk_speed(setup, pace) * (4.0 * (to - from) / shortest_side(setup)).clamp_length_max(1.0);
+    let cloud = table([
+        ("shape", "cloud".into()),
+        ("center", point(setup, from + homeward(&setup.domain, from))),
+        ("radius", tidy(brush(setup))),
+        ("particles", PARTICLES_A_THROW.into()),
+        ("seed", index.into()),
+        ("mass", grains.mass.into()),
+        ("drag", grains.drag.into()),
+        ("velocity", point(setup, velocity)),
+    ]);
+    Some(Change::of(format!("body.{index}"), cloud))
+}

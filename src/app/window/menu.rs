@@ -34,7 +34,7 @@ impl Studio {
                 self.entries(ui, &groups, recorder);
             });
             ui.add(egui::Separator::default().spacing(20.0));
-            for (tool, key) in Tool::on_offer(self.run.frame.is_flat()) {
+            for (tool, key) in Tool::on_offer(&self.run.frame.config().setup) {
                 let help = format!("{} ({})", tool.get_documentation().unwrap_or_default(), key.name());
                 ui.selectable_value(&mut self.tools.tool, tool, tool.to_string()).on_hover_text(help);
             }

@@ -12,6 +12,7 @@ use crate::app::stage::lens::{Lens, bounds, homeward};
 use crate::app::stage::{self, Scenery};
 use crate::app::theme::bold;
 use crate::scene::Change;
+use crate::scene::setup::Setup;
 use crate::scene::view::{Overlay, Plot};
 use crate::sim::Snapshot;
 use crate::sim::session::Intent;
@@ -34,6 +35,8 @@ pub enum Tool {
     Draw,
     /// Click to drop in a body, or drag to size it
     Shape,
+    /// Drag in the direction to throw a puff of particles; a longer drag throws it harder
+    Throw,
     /// Click a body or a probe to delete it
     Erase,
     /// Paint passive points into the fluid
@@ -47,10 +50,18 @@ pub enum Tool {
 }
 
 impl Tool {
-    /// The tools for 2D or for 3D, each with its key.
-    pub fn on_offer(is_flat: bool) -> impl Iterator<Item = (Self, Key)> {
+    /// The tools that suit a scene, each with its key.
+    pub fn on_offer(setup: &Setup) -> impl Iterator<Item = (Self, Key)> + use<> {
         let keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
-        Self::iter().filter(move |&tool| tool == Self::Look || is_flat != (tool == Self::Poke)).zip(keys)
+        let (is_flat, has_particles) = (setup.domain.dimension == 2, setup.thrown_grains().is_some());
+        let suits = move |tool: &Self| match tool {
+            Self::Look => true,
+            Self::Throw => has_particles,
+            Self::Poke => !is_flat && !has_particles,
+            Self::Grab | Self::Draw | Self::Shape | Self::Inspect => is_flat && !has_particles,
+            Self::Stir | Self::Erase | Self::Tracers | Self::Probe => is_flat,
+        };
+        Self::iter().filter(suits).zip(keys)
     }
 }
 
@@ -69,6 +80,8 @@ enum Drag {
         last: Option<DVec3>,
     },
     Draw(Vec<DVec3>),
+    /// From where, and towards where.
+    Throw([DVec3; 2]),
     Shape {
         center: DVec3,
         radius: f64,
@@ -128,6 +141,9 @@ fn pick_on_or_in(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Pick
 impl Tools {
     /// The strip above the panes: what the scene is about, or how to use the tool.
     pub fn hint(&mut self, ui: &mut Ui, run: &mut Run) {
+        if Tool::on_offer(&run.frame.config().setup).all(|(tool, _)| tool != self.tool) {
+            self.tool = Tool::Look;
+        }
         ui.horizontal(|ui| {
             let frame = run.frame.clone();
             let (title, words) = match self.tool {
@@ -196,8 +212,12 @@ impl Tools {
                     .iter()
                     .position(|probe| shown(probe).distance(pointer) < REACH / 2.0);
                 let body = pick_on_or_in(snapshot, lens, pointer);
+                let is_near = |&point: &[f64; 3]| shown(&point).distance(pointer) < REACH / 2.0;
+                let body = body
+                    .map(|pick| pick.body)
+                    .or_else(|| snapshot.clouds.iter().position(|cloud| cloud.points.iter().any(is_near)));
                 if let Some(key) =
-                    probe.map(|probe| format!("probe.{probe}")).or(body.map(|pick| format!("body.{}", pick.body)))
+                    probe.map(|probe| format!("probe.{probe}")).or(body.map(|body| format!("body.{body}")))
                 {
                     run.edit(Intent::Own, None, move |config| {
                         config.value(&key).map(|_| Change::of(&key, false)).into_iter().collect()
@@ -233,6 +253,7 @@ impl Tools {
                 let fraction = marker as f64 / snapshot.bodies[body].markers.len() as f64;
                 Drag::Grab { body, fraction, shift: -shift, last: None }
             }),
+            Tool::Throw => Some(Drag::Throw([at; 2])),
             Tool::Draw => Some(Drag::Draw(vec![at])),
             Tool::Shape => Some(Drag::Shape { center: at, radius: 0.0 }),
             _ => None,
@@ -272,6 +293,7 @@ impl Tools {
                 stroke.extend(moves.map(|to| lens.unproject(lens.rect.clamp(to))).chain([at]));
                 stroke.dedup_by(|next, kept| next.distance(*kept) * lens.scale < 3.0);
             }),
+            Some(Drag::Throw([_, to])) => *to = at,
             Some(Drag::Shape { center, radius }) => *radius = center.distance(at),
             _ => {}
         }
@@ -282,6 +304,11 @@ impl Tools {
         let h = run.frame.config().setup.domain.h;
         match self.drag.take_if(|_| !context.input(|input| input.pointer.primary_down())) {
             Some(Drag::Grab { .. }) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
+            Some(Drag::Throw(ends)) => {
+                run.play();
+                let pace = run.pace();
+                run.edit(Intent::Own, None, move |config| gestures::throw(config, ends, pace).into_iter().collect());
+            }
             Some(Drag::Draw(stroke)) if stroke.len() >= 3 => {
                 let corners = gestures::smoothed(&stroke);
                 run.edit(Intent::Own, None, move |config| vec![gestures::polygon(config, &corners)]);
@@ -301,6 +328,13 @@ impl Tools {
         let brush = gestures::brush(&scenery.frame.config().setup);
         let outline = match (&self.drag, self.tool, pointed) {
             (Some(Drag::Draw(stroke)), ..) => stroke.clone(),
+            (Some(Drag::Throw([from, to])), ..) => {
+                // A circle with a spike that points the way.
+                let aim = (*to - *from).normalize_or_zero();
+                let outline = Figure::Circle.outline(*from, brush).into_iter();
+                outline.map(|point| if (point - *from).dot(aim) > 0.97 * brush { *to } else { point }).collect()
+            }
+            (_, Tool::Throw, Some(at)) => Figure::Circle.outline(at, brush),
             (Some(Drag::Shape { center, radius }), ..) => self.figure.outline(*center, *radius),
             (_, Tool::Shape, Some(at)) => self.figure.outline(at, 2.0 * brush),
             (&Some(Drag::Brush { last: at, .. }), Tool::Stir, _) | (_, Tool::Stir, Some(at)) => {

@@ -1,5 +1,6 @@
 //! Which family of methods a scene belongs to, and what its bodies are to that family.
 
+pub mod dusty;
 pub mod membrane;
 pub mod menus;
 pub mod unbounded;
@@ -7,6 +8,7 @@ pub mod walled;
 
 use strum::{EnumMessage, IntoEnumIterator};
 
+use self::dusty::{Dusty, Grains};
 use self::membrane::Skin;
 use self::unbounded::{Face, Problem};
 use self::walled::{Elastic, Rigid, Walled};
@@ -56,6 +58,15 @@ pub enum SchemeName {
     /// The immersed boundary projection method: one condition holds on both sides of a curve
     #[strum(message = "IBPM")]
     Ibpm,
+    /// Samples each particle's blob of force on the grid, then projects it
+    #[strum(message = "Blob: grid")]
+    BlobGrid,
+    /// Sums each blob's exact projection over every cell
+    #[strum(message = "Blob: direct")]
+    BlobDirect,
+    /// Sums that only near each particle, and one Poisson solve does the rest
+    #[strum(message = "Blob: local")]
+    BlobLocal,
 }
 
 impl SchemeName {
@@ -67,7 +78,7 @@ impl SchemeName {
             Self::Composite => Some(Scheme::Composite),
             Self::Collocated => Some(Scheme::Collocated),
             Self::Modified => Some(Scheme::Modified),
-            Self::Forcing | Self::Layers | Self::Ibpm => None,
+            _ => None,
         }
     }
 
@@ -94,6 +105,8 @@ pub enum Family {
     Walled(Box<Walled>),
     /// Immersed layers on an infinite grid.
     Unbounded(Box<Problem>),
+    /// Particles that drag the fluid.
+    Dusty(Dusty),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +115,7 @@ pub enum Role {
     Rigid(Rigid),
     Elastic(Elastic),
     Face(Face),
+    Cloud(Grains),
 }
 
 impl Family {
@@ -116,7 +130,9 @@ impl Family {
             || section("time").get("projection").exists();
         let skins = section("body").each(|body| Ok(body.get("stiffness").exists() || body.get("force").exists()))?;
         let usual = if is_walled && !skins.contains(&true) { SchemeName::Forcing } else { SchemeName::Dfib };
-        let scheme = coupling.get("scheme").or_shown(usual, Node::choice)?;
+        let has_cloud = section("body").each(|body| Ok(body.get("particles").exists()))?.contains(&true);
+        let scheme =
+            coupling.get("scheme").or_shown(if has_cloud { SchemeName::BlobLocal } else { usual }, Node::choice)?;
         let kernel =
             scheme.usual_kernel().map(|usual| coupling.get("kernel").or_shown(usual, Node::choice)).transpose()?;
         if let Some(reason) = kernel.and_then(|kernel| scheme.refuses(kernel)) {
@@ -124,6 +140,9 @@ impl Family {
         }
         let density = fluid.get("density").or_shown(1.0, Node::number)?;
         let method = Method { scheme, kernel, density, viscosity: fluid.get("viscosity").number()? };
+        if let Some(form) = scheme.for_particles() {
+            return Ok((method, Self::Dusty(Dusty::read(section, domain, form)?)));
+        }
         let family = match scheme.for_membranes().zip(kernel).filter(|_| !is_walled) {
             Some(pair) => Self::Periodic(membrane::read(section, pair, &method)?),
             None => Self::Walled(Box::new(Walled::read(section, domain, scheme)?)),
@@ -136,6 +155,9 @@ impl Body {
     pub(super) fn read(node: &Node, domain: &Domain, method: &Method, family: &Family) -> Read<Self> {
         if let Family::Unbounded(problem) = family {
             return unbounded::read_face(node, domain, problem);
+        }
+        if let Family::Dusty(_) = family {
+            return dusty::read_cloud(node, domain);
         }
         if method.scheme == SchemeName::Forcing {
             return walled::read_solid(node, domain, method);
@@ -152,7 +174,9 @@ impl Role {
     /// Whether a body can take on the role `new` in mid-run.
     pub(super) fn can_become(&self, new: &Self) -> bool {
         match (self, new) {
-            (Self::Membrane(_), Self::Membrane(_)) | (Self::Elastic(_), Self::Elastic(_)) => true,
+            (Self::Membrane(_), Self::Membrane(_))
+            | (Self::Elastic(_), Self::Elastic(_))
+            | (Self::Cloud(_), Self::Cloud(_)) => true,
             (Self::Rigid(old), Self::Rigid(new)) => {
                 (&old.motion, old.velocity, old.density.is_some()) == (&new.motion, new.velocity, new.density.is_some())
             }
@@ -168,6 +192,7 @@ impl Setup {
     pub fn schemes(&self) -> Vec<SchemeName> {
         let suits = |name: &SchemeName| match (&self.family, name.for_membranes()) {
             (Family::Periodic(_), scheme) => scheme.is_some(),
+            (Family::Dusty(_), _) => name.for_particles().is_some(),
             (Family::Unbounded(_), _) => name.is_unbounded(),
             (Family::Walled(_), _) if self.method.scheme == SchemeName::Forcing => *name == SchemeName::Forcing,
             (Family::Walled(_), scheme) => scheme.is_some_and(Scheme::is_staggered),
@@ -181,6 +206,9 @@ impl Setup {
         if let Family::Unbounded(problem) = &self.family {
             return problem.fields();
         }
+        if let Family::Dusty(_) = self.family {
+            return vec![Vorticity, Force, Pressure, Speed, LogSpeed];
+        }
         let divergence = if self.method.scheme == SchemeName::Forcing { GridDivergence } else { Divergence };
         vec![Vorticity, Pressure, Speed, LogSpeed, divergence, Force]
     }
@@ -193,6 +221,7 @@ impl Setup {
         }
         let has = |wanted: fn(&Role) -> bool| self.bodies.iter().any(|body| wanted(&body.role));
         let own: &[Plot] = match self.method.scheme {
+            scheme if scheme.for_particles().is_some() => &[BodySpeed, Energy, Drag, Lift, PeakVelocity],
             SchemeName::Forcing if self.bodies.is_empty() => &[PeakVelocity, Energy, PeakDivergence, Drag, Lift],
             SchemeName::Forcing if has(|role| matches!(role, Role::Elastic(_))) => {
                 &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy]
@@ -214,6 +243,10 @@ impl Setup {
             Family::Walled(walled) if scheme == SchemeName::Forcing => {
                 let stages = walled.corrections.min(2);
                 (menus::STAGES[stages].0, [1, 0, 2][stages], format!("direct forcing, {}", name(&walled.projection)))
+            }
+            Family::Dusty(dusty) => {
+                let radius = crate::text::number(dusty.spreading.radius / self.domain.h);
+                (name(&scheme), [1, 2, 0][dusty.spreading.form as usize], format!("radius {radius} h"))
             }
             // The colours of the scheme that holds its area and of the one that leaks.
             Family::Unbounded(_) => {
@@ -241,6 +274,8 @@ impl Setup {
             key.strip_prefix("body.").and_then(|rest| self.bodies.get(rest.split('.').next()?.parse::<usize>().ok()?));
         let what = match (body.map(|body| &body.role), &self.family) {
             (_, Family::Unbounded(problem)) => problem.name(),
+            (Some(Role::Cloud(_)), _) => "a cloud",
+            (None, Family::Dusty(_)) => "particles",
             (Some(Role::Face(_)), _) => "an interface",
             (Some(Role::Membrane(_)), _) => "a membrane",
             (Some(Role::Rigid(Rigid { density: Some(_), .. })), _) => "a body that moves freely",
