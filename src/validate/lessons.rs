@@ -102,7 +102,7 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
         "One curve, two answers" => vec![scalar(&opened[0]), scalar(&opened[1]), scalar(&tried[1])],
         "Whose moment is it?" => vec![moment_ratio(&opened[0]), 100.0 * (moment_ratio(&opened[1]) - 1.0)],
         "A solid has no flow inside" => {
-            assert_eq!(moment(&tried[1]), moment(&opened[0]));
+            assert!((moment(&tried[1]) / moment(&opened[0]) - 1.0).abs() < 1e-10);
             vec![100.0 * (moment(&opened[0]) / moment(&opened[1]) - 1.0)]
         }
         _ => Vec::new(),

@@ -165,3 +165,36 @@ impl Layered {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::vector::{norm, sub};
+    use crate::{Scene, Simulation};
+
+    fn start(changes: &str) -> Simulation {
+        Simulation::new(&Scene::variant("layers-spin", &format!("domain.cells=[40,40]; {changes}")).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn tracers_follow_a_stream_that_speeds_up() {
+        let mut run = start(
+            "body=[]; fluid.free_stream=['2*t', -0.5]; tracers=[{count=5}]; time.end=0.5; view.overlays=['tracers']",
+        );
+        let before = run.snapshot().tracers.concat();
+        run.run().unwrap();
+        let moves: Vec<_> =
+            run.snapshot().tracers.concat().into_iter().zip(before).map(|(to, from)| sub(to, from)).collect();
+        assert!(
+            moves.len() == 5 && moves.iter().all(|&moved| norm(sub(moved, [0.25, -0.25, 0.0])) < 1e-13),
+            "{moves:?}"
+        );
+    }
+
+    #[test]
+    fn only_a_true_spin_up_has_an_exact_moment() {
+        assert!(start("body.0.angle=-2*t").snapshot().exact.unwrap().1.iter().all(|&[_, moment]| moment > 0.0));
+        for other in ["body.0.angle=t^2", "body.0.wetted=both", "fluid.free_stream=[1,0]", "body.0.path=['t/99',0]"] {
+            assert!(start(other).snapshot().exact.is_none(), "{other}");
+        }
+    }
+}
