@@ -69,8 +69,8 @@ pub fn drawing(scenery: &Scenery, index: usize) -> Option<Mesh> {
         }
         if shows(Overlay::Forces) {
             let length = scenery.gains.force * 0.08 * f64::from(lens.rect.height()) / lens.scale;
-            // An icosphere's first vertices are those of the coarser ones, and so are evenly spread.
-            for ((marker, &force), &area) in body.markers.iter().zip(&body.forces).zip(&body.areas).take(MOST_FORCES) {
+            let stride = body.markers.len().div_ceil(MOST_FORCES).max(1);
+            for ((marker, &force), &area) in body.markers.iter().zip(&body.forces).zip(&body.areas).step_by(stride) {
                 pen.arrow(placed(marker), length * DVec3::from(force) / DVec3::from(area).length());
             }
         }

@@ -15,6 +15,7 @@ use crate::sim::session::PaneFrame;
 /// The most corners that a drawn curve keeps.
 const MOST_CORNERS: usize = 160;
 const TRACERS_A_DAB: i64 = 20;
+const PARTICLES_A_THROW: i64 = 200;
 
 #[derive(Clone, Copy, Default, PartialEq, strum::Display, strum::EnumIter)]
 pub enum Figure {
