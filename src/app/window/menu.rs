@@ -1,12 +1,14 @@
 //! The bar along the top.
 
 use egui::{Align, Button, Layout, MenuBar, RichText, Ui};
-use strum::EnumMessage;
+use strum::{EnumMessage, IntoEnumIterator};
 
 use super::actions::Action;
 use super::studio::{Departure, Studio};
 use super::tools::Tool;
 use crate::app::record::Recorder;
+use crate::scene::family::Family;
+use crate::scene::setup::Setup;
 use crate::scene::{BUILT_IN, Scene};
 
 impl Studio {
@@ -73,14 +75,42 @@ impl Studio {
         thread_local! {
             static SCENES: Vec<Scene> = BUILT_IN.iter().filter_map(|(name, _)| Scene::built_in(name).ok()).collect();
         }
-        SCENES.with(|scenes| {
-            for scene in scenes {
-                let button =
-                    Button::new(scene.title()).shortcut_text(format!("{}D", scene.config.setup.domain.dimension));
-                if ui.add(button).on_hover_text(&scene.config.description).clicked() {
-                    self.depart(Departure::Scene(Box::new(scene.clone())));
-                }
-            }
-        });
+        for shelf in Shelf::iter() {
+            ui.menu_button(shelf.to_string(), |ui| {
+                SCENES.with(|scenes| {
+                    for scene in scenes.iter().filter(|scene| Shelf::of(&scene.config.setup) == shelf) {
+                        if ui.button(scene.title()).on_hover_text(&scene.config.description).clicked() {
+                            self.depart(Departure::Scene(Box::new(scene.clone())));
+                        }
+                    }
+                });
+            });
+        }
+    }
+}
+
+/// A submenu of the built-in scenes.
+#[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumIter)]
+enum Shelf {
+    #[strum(to_string = "Membranes in 2D")]
+    Curves,
+    #[strum(to_string = "Membranes in 3D")]
+    Surfaces,
+    #[strum(to_string = "Walls and solids")]
+    Walls,
+    #[strum(to_string = "Immersed layers")]
+    Layers,
+    Particles,
+}
+
+impl Shelf {
+    fn of(setup: &Setup) -> Self {
+        match setup.family {
+            Family::Periodic(_) if setup.domain.dimension == 2 => Self::Curves,
+            Family::Periodic(_) => Self::Surfaces,
+            Family::Walled(_) => Self::Walls,
+            Family::Unbounded(_) => Self::Layers,
+            Family::Dusty(_) => Self::Particles,
+        }
     }
 }
