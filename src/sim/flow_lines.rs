@@ -86,6 +86,9 @@ mod tests {
         let psi = |[x, y, _]: Point<3>| {
             ((std::f64::consts::TAU * x).cos() - (std::f64::consts::TAU * y).cos()) / std::f64::consts::TAU + 0.3 * y
         };
-        assert!(segments.len() > 2000 && segments.iter().all(|&[from, to]| (psi(from) - psi(to)).abs() < 5e-5));
+        // A crossing found by linear interpolation is off by up to ψ″s²/8, at each end. The rest is the kernel's smoothing.
+        let bound = 2.0 * std::f64::consts::TAU / (8.0 * SAMPLES * SAMPLES) + 5e-6;
+        let worst = segments.iter().map(|&[from, to]| (psi(from) - psi(to)).abs()).fold(0.0, f64::max);
+        assert!(segments.len() > 6000 && worst < bound, "{} segments, off by {worst}", segments.len());
     }
 }

@@ -68,8 +68,12 @@ fn every_pair_of_schemes_survives_a_switch() {
                 run.run().unwrap();
                 let summary = run.summary();
                 assert!(summary.steps == unswitched.steps && summary.max_divergence < 1e-12, "{from} to {to}");
-                assert!((summary.kinetic_energy / unswitched.kinetic_energy - 1.0).abs() < 0.02, "{from} to {to}");
-                assert_eq!(summary.kinetic_energy == unswitched.kinetic_energy, from == to, "{from} to {to}");
+                let change = (summary.kinetic_energy / unswitched.kinetic_energy - 1.0).abs();
+                // In 2D these two are one method, and differ by round-off at most.
+                let are_twins =
+                    scene == "ellipse" && [from, to].iter().all(|name| ["dfib", "composite"].contains(name));
+                assert!(if from == to { change == 0.0 } else { change < 0.02 }, "{from} to {to}");
+                assert_eq!(change < 1e-12, from == to || are_twins, "{from} to {to}");
             }
         }
     }

@@ -147,11 +147,11 @@ pub fn probe(config: &Config, at: DVec3) -> Change {
     Change::of(format!("probe.{}", config.setup.probes.len()), table([("at", at)]))
 }
 
-/// A new cloud at `from`, thrown towards `to`: at full speed if that is a quarter of the box away.
-pub fn throw(config: &Config, [from, to]: [DVec3; 2], pace: f64) -> Option<Change> {
+/// A new cloud at `from`, thrown towards `to`: at the whole `speed` if that is a quarter of the box away.
+pub fn throw(config: &Config, [from, to]: [DVec3; 2], speed: f64) -> Option<Change> {
     let (setup, index) = (&config.setup, config.setup.bodies.len() as i64);
     let grains = setup.thrown_grains()?;
-    let velocity = brisk_speed(setup, pace) * (4.0 * (to - from) / shortest_side(setup)).clamp_length_max(1.0);
+    let velocity = speed * (4.0 * (to - from) / shortest_side(setup)).clamp_length_max(1.0);
     let cloud = table([
         ("shape", "cloud".into()),
         ("center", point(setup, from + homeward(&setup.domain, from))),

@@ -306,8 +306,8 @@ impl Tools {
             Some(Drag::Grab { .. }) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
             Some(Drag::Throw(ends)) => {
                 run.play();
-                let pace = run.pace();
-                run.edit(Intent::Own, None, move |config| gestures::throw(config, ends, pace).into_iter().collect());
+                let speed = 2.0 * gestures::push(run);
+                run.edit(Intent::Own, None, move |config| gestures::throw(config, ends, speed).into_iter().collect());
             }
             Some(Drag::Draw(stroke)) if stroke.len() >= 3 => {
                 let corners = gestures::smoothed(&stroke);
