@@ -67,7 +67,7 @@ pub(crate) enum Limit {
 impl fmt::Display for Instability {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let cause = match self.limit {
-            Limit::Stiffness => "the membrane vibrates faster than a step can follow",
+            Limit::Stiffness => "the body vibrates faster than a step can follow",
             Limit::Drag => "so many particles change the fluid's velocity faster than a step can follow",
             Limit::Advection => "the flow crosses too much of a cell in a step",
         };

@@ -145,7 +145,7 @@ pub static SETTINGS: &[Setting] = &[
     live("body.*.density", "Body density", Positive, "The density of a body that moves freely").symbol("ρₛ"),
     fixed("body.*.velocity", "Body velocity", Any, "The starting velocity of a free body or a cloud"),
     live("body.*.modulus", "Young's modulus", Positive, "The stiffness of an elastic plate").symbol("E"),
-    live("body.*.poisson", "Poisson's ratio", Between(0.0, 0.49), "How much an elastic plate thins as it is stretched").symbol("νₛ"),
+    live("body.*.poisson", "Poisson's ratio", Between(0.0, 0.49), "Near ½, a plate keeps its area as the fluid does; lower, it slowly creeps").symbol("νₛ"),
     live("body.*.wetted", "Wetted side", Choice(Wetted::VARIANTS), "The side of a curve that matters: `ibpm` imposes its condition on both"),
     live("body.*.inside", "Value inside", Any, "The scalar just inside the curve, in x, y and t").symbol("φ⁻"),
     live("body.*.outside", "Value outside", Any, "The scalar just outside the curve, in x, y and t").symbol("φ⁺"),

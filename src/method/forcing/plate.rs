@@ -134,7 +134,9 @@ impl Plate {
             from_fn(|column| {
                 let (a, i, b, j) = (row / 2, row % 2, column / 2, column % 2);
                 let shear = if i == j { overlap(a, 0, b, 0) + overlap(a, 1, b, 1) } else { 0.0 };
-                -lambda * overlap(a, i, b, j) - mu * (overlap(a, j, b, i) + shear)
+                // Only an element's mean dilation counts. The exact integral would resist bending as Poisson's ratio nears ½.
+                let dilation = side(a, i) * side(b, j) * size[1 - i] / (4.0 * size[j]);
+                -lambda * dilation - mu * (overlap(a, j, b, i) + shear)
             })
         });
     }

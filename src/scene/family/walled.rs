@@ -195,7 +195,7 @@ impl Elastic {
         Ok(Self {
             bounds,
             modulus: node.get("modulus").number()?,
-            poisson: node.get("poisson").or_shown(0.3, Node::number)?,
+            poisson: node.get("poisson").or_shown(0.48, Node::number)?,
         })
     }
 }

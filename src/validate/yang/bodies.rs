@@ -63,20 +63,20 @@ pub fn plate(lab: &mut Lab) -> Result<()> {
     let mut bend = |cells: u32, modulus: u32, corrections: u32| -> Result<[f64; 2]> {
         let inflow = "domain.boundary.left.velocity=['0.8*y*(1 - y)*tanh(4*t)^2', 0]";
         let changes = format!(
-            "{inflow}; domain.cells=[{},{cells}]; body.0.modulus={modulus}; coupling.corrections={corrections}; time.end=3",
+            "{inflow}; domain.cells=[{},{cells}]; body.0.modulus={modulus}; coupling.corrections={corrections}; time.end=4",
             3 * cells
         );
         let series = lab.observe("plate", &changes, 60, |run| {
             [run.time(), run.summary().bodies[0].deflection.unwrap_or(f64::NAN)]
         })?;
         figure.add(format!("1/h = {cells}, E = {modulus}, {}-stage", corrections + 1), series.clone());
-        Ok([series[59][1], largest(series[50..].iter().map(|[_, value]| (value / series[59][1] - 1.0).abs()))])
+        Ok([series[59][1], largest(series[44..].iter().map(|[_, value]| (value / series[59][1] - 1.0).abs()))])
     };
     let [[coarse, _], [medium, drift], [fine, _]] =
         [bend(grids[0], 400, 1)?, bend(grids[1], 400, 1)?, bend(grids[2], 400, 1)?];
     let ([stiffer, _], [one_stage, _]) = (bend(grids[1], 800, 1)?, bend(grids[1], 400, 0)?);
     let claim = "The deflection is steady, and converges";
-    lab.check(claim, "relative change after t = 2.5", drift, ..0.01);
+    lab.check(claim, "relative change after t = 3", drift, ..0.01);
     let measure = format!("last change over the one before: {coarse:.4}, {medium:.4} and {fine:.4} at 1/h = {grids:?}");
     lab.check(claim, measure, ((fine - medium) / (medium - coarse)).abs(), ..0.7);
     lab.check("It halves when the modulus doubles", "ratio of the deflections", stiffer / medium, 0.475..0.525);
