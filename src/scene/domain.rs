@@ -183,9 +183,13 @@ impl Domain {
         add_scaled(self.origin, 0.5, self.size)
     }
 
-    /// The plane grid of a 2D box with equal cells.
-    pub fn plane_grid(&self) -> Grid<2> {
-        Grid { origin: resized(&self.origin), cells: [self.cells[0], self.cells[1]], h: self.h }
+    /// The grid of a box with equal cells.
+    pub fn grid<const D: usize>(&self) -> Grid<D> {
+        Grid { origin: resized(&self.origin), cells: std::array::from_fn(|axis| self.cells[axis]), h: self.h }
+    }
+
+    pub fn shortest_side(&self) -> f64 {
+        self.size[..self.dimension].iter().copied().fold(f64::INFINITY, f64::min)
     }
 
     pub fn sides(&self) -> Sides {

@@ -68,10 +68,6 @@ fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
-fn shortest_side(setup: &Setup) -> f64 {
-    setup.domain.size[..setup.domain.dimension].iter().copied().fold(f64::INFINITY, f64::min)
-}
-
 /// The speed of a push, which is the same for all panes: plain to see at the pace of playback, and
 /// well within the advection limit of each. It fades as the flow nears that limit.
 pub fn push(run: &Run) -> f64 {
@@ -79,14 +75,14 @@ pub fn push(run: &Run) -> f64 {
         let setup = &pane.config.setup;
         let (limit, peak) =
             (setup.domain.h / setup.step, pane.latest().map_or(0.0, |sample| sample.summary.max_velocity));
-        (1.5 * shortest_side(setup) / run.pace()).min(0.16 * limit) * (1.0 - 2.5 * peak / limit).max(0.1)
+        (1.5 * setup.domain.shortest_side() / run.pace()).min(0.16 * limit) * (1.0 - 2.5 * peak / limit).max(0.1)
     };
     run.frame.panes.iter().map(bearable).fold(f64::INFINITY, f64::min)
 }
 
 /// The radius of a stir and of a dab of tracers.
 pub fn brush(setup: &Setup) -> f64 {
-    (0.06 * shortest_side(setup)).max(2.0 * setup.domain.h)
+    (0.06 * setup.domain.shortest_side()).max(2.0 * setup.domain.h)
 }
 
 pub fn stir(config: &Config, at: DVec3, velocity: DVec3, radius: f64) -> Change {
@@ -112,7 +108,7 @@ fn body<const N: usize>(config: &Config, shape: [(&str, Value); N]) -> Change {
     body.extend(setup.drawn_body().unwrap_or_else(|| {
         let tension = 0.05 * setup.method.density * setup.domain.h.powi(3) / setup.step.powi(2);
         let stiffness =
-            config.in_force("body.0.stiffness").unwrap_or_else(|| tidy(tension / (0.2 * shortest_side(setup))));
+            config.in_force("body.0.stiffness").unwrap_or_else(|| tidy(tension / (0.2 * setup.domain.shortest_side())));
         let law = config.in_force("body.0.force").map(|law| ("force".to_owned(), law));
         table([("spacing", "h/2".into()), ("stiffness", stiffness)]).into_iter().chain(law).collect()
     }));
@@ -151,7 +147,7 @@ pub fn probe(config: &Config, at: DVec3) -> Change {
 pub fn throw(config: &Config, [from, to]: [DVec3; 2], speed: f64) -> Option<Change> {
     let (setup, index) = (&config.setup, config.setup.bodies.len() as i64);
     let grains = setup.thrown_grains()?;
-    let velocity = speed * (4.0 * (to - from) / shortest_side(setup)).clamp_length_max(1.0);
+    let velocity = speed * (4.0 * (to - from) / setup.domain.shortest_side()).clamp_length_max(1.0);
     let cloud = table([
         ("shape", "cloud".into()),
         ("center", point(setup, from + homeward(&setup.domain, from))),

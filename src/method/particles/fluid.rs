@@ -38,6 +38,11 @@ impl<const D: usize> Fluid<D> {
         from_fn(|axis| self.lattice.interpolate(Some(axis), &self.velocity[axis], point, true))
     }
 
+    /// The velocity that probes and pictures show, which is interpolated linearly.
+    pub fn shown_velocity(&self, point: Point<D>) -> Point<D> {
+        from_fn(|axis| self.lattice.interpolate(Some(axis), &self.velocity[axis], point, false))
+    }
+
     /// `force` − ∇·(u u) for one component. Each flux takes its value from upwind, with a centred slope.
     fn pushed(&self, u: &Vector<D>, axis: usize, force: &[f64]) -> Vec<f64> {
         let (lattice, mut out, q) = (&self.lattice, force.to_vec(), &u[axis][..]);

@@ -51,7 +51,7 @@ impl Dusty {
         let node = coupling.get("blob_radius");
         node.show_default(&number(4.0 * domain.h));
         let radius = node.or(4.0 * domain.h, Node::number)?;
-        let most = domain.size[..domain.dimension].iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
+        let most = domain.shortest_side() / 2.0;
         if radius < LEAST_RADIUS * domain.h * (1.0 - 1e-9) {
             let (cells, least) = (number(radius / domain.h), number(LEAST_RADIUS * domain.h));
             return Err(node.fault(format!(

@@ -80,12 +80,12 @@ pub(super) fn read<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> 
         _ => Some("needs an unbounded grid. Set domain.boundary = \"unbounded\""),
     };
     refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(format!("`{scheme}` {reason}"))))?;
-    if domain.plane_grid().cell_count() > MAX_CELLS {
+    if domain.grid::<2>().cell_count() > MAX_CELLS {
         return Err(Fault::at("domain.cells", format!("an unbounded grid takes at most {MAX_CELLS} cells. Use fewer")));
     }
     let kernel = Some(coupling.get("kernel").or_shown(Kernel::Yang3, Node::choice)?);
     let mut method = Method { scheme, kernel, density: 1.0, viscosity: 0.0 };
-    let grid = domain.plane_grid();
+    let grid = domain.grid::<2>();
     let centres = || ndarray::indices(grid.cells).into_iter().map(|index| Site::Centre.position(&grid, index.into()));
     let sources = || {
         let [inside, outside] = ["source_inside", "source_outside"].map(|key| datum(&scalar.get(key), centres()));
@@ -169,7 +169,7 @@ pub(in crate::scene) fn check(setup: &Setup) -> Read<()> {
             format!("the bodies have {count} points, and a dense solve takes {MAX_POINTS}. Use a coarser grid");
         return Err(Fault::at("body", message));
     }
-    Flaw::check_places(&curves_at(setup, 0.0), &setup.domain.plane_grid())
+    Flaw::check_places(&curves_at(setup, 0.0), &setup.domain.grid::<2>())
         .map_err(|flaw| Fault::at(&format!("body.{}", flaw.body()), flaw.to_string()))?;
     if let Some(index) = setup.probes.iter().position(|at| !setup.domain.contains(&at[..2])) {
         return Err(Fault::at(&format!("probe.{index}.at"), "it lies beyond the grid. Move it into the box"));

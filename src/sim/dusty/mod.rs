@@ -13,7 +13,6 @@ use super::{BodySummary, ProbeSummary, Snapshot, Summary};
 use crate::body::watch::BLOW_UP;
 use crate::body::{MarkerState, Markers};
 use crate::error::{Limit, Result};
-use crate::grid::Grid;
 use crate::method::particles::{Cloud, Method, Solver, State};
 use crate::scene::config::{Gesture, Transition};
 use crate::scene::family::dusty::Dusty;
@@ -62,9 +61,8 @@ fn cloud<const D: usize>(body: &Body) -> Cloud<D> {
 
 impl<const D: usize> Dragging<D> {
     fn at_rest(setup: &Setup) -> Self {
-        let (domain, mut tracers) = (&setup.domain, Markers::default());
-        let grid = Grid { origin: resized(&domain.origin), cells: from_fn(|axis| domain.cells[axis]), h: domain.h };
-        let mut solver = Solver::new(grid, dusty(setup).walls, method(setup));
+        let mut tracers = Markers::default();
+        let mut solver = Solver::new(setup.domain.grid(), dusty(setup).walls, method(setup));
         solver.clouds = setup.bodies.iter().map(cloud).collect();
         let mut engine = Self {
             solver: solver.into(),
@@ -193,7 +191,7 @@ impl<const D: usize> Engine for Dragging<D> {
             ..BodySummary::default()
         };
         let probe = |at: Point<D>| ProbeSummary {
-            velocity: (0..D).map(|axis| lattice.interpolate(Some(axis), &velocity[axis], at, false)).collect(),
+            velocity: solver.fluid.shown_velocity(at).to_vec(),
             pressure: pressure.as_ref().map(|pressure| density * lattice.interpolate(None, pressure, at, false)),
             ..ProbeSummary::default()
         };
@@ -215,10 +213,7 @@ impl<const D: usize> Engine for Dragging<D> {
 
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {
         let fluid = &self.solver.borrow().fluid;
-        let at = |point| {
-            from_fn::<f64, D, _>(|axis| fluid.lattice.interpolate(Some(axis), &fluid.velocity[axis], point, false))
-        };
-        points.iter().map(|point| resized(&at(resized(point)))).collect()
+        points.iter().map(|point| resized(&fluid.shown_velocity(resized(point)))).collect()
     }
 
     fn save(&self) -> Vec<u8> {

@@ -9,7 +9,6 @@ use super::snapshot::Request;
 use super::{ProbeSummary, Snapshot, Summary};
 use crate::body::watch::Health;
 use crate::error::{Limit, Result};
-use crate::grid::Grid;
 use crate::method::membrane::{Method, Solver, State};
 use crate::scene::config::{Gesture, Transition};
 use crate::scene::family::Family;
@@ -31,13 +30,7 @@ fn method(setup: &Setup) -> Method {
 
 impl<const D: usize> Membranes<D> {
     fn at_rest(setup: &Setup, time: f64) -> Self {
-        let domain = &setup.domain;
-        let grid = Grid {
-            origin: resized(&domain.origin),
-            cells: std::array::from_fn(|axis| domain.cells[axis]),
-            h: domain.h,
-        };
-        let mut solver = Solver::new(grid, method(setup));
+        let mut solver = Solver::new(setup.domain.grid(), method(setup));
         Self {
             skins: Skins::new(&mut solver.markers, setup, time),
             solver,

@@ -135,7 +135,7 @@ impl Layered {
     }
 
     pub fn start(setup: &Setup) -> Result<Self> {
-        let mut given = Given::new(setup.domain.plane_grid());
+        let mut given = Given::new(setup.domain.grid::<2>());
         let field = match problem(setup) {
             Problem::Flow { .. } => initial_velocity(setup, |velocity| curl(&given.grid, velocity))?,
             Problem::Transport { initial, .. } => given.sample("scalar.initial", initial, [Site::Centre; 2], 0.0),
@@ -148,7 +148,7 @@ impl Layered {
     }
 
     pub fn restore(setup: &Setup, state: &[u8]) -> Option<Self> {
-        let (state, grid): (State, _) = (postcard::from_bytes(state).ok()?, setup.domain.plane_grid());
+        let (state, grid): (State, _) = (postcard::from_bytes(state).ok()?, setup.domain.grid::<2>());
         let site = if problem(setup).is_flow() { Site::Node } else { Site::Centre };
         (state.field.shape() == site.shape(&grid)).then_some(())?;
         let mut engine = Self::holding(setup, Given::new(grid), state.time, state.field.clone()).ok()?;

@@ -13,7 +13,7 @@ use crate::vector::{Point, norm, resized, sub};
 /// The velocity at the centre of each cell that is clear of the curve and `is_inside` it or not.
 /// `distance` is that from the curve, negative inside.
 fn flow(run: &Simulation, is_inside: bool, distance: impl Fn(Point<2>) -> f64) -> Vec<(Point<3>, Point<3>)> {
-    let (grid, sign) = (run.config().setup.domain.plane_grid(), if is_inside { -1.0 } else { 1.0 });
+    let (grid, sign) = (run.config().setup.domain.grid::<2>(), if is_inside { -1.0 } else { 1.0 });
     let centres = ndarray::indices(grid.cells).into_iter().map(|index| Site::Centre.position(&grid, index.into()));
     let points: Vec<_> =
         centres.filter(|&at| sign * distance(at) > CLEARANCE * grid.h).map(|at| resized(&at)).collect();
