@@ -59,3 +59,11 @@ pub fn sum<const D: usize>(points: &[Point<D>]) -> Point<D> {
 pub fn mean<const D: usize>(points: &[Point<D>]) -> Point<D> {
     scale(1.0 / points.len().max(1) as f64, sum(points))
 }
+
+/// The lowest and the highest corner of the box around `points`.
+pub fn bounds<const D: usize>(points: &[Point<D>]) -> [Point<D>; 2] {
+    let widen = |[low, high]: [Point<D>; 2], point: &Point<D>| {
+        [from_fn(|axis| low[axis].min(point[axis])), from_fn(|axis| high[axis].max(point[axis]))]
+    };
+    points.iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], widen)
+}

@@ -7,8 +7,6 @@ mod stage;
 mod theme;
 pub mod window;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use bevy::app::TerminalCtrlCHandlerPlugin;
 use bevy::asset::AssetEventSystems;
 use bevy::ecs::schedule::SingleThreadedExecutor;
@@ -22,27 +20,6 @@ use bevy::winit::WinitPlugin;
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPostUpdateSet};
 
 pub use self::theme::Theme;
-use crate::sim::session::worker::Waker;
-
-/// Whether Ctrl-C has been pressed, or the program has been told to end.
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Lets the first interruption finish a recording properly. A second one ends the program at once.
-fn catch_interruptions(wake: Waker) {
-    let outcome = ctrlc::set_handler(move || {
-        if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
-        wake();
-    });
-    if let Err(cause) = outcome {
-        error!("Ctrl-C will end the program without finishing a recording: {cause}");
-    }
-}
-
-fn is_interrupted() -> bool {
-    IS_INTERRUPTED.load(Ordering::Relaxed)
-}
 
 /// Why nothing can be rendered, if that is so. Bevy would panic.
 fn adapter_obstacle() -> Option<String> {

@@ -28,7 +28,7 @@ pub enum Law {
 }
 
 /// The constant of each spring on a ring: κ/Δs, so that more markers make the same membrane.
-fn per_edge(stiffness: f64, markers: usize) -> f64 {
+pub fn per_edge(stiffness: f64, markers: usize) -> f64 {
     stiffness * markers as f64 / TAU
 }
 
@@ -41,12 +41,13 @@ impl Law {
             }
             (Self::Tension, Topology::Ring) => stiffness * curve::length(points),
             (Self::Springs, Topology::Mesh(triangles)) => {
-                stiffness / 2.0 * mesh_edges(triangles).map(square).sum::<f64>()
+                stiffness / 2.0 * surface::edges(triangles).map(square).sum::<f64>()
             }
             (Self::Tension, Topology::Mesh(triangles)) => {
                 stiffness / 2.0
                     * triangles.iter().map(|t| norm(surface::normal(surface::corners(points, t)))).sum::<f64>()
             }
+            (_, Topology::Network(_)) => 0.0,
         }
     }
 
@@ -73,7 +74,7 @@ impl Law {
                 curve::edges(points.len()).for_each(|ends| pull(ends, scale(stiffness, unit(edge(ends)))));
             }
             (Self::Springs, Topology::Mesh(triangles)) => {
-                mesh_edges(triangles).for_each(|ends| pull(ends, scale(stiffness, edge(ends))));
+                surface::edges(triangles).for_each(|ends| pull(ends, scale(stiffness, edge(ends))));
             }
             (Self::Tension, Topology::Mesh(triangles)) => {
                 for triangle in triangles.iter() {
@@ -86,12 +87,7 @@ impl Law {
                     }
                 }
             }
+            (_, Topology::Network(_)) => {}
         }
     }
-}
-
-/// Each edge of a closed mesh once: its two triangles run along it in opposite directions.
-fn mesh_edges(triangles: &[super::Triangle]) -> impl Iterator<Item = (usize, usize)> {
-    let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
-    sides.filter(|(from, to)| from < to).map(|(from, to)| (from as usize, to as usize))
 }

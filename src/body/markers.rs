@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hold::Hold;
-use super::{Law, Shell, Topology};
+use super::{Law, Rigging, Shell, Topology};
 use crate::grid::Grid;
 use crate::kernel::{Coupling, Flow, Stencil};
 use crate::parallel::{self, vectorized};
@@ -22,6 +22,8 @@ pub struct Membrane<const D: usize> {
     pub topology: Topology,
     pub law: Law,
     pub stiffness: f64,
+    /// What acts besides the law.
+    pub rigging: Rigging<D>,
     pub positions: Vec<Point<D>>,
     /// Tracers that start on the membrane.
     pub tracers: Tracers<D>,
@@ -61,7 +63,9 @@ impl<const D: usize> Markers<D> {
     pub fn update_forces(&mut self, grid: &Grid<D>, density: f64, dt: f64) {
         let _lap = Phase::Forces.start();
         for body in &mut self.bodies {
+            let gain = body.gain();
             body.law.forces(body.stiffness, &body.topology, &body.midpoints, &mut body.forces);
+            body.rigging.step(gain, &body.topology, &body.midpoints, &body.velocities, &mut body.forces, dt);
         }
         if let Some(hold) = &mut self.hold {
             let body = &mut self.bodies[hold.body];
@@ -89,7 +93,7 @@ impl<const D: usize> Markers<D> {
 /// Where the markers and tracers have got to, as plain data. Checkpoints hold this.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct MarkerState {
-    /// For each body its markers and their last velocities; then each body's tracers; then the other tracers.
+    /// For each body its markers, their last velocities, and where its masses are and how fast; then each body's tracers; then the other tracers.
     points: Vec<f64>,
     hold: Option<Hold>,
 }
@@ -113,7 +117,10 @@ impl<const D: usize> Markers<D> {
     }
 
     fn point_lists(&self) -> impl Iterator<Item = &[f64]> {
-        let markers = self.bodies.iter().flat_map(|body| [&body.positions, &body.velocities]);
+        let markers = self
+            .bodies
+            .iter()
+            .flat_map(|body| [&body.positions, &body.velocities, &body.rigging.masses, &body.rigging.mass_velocities]);
         let tracers = self.bodies.iter().map(|body| &body.tracers).chain(&self.tracers);
         markers.chain(tracers.map(|tracers| &tracers.positions)).map(|points| points.as_flattened())
     }
@@ -143,6 +150,8 @@ impl<const D: usize> Markers<D> {
         for body in &mut self.bodies {
             fill(&mut body.positions);
             fill(&mut body.velocities);
+            fill(&mut body.rigging.masses);
+            fill(&mut body.rigging.mass_velocities);
         }
         self.all_tracers().for_each(|tracers| fill(&mut tracers.positions));
         self.hold.clone_from(&state.hold);
@@ -156,6 +165,7 @@ impl<const D: usize> Membrane<D> {
             topology: shell.topology,
             law,
             stiffness,
+            rigging: Rigging::default(),
             tracers: Tracers::new(tracers),
             velocities: zeros.clone(),
             earlier_velocities: zeros.clone(),
@@ -170,7 +180,18 @@ impl<const D: usize> Membrane<D> {
     pub fn forces_at(&self, positions: &[Point<D>]) -> Vec<Point<D>> {
         let mut forces = vec![[0.0; D]; positions.len()];
         self.law.forces(self.stiffness, &self.topology, positions, &mut forces);
+        self.rigging.add_forces(self.gain(), positions, &self.velocities, &mut forces);
         forces
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.law.energy(self.stiffness, &self.topology, &self.positions)
+            + self.rigging.energy(self.gain(), &self.positions)
+    }
+
+    /// The factor on the stiffness of the links. A network has no law, so its stiffness is that.
+    pub(super) fn gain(&self) -> f64 {
+        if let Topology::Network(_) = self.topology { self.stiffness } else { 1.0 }
     }
 
     fn predict_midpoints(&mut self, coupling: &Coupling<D>, flow: Flow<D>, dt: f64) {
@@ -205,6 +226,7 @@ impl<const D: usize> Membrane<D> {
                 *position = add_scaled(*position, dt, coupling.interpolate(simd, flow, stencil));
             });
         });
+        self.rigging.slip(&mut self.positions, dt);
     }
 }
 

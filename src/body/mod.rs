@@ -1,19 +1,25 @@
-//! Closed curves and surfaces, their force laws and motion, and the volume that they enclose.
+//! Curves, surfaces and networks, their force laws and motion, and the volume that they enclose.
 
 pub mod curve;
 mod force;
 mod hold;
+pub mod links;
+pub mod manifold;
 mod markers;
+pub mod network;
+mod rigging;
 pub mod rigid;
-mod surface;
+pub mod surface;
 #[cfg(test)]
 mod tests;
 pub mod watch;
 
 use std::sync::Arc;
 
-pub use self::force::Law;
+pub use self::force::{Law, per_edge};
 pub use self::markers::{MarkerState, Markers, Membrane, Tracers};
+use self::network::Network;
+pub use self::rigging::Rigging;
 use crate::vector::{Point, add, resized, scale, sub};
 
 /// The corners of a triangle, anticlockwise as seen from outside.
@@ -25,9 +31,11 @@ pub enum Topology {
     /// Each to the next, and the last to the first.
     Ring,
     Mesh(Arc<[Triangle]>),
+    /// In 2D, by its links alone.
+    Network(Arc<Network>),
 }
 
-/// A closed curve in 2D, or a closed surface in 3D.
+/// A closed curve or a network in 2D, or a closed surface in 3D.
 #[derive(Clone, Debug)]
 pub struct Shell<const D: usize> {
     pub points: Vec<Point<D>>,
@@ -48,11 +56,12 @@ impl<const D: usize> Shell<D> {
 }
 
 impl Topology {
-    /// The area of the polygon, or the volume of the mesh. It is negative for a clockwise curve.
+    /// The area of the polygon or of all loops, or the volume of the mesh. It is negative for a clockwise curve.
     pub fn signed_volume<const D: usize>(&self, points: &[Point<D>]) -> f64 {
         match self {
             Self::Ring => curve::polygon_area(points),
             Self::Mesh(triangles) => surface::volume(points, triangles),
+            Self::Network(network) => network.areas(points).sum(),
         }
     }
 
@@ -77,6 +86,7 @@ impl Topology {
                     }
                 }
             }
+            Self::Network(network) => network.area_vectors(points, &mut vectors),
         }
         vectors
     }

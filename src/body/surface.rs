@@ -1,4 +1,4 @@
-//! Triangle meshes: the icosphere, and the volume inside a mesh.
+//! Triangle meshes: the icosphere, subdivision, and the volume inside a mesh.
 
 use std::collections::HashMap;
 
@@ -22,14 +22,28 @@ pub fn volume<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f6
     triangles.iter().map(|triangle| cone(corners(points, triangle))).sum::<f64>() / 6.0
 }
 
+/// Each edge of a closed mesh once: its two triangles run along it in opposite directions.
+pub fn edges(triangles: &[Triangle]) -> impl Iterator<Item = (usize, usize)> {
+    let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+    sides.filter(|(from, to)| from < to).map(|(from, to)| (from as usize, to as usize))
+}
+
 /// A unit sphere: an icosahedron whose triangles are each split in four, `refinements` times.
 pub fn icosphere(refinements: usize) -> (Vec<Point<3>>, Vec<Triangle>) {
-    let (mut points, mut triangles) = icosahedron();
+    refined(icosahedron(), refinements, |a, b| unit(add(a, b)))
+}
+
+/// Splits each triangle in four, `refinements` times. `middle` places the new point of an edge.
+pub fn refined(
+    (mut points, mut triangles): (Vec<Point<3>>, Vec<Triangle>),
+    refinements: usize,
+    middle: impl Fn(Point<3>, Point<3>) -> Point<3>,
+) -> (Vec<Point<3>>, Vec<Triangle>) {
     for _ in 0..refinements {
         let mut midpoints = HashMap::new();
         let mut between = |a: u32, b: u32| {
             *midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
-                points.push(unit(add(points[a as usize], points[b as usize])));
+                points.push(middle(points[a as usize], points[b as usize]));
                 points.len() as u32 - 1
             })
         };

@@ -83,6 +83,15 @@ pub fn highest_frequency<const D: usize>(
 }
 
 impl<const D: usize> Markers<D> {
+    /// The highest frequency of a mass on its tether. The squares of this and the fluid's add up to a bound on both.
+    pub fn tether_frequency(&self) -> f64 {
+        let squares = self
+            .bodies
+            .iter()
+            .flat_map(|body| body.rigging.links.masses.iter().map(|mass| body.gain() * mass.stiffness / mass.mass));
+        squares.fold(0.0, f64::max).sqrt()
+    }
+
     /// The change of each marker's force for each unit of `modes`, found by moving them `nudge` times as far.
     pub fn restoring_forces(&self, modes: &Motions<D>, nudge: f64) -> Motions<D> {
         let response = |(body, mode): (&super::Membrane<D>, &Vec<Point<D>>)| {

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::{Options, output, run};
 use crate::error::{Error, Result};
+use crate::export::results::{Results, folder_of_run};
 use crate::scene::{Change, Scene};
 use crate::sim::Simulation;
 use crate::sim::snapshot::Request;
@@ -13,9 +15,15 @@ use crate::text::number;
 /// The most runs that one comparison makes.
 const MAX_RUNS: usize = 10_000;
 
+const EXAMPLES: &str = "\
+Examples:
+  ibscope compare leak
+  ibscope compare circle --vary coupling.scheme=ibmac,dfib --vary coupling.kernel=peskin4,gauss6";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Compare {
-    /// A scene file, or the name of a built-in scene
+    /// A scene file, an IB2d case, or the name of a built-in scene
     scene: PathBuf,
     #[command(flatten)]
     options: Options,
@@ -25,6 +33,8 @@ pub struct Compare {
     /// Write each run's files to run-0, run-1, … in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    vtk: run::Vtk,
     /// Print a JSON list: each run's result, with its changes under `set`
     #[arg(long)]
     json: bool,
@@ -54,7 +64,9 @@ impl Compare {
     pub fn execute(self) -> Result<()> {
         let scene = self.options.scene(&self.scene)?;
         let runs = if self.vary.is_empty() { listed(&scene)? } else { self.combinations(&scene)? };
-        self.options.on_threads(|| compare(&runs, self.out.as_deref(), self.json))
+        let out = self.out.as_deref().map(|folder| (folder, self.vtk.frames()));
+        out.inspect(|_| crate::interrupt::catch(Arc::new(|| ())));
+        self.options.on_threads(|| compare(&runs, out, self.json))
     }
 
     fn combinations(&self, scene: &Scene) -> Result<Vec<(Vec<Change>, Scene)>> {
@@ -83,7 +95,8 @@ pub fn listed(scene: &Scene) -> Result<Vec<(Vec<Change>, Scene)>> {
 }
 
 /// Makes every run, even after one goes unstable, and prints them together.
-pub fn compare(runs: &[(Vec<Change>, Scene)], folder: Option<&Path>, as_json: bool) -> Result<()> {
+/// `out` is the folder for their files, with the number of frames for ParaView.
+pub fn compare(runs: &[(Vec<Change>, Scene)], out: Option<(&Path, Option<u16>)>, as_json: bool) -> Result<()> {
     let is_flat = runs.iter().all(|(_, scene)| scene.config.setup.domain.dimension == 2);
     let header = [
         "run",
@@ -97,8 +110,8 @@ pub fn compare(runs: &[(Vec<Change>, Scene)], folder: Option<&Path>, as_json: bo
     for (index, (changes, scene)) in runs.iter().enumerate() {
         let label = changes.iter().map(Change::to_string).collect::<Vec<_>>().join(" ");
         let mut simulation = Simulation::new(scene)?;
-        match run::finish(&mut simulation, &label, folder.map(|folder| folder.join(format!("run-{index}"))).as_deref())
-        {
+        let results = out.map(|(folder, frames)| Results::create(&folder_of_run(folder, index), frames)).transpose()?;
+        match run::finish(&mut simulation, &label, results) {
             Err(failure @ Error::Unstable(_)) => {
                 if let Err(earlier) = std::mem::replace(&mut outcome, Err(failure)) {
                     output::note(format!("error: {earlier}"));
@@ -106,12 +119,12 @@ pub fn compare(runs: &[(Vec<Change>, Scene)], folder: Option<&Path>, as_json: bo
             }
             other => other?,
         }
+        run::check_interruption(&simulation)?;
         let mut object = run::json(&simulation);
         object["set"] = changes.iter().map(|change| (&change.key, serde_json::json!(change.value))).collect();
         objects.push(object);
         let summary = simulation.summary();
-        let volumes: Vec<String> =
-            summary.bodies.iter().filter_map(|body| body.volume_change.map(run::percent)).collect();
+        let volumes: Vec<String> = summary.volume_changes().map(run::percent).collect();
         // Where no area can change, the number that the window shows takes its column.
         let readout = simulation.snapshot_of(&Request::default()).readout.filter(|_| volumes.is_empty());
         if let Some((name, _)) = readout {

@@ -2,6 +2,9 @@
 
 mod bench;
 mod compare;
+mod completions;
+mod export;
+mod import;
 mod list;
 mod output;
 mod record;
@@ -23,7 +26,9 @@ Examples:
   ibscope resonance                Open another scene, by name or file
   ibscope run circle --set coupling.scheme=ibmac --json
   ibscope compare circle --vary coupling.kernel=peskin4,gauss6
+  ibscope run ellipse --out results --vtk
   ibscope record leak -o leak.mp4 --seconds 10
+  ibscope import my-ib2d-case -o case.toml
 
 Exit status: 0 done, 2 bad input, 3 the run went unstable, 1 anything else.";
 
@@ -51,6 +56,12 @@ enum Command {
     Bench(bench::Bench),
     /// Make a video, a GIF or a picture of a scene; it needs no display
     Record(record::Record),
+    /// Turn an IB2d case into a scene that compares its scheme with DFIB
+    Import(import::Import),
+    /// Write a scene's bodies as IBAMR's structure files
+    Export(export::Export),
+    /// Print a script that completes commands and options in a shell
+    Completions(completions::Completions),
 }
 
 /// The options of every command that takes a scene.
@@ -93,6 +104,9 @@ pub fn main() -> ExitCode {
         Some(Command::Validate(command)) => command.execute(),
         Some(Command::Bench(command)) => command.execute(),
         Some(Command::Record(command)) => command.execute(),
+        Some(Command::Import(command)) => command.execute(),
+        Some(Command::Export(command)) => command.execute(),
+        Some(Command::Completions(command)) => command.execute(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,9 +5,15 @@ use std::path::PathBuf;
 use super::Options;
 use crate::error::{Error, Result};
 
+const EXAMPLES: &str = "\
+Examples:
+  ibscope record leak -o leak.mp4 --seconds 10
+  ibscope record drop -o drop.gif --size 640x360 --orbit 90";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Record {
-    /// A scene file, the name of a built-in scene, or a checkpoint
+    /// A scene file, an IB2d case, the name of a built-in scene, or a checkpoint
     scene: PathBuf,
     /// An .mp4, a .gif, a .png for a still of the end, or a folder for frames
     #[arg(short, long, value_name = "FILE")]

@@ -1,28 +1,36 @@
 //! `ibscope run`
 
-use std::path::{Path, PathBuf};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Options;
 use super::output::{self, Progress};
 use crate::error::{Error, Result};
-use crate::export::csv;
-use crate::files::{self, Draft};
-use crate::sim::snapshot::Request;
+use crate::export::results::{self, MAX_FRAMES, Results, USUAL_FRAMES};
+use crate::files::Draft;
+use crate::interrupt;
 use crate::sim::{Simulation, Summary, checkpoint};
 use crate::text::number;
 
-/// The most intervals that `series.csv` divides a run into.
-const SERIES_INTERVALS: f64 = 500.0;
+const EXAMPLES: &str = "\
+Examples:
+  ibscope run circle --set coupling.scheme=ibmac --json
+  ibscope run ellipse --out results --vtk --frames 100
+  ibscope run resonance --set time.end=5 --checkpoint early.ibck";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// A scene file, the name of a built-in scene, or a checkpoint
+    /// A scene file, an IB2d case, the name of a built-in scene, or a checkpoint
     scene: PathBuf,
     #[command(flatten)]
     options: Options,
     /// Write series.csv and markers-N.csv to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    vtk: Vtk,
     /// Print the result as JSON, at full precision
     #[arg(long)]
     json: bool,
@@ -31,16 +39,38 @@ pub struct Run {
     checkpoint: Option<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub struct Vtk {
+    /// Also write the fields and bodies there, as time series for ParaView
+    #[arg(long, requires = "out")]
+    vtk: bool,
+    /// How many frames follow the first in those series
+    #[arg(long, value_name = "N", requires = "vtk", default_value_t = USUAL_FRAMES)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=i64::from(MAX_FRAMES)))]
+    frames: u16,
+}
+
+impl Vtk {
+    pub fn frames(&self) -> Option<u16> {
+        self.vtk.then_some(self.frames)
+    }
+}
+
 impl Run {
     pub fn execute(self) -> Result<()> {
         self.options.on_threads(|| {
             let mut run = self.simulation()?;
             self.checkpoint.as_deref().map(Draft::create).transpose()?;
             let title = run.scene().title().to_owned();
-            let outcome = finish(&mut run, &title, self.out.as_deref());
+            let results = self.out.as_ref().map(|folder| Results::create(folder, self.vtk.frames())).transpose()?;
+            if self.out.is_some() || self.checkpoint.is_some() {
+                interrupt::catch(Arc::new(|| ()));
+            }
+            let outcome = finish(&mut run, &title, results);
             if let (Ok(()) | Err(Error::Unstable(_)), Some(path)) = (&outcome, &self.checkpoint) {
                 run.save_checkpoint(path)?;
             }
+            check_interruption(&run)?;
             if let Ok(()) | Err(Error::Unstable(_)) = outcome {
                 output::print(if self.json { format!("{:#}", json(&run)) } else { report(&title, &run.summary()) })?;
             }
@@ -66,30 +96,23 @@ impl Run {
     }
 }
 
-/// Runs to the end, or to the last good state, and writes what there is to `folder`.
-pub fn finish(run: &mut Simulation, label: &str, folder: Option<&Path>) -> Result<()> {
-    if let Some(folder) = folder {
-        files::create_folder(folder)?;
-        Draft::create(&folder.join("series.csv"))?;
+/// Runs to the end, to the last good state, or until it is interrupted.
+pub fn finish(run: &mut Simulation, label: &str, results: Option<Results>) -> Result<()> {
+    let mut progress = Progress::new(label);
+    results::play(run, results, |fraction| {
+        progress.set(fraction);
+        if interrupt::is_raised() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })
+}
+
+pub fn check_interruption(run: &Simulation) -> Result<()> {
+    if interrupt::is_raised() && !run.is_finished() {
+        return Err(Error::System(format!(
+            "interrupted at t = {}. The files hold the run up to then",
+            number(run.time())
+        )));
     }
-    let (mut progress, start) = (Progress::new(label), run.time());
-    let (mut series, mut next_row, mut outcome) = (Vec::new(), start, Ok(()));
-    while !run.is_finished() && outcome.is_ok() {
-        let span = run.config().setup.end - start;
-        if folder.is_some() && run.has_reached(next_row) {
-            series.push(run.summary());
-            next_row = run.time() + span / SERIES_INTERVALS;
-        }
-        outcome = run.step();
-        progress.set((run.time() - start) / span);
-    }
-    if let Some(folder) = folder {
-        series.retain(|row| row.steps < run.steps());
-        series.push(run.summary());
-        csv::write_series(&folder.join("series.csv"), &series)?;
-        csv::write_markers(folder, &run.snapshot_of(&Request::default()))?;
-    }
-    outcome
+    Ok(())
 }
 
 /// The summary, and why the run stopped if it went unstable.
@@ -135,6 +158,10 @@ fn report(title: &str, summary: &Summary) -> String {
         rows.extend(
             changes.into_iter().filter_map(|(kind, change)| Some((format!("  change{kind}"), percent(change?)))),
         );
+        rows.extend(body.loops.iter().filter(|_| body.loops.len() > 1).map(|ring| {
+            let name = format!("  loop of {} from marker {}", ring.markers, ring.first_marker);
+            (name, format!("{}, {}", number(ring.volume), percent(ring.volume_change)))
+        }));
     }
     for (index, body) in summary.bodies.iter().enumerate().filter(|(_, body)| body.volume.is_none()) {
         let vectors =

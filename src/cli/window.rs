@@ -8,7 +8,7 @@ use crate::sim::checkpoint;
 
 #[derive(clap::Args)]
 pub struct Window {
-    /// A scene file, the name of a built-in scene, or a checkpoint
+    /// A scene file, the name of a built-in scene, a checkpoint, an IB2d case, or a curve or mesh
     #[arg(default_value = "leak")]
     scene: PathBuf,
     #[command(flatten)]
@@ -27,7 +27,7 @@ impl Window {
         // Bad input is refused before any window appears.
         let session = crate::sim::session::Session::open(&self.scene, &self.options.changes)?;
         match crate::app::window::Opening::prepare() {
-            Ok(window) => window.run(session, &self.scene),
+            Ok(window) => window.run(session, &self.scene, &self.options.changes),
             Err(reason) => self.in_terminal(&reason),
         }
     }

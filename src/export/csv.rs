@@ -1,5 +1,6 @@
 //! Tables as CSV, with numbers at full precision.
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -62,12 +63,12 @@ fn flatten(value: &Value, path: &str, numbers: &mut Vec<(String, f64)>) {
 /// One row for each summary. Wall time is left out, so that the same run gives the same file.
 pub fn write_series(path: &Path, series: &[Summary]) -> Result<()> {
     let mut header = vec!["time".to_owned(), "steps".to_owned()];
-    let mut rows = Vec::new();
+    let (mut columns, mut rows) = (header.iter().cloned().zip(0..).collect::<HashMap<_, _>>(), Vec::new());
     for summary in series {
         let (mut numbers, mut row) = (Vec::new(), Vec::new());
         flatten(&serde_json::json!(Summary { seconds_per_step: None, ..summary.clone() }), "", &mut numbers);
         for (name, number) in numbers {
-            let column = header.iter().position(|known| *known == name).unwrap_or(header.len());
+            let column = *columns.entry(name.clone()).or_insert(header.len());
             header.extend((column == header.len()).then_some(name));
             row.resize(header.len(), None);
             row[column] = Some(number);

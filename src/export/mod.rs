@@ -2,5 +2,8 @@
 
 pub mod csv;
 pub mod figure;
+pub mod ibamr;
+pub mod results;
 #[cfg(feature = "gui")]
 pub mod video;
+pub mod vtk;

@@ -1,8 +1,11 @@
 //! The settings in force at one moment, and how changes lead from one such moment to the next.
 
+use std::sync::Arc;
+
 use toml::{Table, Value};
 
 use super::Change;
+use super::attachments::Attachments;
 use super::reader::{Fault, Node, Read, check_keys};
 use super::settings::Setting;
 use super::setup::Setup;
@@ -13,7 +16,9 @@ use crate::vector::Point;
 /// A scene without its `compare` list and events, both as written and as understood.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
-    pub table: Table,
+    /// Shared, since each frame has a copy and a network makes it long.
+    pub table: Arc<Table>,
+    pub attachments: Attachments,
     pub title: String,
     pub description: String,
     pub setup: Setup,
@@ -42,12 +47,12 @@ pub struct Transition {
 }
 
 impl Config {
-    pub(super) fn read(table: Table) -> Read<Self> {
+    pub(super) fn read(table: Table, attachments: &Attachments) -> Read<Self> {
         check_keys(&table, &mut Vec::new())?;
         if let Some(key) = ["stir", "grab"].into_iter().find(|&key| table.contains_key(key)) {
             return Err(Fault::at(key, "this acts on a running scene. Put it in the `set` of an [[event]]"));
         }
-        let setup = Setup::read(&table)?;
+        let setup = Setup::read(&table, attachments)?;
         let section = |name| Node::new(name, table.get(name), &setup.scope);
         Ok(Self {
             title: section("title").or(String::new(), Node::text)?,
@@ -55,7 +60,8 @@ impl Config {
             view: View::read(&section("view"), &setup)?,
             captions: section("caption").each(Caption::read)?,
             setup,
-            table,
+            attachments: attachments.clone(),
+            table: Arc::new(table),
         })
     }
 
@@ -74,7 +80,7 @@ impl Config {
     /// Applies `changes` together: only the end result has to be valid.
     pub fn after(&self, changes: &[Change]) -> Read<Transition> {
         let old = &self.setup;
-        let mut table = self.table.clone();
+        let mut table = Table::clone(&self.table);
         let mut lists = [("body", old.bodies.len()), ("tracers", old.tracers.len())]
             .map(|(list, count)| (list, (0..count).map(Some).collect::<Vec<_>>()));
         for change in changes.iter().filter(|change| !change.is_gesture()) {
@@ -94,7 +100,7 @@ impl Config {
                 origins.resize(table.get(*list).and_then(Value::as_array).map_or(0, Vec::len), None);
             }
         }
-        let config = Self::read(table)?;
+        let config = Self::read(table, &self.attachments)?;
         let gestures = changes.iter().filter(|change| change.is_gesture()).map(|change| config.gesture(change));
         let gestures = gestures.collect::<Read<_>>()?;
         let [(_, bodies), (_, tracers)] = lists;

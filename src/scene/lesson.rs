@@ -124,8 +124,10 @@ impl Lesson {
         let step = |step: Spanned<WrittenStep>| {
             let step = step.into_inner();
             let source = step.scene.get_ref();
+            let is_built_in = super::BUILT_IN.iter().any(|(name, _)| name == source);
+            let file = folder.map(|folder| files::find(folder, source)).transpose()?;
             let file =
-                folder.map(|folder| folder.join(source)).filter(|file| file.is_file() || file.extension().is_some());
+                file.filter(|file| file.is_file() || file.extension().is_some() || file.is_dir() && !is_built_in);
             let scene = file.map_or_else(|| Scene::built_in(source), Scene::load);
             let mut scene = scene.map_err(|error| at(step.scene.span().start, &error))?;
             if let Some(set) = &step.set {

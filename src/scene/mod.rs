@@ -1,5 +1,6 @@
 //! The scene format: plain data, expressions and validation. See `docs/scenes.md`.
 
+pub mod attachments;
 mod builtin;
 mod change;
 pub mod config;
@@ -7,8 +8,12 @@ pub mod domain;
 pub mod event;
 pub mod expr;
 pub mod family;
+mod form;
+pub mod import;
 mod in_force;
 pub mod lesson;
+mod links;
+pub mod outline;
 mod reader;
 mod save;
 pub mod settings;
@@ -22,10 +27,12 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
+use self::attachments::Attachments;
 pub use self::builtin::BUILT_IN;
 pub use self::change::Change;
 use self::config::Config;
 use self::event::{Event, rehearse, table_of};
+use self::import::Foreign;
 use self::reader::{Fault, Node, Read, check_keys, line_at};
 use crate::error::{Error, Result};
 use crate::files;
@@ -62,14 +69,24 @@ impl From<Fault> for Error {
 
 impl Scene {
     /// Opens a scene file, or else the built-in scene of that name.
+    ///
+    /// An IB2d case is imported, and a CSV, OBJ or STL file gets a scene around its shape.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        if path.is_file() || path.extension().is_some() || path.components().count() > 1 {
-            Self::parse(&name, &files::read_text(path)?)
-        } else {
-            Self::built_in(&name)
+        if !Self::is_on_disk(path) {
+            return Self::built_in(&name);
         }
+        match Foreign::of(path) {
+            Some(kind) => kind.open(path),
+            None => Self::parse_with(&name, &files::read_text(path)?, &Attachments::at(files::folder_of(path))),
+        }
+    }
+
+    /// Whether [`load`](Self::load) takes `path` for a path. A folder of results does not hide a built-in scene.
+    pub(crate) fn is_on_disk(path: &Path) -> bool {
+        let is_case = path.is_dir() && BUILT_IN.iter().all(|(name, _)| path.as_os_str() != *name);
+        path.is_file() || is_case || path.extension().is_some() || path.components().count() > 1
     }
 
     pub(crate) fn built_in(name: &str) -> Result<Self> {
@@ -85,20 +102,28 @@ impl Scene {
         Self::built_in(name)?.with(&changes.trim().split_terminator(';').map(str::parse).collect::<Result<Vec<_>>>()?)
     }
 
-    /// Reads a scene from TOML. Messages call it `name`.
+    /// Reads a scene from TOML. Messages call it `name`, and relative paths start at the working folder.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let table = text.parse().map_err(|fault: toml::de::Error| {
-            let line = line_at(text, fault.span().map_or(0, |span| span.start));
-            Error::Input(format!("{name}, line {line}: this is not valid TOML: {}", fault.message()))
-        })?;
-        let read = Self::read(name, text, table).and_then(|scene| {
-            (0..scene.compare.len()).try_for_each(|pane| scene.pane(pane).map(drop))?;
-            Ok(scene)
-        });
-        read.map_err(|fault| locate(name, text, &fault))
+        Self::parse_with(name, text, &Attachments::default())
     }
 
-    fn read(name: &str, source: &str, mut table: Table) -> Read<Self> {
+    pub(crate) fn parse_with(name: &str, text: &str, attachments: &Attachments) -> Result<Self> {
+        Self::read_whole(name, text, parsed(name, text)?, attachments).map_err(|fault| locate(name, text, &fault))
+    }
+
+    /// The same for text that the user has not seen, whose line numbers would mean nothing.
+    fn made_from(name: &str, text: &str, attachments: Attachments) -> Result<Self> {
+        Self::read_whole(name, text, parsed(name, text)?, &attachments)
+            .map_err(|fault| Error::Input(format!("{name}: {fault}")))
+    }
+
+    fn read_whole(name: &str, text: &str, table: Table, attachments: &Attachments) -> Read<Self> {
+        let scene = Self::read(name, text, table, attachments)?;
+        (0..scene.compare.len()).try_for_each(|pane| scene.pane(pane).map(drop))?;
+        Ok(scene)
+    }
+
+    fn read(name: &str, source: &str, mut table: Table, attachments: &Attachments) -> Read<Self> {
         let version = Node::new("version", table.get("version"), &Default::default()).or(VERSION, Node::count)?;
         if version > VERSION {
             let message =
@@ -108,7 +133,7 @@ impl Scene {
         table.insert("version".to_owned(), Value::Integer(VERSION as i64));
         check_keys(&table, &mut Vec::new())?;
         let settings = table.iter().filter(|(key, _)| !["compare", "event"].contains(&key.as_str()));
-        let config = Config::read(settings.map(|(key, value)| (key.clone(), value.clone())).collect())?;
+        let config = Config::read(settings.map(|(key, value)| (key.clone(), value.clone())).collect(), attachments)?;
         let section = |name| Node::new(name, table.get(name), &config.setup.scope);
         let compare = section("compare").each(|entry| Ok(Change::all_of(entry.table()?)))?;
         let events = section("event").each(|event| Event::read(event, compare.len()))?;
@@ -134,7 +159,7 @@ impl Scene {
             self.config.check_parameter(change)?;
             change.edit(&mut table)?;
         }
-        Self::read(&self.name, &self.source, table)
+        Self::read(&self.name, &self.source, table, &self.config.attachments)
     }
 
     /// The scenes of the `compare` list, or this one alone if there is none.
@@ -170,7 +195,7 @@ impl Scene {
 
     /// This scene as a single run that starts from `config`, with no events.
     pub(crate) fn with_config(&self, config: &Config) -> Self {
-        Self { table: config.table.clone(), config: config.clone(), ..self.with_events(Vec::new()) }
+        Self { table: Table::clone(&config.table), config: config.clone(), ..self.with_events(Vec::new()) }
     }
 
     /// One scene whose [`compared`](Self::compared) scenes are `panes`.
@@ -179,7 +204,7 @@ impl Scene {
             return panes.first().cloned().ok_or_else(|| Error::Input("there is no run to save".to_owned()));
         };
         let mut keys = Vec::new();
-        for (key, value) in panes.iter().flat_map(|pane| &pane.config.table) {
+        for (key, value) in panes.iter().flat_map(|pane| pane.config.table.iter()) {
             differing_keys(key.clone(), value, panes, &mut keys);
         }
         let entry = |pane: &Self| {
@@ -194,7 +219,7 @@ impl Scene {
             });
             set_events(&mut table, &tagged.collect::<Vec<_>>());
         }
-        Ok(Self::read(&first.name, &first.source, table)?)
+        Ok(Self::read(&first.name, &first.source, table, &first.config.attachments)?)
     }
 
     /// The scene's title, or else its name.
@@ -213,9 +238,24 @@ impl Scene {
     }
 
     /// Writes the scene to `path`. If that fails, an existing file stays as it was.
+    ///
+    /// The paths in it are rewritten to start at its new folder. A file that has changed or gone since it was read is
+    /// written there too.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        files::write(path.as_ref(), self.to_toml().as_bytes())
+        let (path, mut table) = (path.as_ref(), self.table.clone());
+        files::Draft::create(path)?;
+        for (key, value) in table.iter_mut().filter(|(key, _)| *key != "parameters") {
+            self.config.attachments.relocate(key, value, files::folder_of(path))?;
+        }
+        files::write(path, save::to_toml(&self.source, &table).as_bytes())
     }
+}
+
+fn parsed(name: &str, text: &str) -> Result<Table> {
+    text.parse().map_err(|fault: toml::de::Error| {
+        let line = line_at(text, fault.span().map_or(0, |span| span.start));
+        Error::Input(format!("{name}, line {line}: this is not valid TOML: {}", fault.message()))
+    })
 }
 
 fn locate(name: &str, source: &str, fault: &Fault) -> Error {

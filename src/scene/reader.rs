@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use toml::{Table, Value};
 
+use super::attachments::{Attachment, Attachments};
 use super::expr::{Expr, Scope, Variable};
 use super::settings::{Range, Setting};
 use crate::text::{number, suggest};
@@ -79,6 +80,7 @@ pub fn check_keys<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Read<()> {
 /// What the reader has made use of. A key that it never reads does not apply to the scene at hand.
 #[derive(Default)]
 pub struct Log {
+    pub attachments: Attachments,
     pub read: RefCell<BTreeSet<String>>,
     /// The keys that apply but are not written, each with the value that it takes.
     pub defaults: RefCell<BTreeMap<String, String>>,
@@ -242,15 +244,57 @@ impl<'a> Node<'a> {
         Ok(self.number()?.round() as usize)
     }
 
-    /// Reads each entry of a list. No list is an empty one.
-    pub fn each<T>(&self, mut read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
+    /// The number of entries of a list. No list is an empty one.
+    pub fn length(&self) -> Read<usize> {
         self.note_as_read();
-        let entries = match self.value {
-            None => return Ok(Vec::new()),
-            Some(value) => value.as_array().ok_or_else(|| self.expected("a list in [ ]"))?,
+        self.value.map_or(Ok(0), |value| value.as_array().map(Vec::len).ok_or_else(|| self.expected("a list in [ ]")))
+    }
+
+    pub fn entry(&self, index: usize) -> Self {
+        Self { value: self.value.and_then(|list| list.get(index)), key: format!("{}.{index}", self.key), ..*self }
+    }
+
+    /// Reads each entry of a list.
+    pub fn each<T>(&self, mut read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
+        (0..self.length()?).map(|index| read(&self.entry(index))).collect()
+    }
+
+    /// The numbers in one row of a table, from column `first` on. A table may be long, so a plain number takes a short cut.
+    pub fn row(&self, index: usize, first: usize) -> Read<Vec<f64>> {
+        let cells = self.value.and_then(|rows| rows.get(index)?.as_array());
+        let cells = cells.ok_or_else(|| self.entry(index).expected("a row of numbers in [ ]"))?;
+        let cell = |(column, value): (usize, &Value)| match *value {
+            Value::Integer(value) => Ok(value as f64),
+            Value::Float(value) if value.abs() <= 1e100 => Ok(value),
+            _ => self.entry(index).entry(column).number(),
         };
-        let entry = |(index, value)| Self { value: Some(value), key: format!("{}.{index}", self.key), ..*self };
-        entries.iter().enumerate().map(entry).map(|node| read(&node)).collect()
+        cells.iter().enumerate().skip(first).map(cell).collect()
+    }
+
+    pub fn row_starts_with(&self, index: usize, word: &str) -> bool {
+        self.value.and_then(|rows| rows.get(index)?.get(0)?.as_str()) == Some(word)
+    }
+
+    /// A table of at most `most` points.
+    pub fn points<const D: usize>(&self, dimension: usize, most: usize) -> Read<Vec<[f64; D]>> {
+        if self.required().and(self.length())? > most {
+            return Err(self.fault(format!("there are more than {most} points. Use fewer")));
+        }
+        let point = |index| match self.row(index, 0) {
+            Ok(row) if row.len() == dimension => Ok(crate::vector::resized(&row)),
+            _ => Ok(crate::vector::resized(&self.entry(index).point(dimension)?)),
+        };
+        (0..self.length()?).map(point).collect()
+    }
+
+    /// What `read` finds in the file that this names.
+    pub fn file<T>(&self, read: impl FnOnce(&Attachment) -> crate::error::Result<T>) -> Read<T> {
+        let (name, attachments) = (self.text()?, self.log.map(|log| log.attachments.clone()).unwrap_or_default());
+        attachments.get(&name).and_then(|file| read(&file)).map_err(|error| self.fault(error.to_string()))
+    }
+
+    pub fn help(&self) -> &'static str {
+        self.setting.map_or("", |setting| setting.help)
     }
 
     /// A list with one entry an axis.

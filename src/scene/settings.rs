@@ -17,9 +17,13 @@ use crate::method::membrane::{Advection, Stepper};
 pub const MAX_CELLS: usize = 1 << 26;
 /// The most markers on one body.
 pub const MAX_MARKERS: usize = 2_000_000;
+/// The most links on one body.
+pub const MAX_LINKS: usize = 8_000_000;
 /// The most tracers in one group.
 pub const MAX_TRACERS: usize = 20_000_000;
-/// The most subdivisions of an icosahedron.
+/// How many times as many markers, and tracers, a whole scene may have.
+pub const SCENE_FACTOR: usize = 10;
+/// The most subdivisions of a surface.
 pub const MAX_REFINEMENTS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +44,8 @@ pub enum Range {
     Text,
     /// Keys with their new values.
     Changes,
+    /// A table of numbers, which is too long for a control or a label.
+    Rows,
     Any,
     Positive,
     NonNegative,
@@ -80,7 +86,7 @@ impl Setting {
     }
 }
 
-use Range::{Any, Between, Changes, Choice, Count, NonNegative, Positive, Text};
+use Range::{Any, Between, Changes, Choice, Count, NonNegative, Positive, Rows, Text};
 
 #[rustfmt::skip]
 pub static SETTINGS: &[Setting] = &[
@@ -126,20 +132,30 @@ pub static SETTINGS: &[Setting] = &[
     live("coupling.margin", "Margin", Between(1.0, 32.0), "The cells beyond a blob that the local corrections cover").symbol("C"),
 
     fixed("body.*.shape", "Shape", Choice(ShapeName::VARIANTS), "The body's starting shape"),
-    fixed("body.*.center", "Centre", Any, "The centre of a round shape or a rectangle"),
+    fixed("body.*.center", "Centre", Any, "The centre of a round shape, a rectangle or the shape in a file"),
     fixed("body.*.radius", "Radius", Positive, "The radius of a circle or sphere").symbol("R"),
     fixed("body.*.radii", "Radii", Positive, "The half-axes of an ellipse or ellipsoid"),
     fixed("body.*.size", "Size", Positive, "The width and height of a rectangle"),
     fixed("body.*.x", "x", Any, "A curve's x for s from 0 to 2π"),
     fixed("body.*.y", "y", Any, "A curve's y for s from 0 to 2π"),
-    fixed("body.*.points", "Points", Any, "A polygon's corners, in order"),
+    fixed("body.*.points", "Points", Rows, "A polygon's corners or a network's markers, in order"),
+    fixed("body.*.file", "File", Text, "A CSV or column file of those points, or an OBJ or STL file of a surface"),
+    fixed("body.*.scale", "Scale", Positive, "The factor on the coordinates of a file"),
     fixed("body.*.markers", "Markers", Count(3, MAX_MARKERS), "The number of markers on a curve").symbol("M"),
     fixed("body.*.spacing", "Marker spacing", Positive, "The distance between markers, in place of a count").symbol("Δs"),
-    fixed("body.*.refinements", "Refinements", Count(0, MAX_REFINEMENTS), "How often a surface's 20 triangles are each split in four"),
+    fixed("body.*.refinements", "Refinements", Count(0, MAX_REFINEMENTS), "How often a surface's triangles are each split in four"),
     fixed("body.*.tracers", "Tracers per marker", Count(0, 1024), "Passive points on the membrane, which show its true area"),
     live("body.*.force", "Force law", Choice(Law::VARIANTS), "What makes the membrane taut"),
-    live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant or surface tension; it may depend on t").symbol("κ"),
+    live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant or surface tension, or the factor on all links of a network; it may depend on t").symbol("κ"),
     live("body.*.mode", "Mode", Count(1, 1024), "The number of lobes whose amplitude is reported").symbol("p"),
+    live("body.*.springs", "Springs", Rows, "Each row is [marker, marker, stiffness, rest length], and perhaps an exponent"),
+    live("body.*.damped_springs", "Damped springs", Rows, "Each row is [marker, marker, stiffness, rest length, damping]"),
+    live("body.*.beams", "Torsional beams", Rows, "Each row is [end, middle, end, stiffness, cross product at rest]"),
+    live("body.*.noninvariant_beams", "Non-invariant beams", Rows, "Each row is [end, middle, end, stiffness], and the second difference at rest along each axis"),
+    live("body.*.targets", "Targets", Rows, "Each row is [marker, stiffness]"),
+    live("body.*.masses", "Masses", Rows, "Each row is [marker, stiffness, mass]"),
+    live("body.*.gravity", "Gravity", Any, "The acceleration of a membrane's masses").symbol("g"),
+    live("body.*.pores", "Pores", Rows, "Each row is [marker, permeability], and in 2D perhaps a stencil"),
     fixed("body.*.path", "Path", Any, "The x and y of a rigid body's centre, in t"),
     fixed("body.*.angle", "Angle", Any, "How far a rigid body is turned anticlockwise, in radians and in t").symbol("θ"),
     live("body.*.density", "Body density", Positive, "The density of a body that moves freely").symbol("ρₛ"),
@@ -157,6 +173,7 @@ pub static SETTINGS: &[Setting] = &[
     live("tracers.*.count", "Tracers", Count(0, MAX_TRACERS), "The number of passive points scattered through the fluid"),
     live("tracers.*.center", "Centre", Any, "The centre of a patch of tracers; without it they fill the box"),
     live("tracers.*.radius", "Radius", Positive, "The radius of a patch of tracers"),
+    live("tracers.*.points", "Points", Rows, "Where each tracer starts, in place of a count"),
 
     live("probe.*.at", "Probe", Any, "A point at which velocity, pressure or a scalar is read"),
 

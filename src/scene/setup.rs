@@ -1,13 +1,16 @@
 //! The physical problem that a scene describes, checked and with its expressions compiled.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use toml::Table;
 
+use super::attachments::Attachments;
 pub use super::domain::Domain;
 use super::expr::{Expr, Scope, Variable, is_free_name};
 use super::family::{Family, Role, SchemeName, dusty, unbounded};
 use super::reader::{Fault, Log, Node, Read};
+use super::settings::{MAX_MARKERS, MAX_TRACERS, SCENE_FACTOR};
 use super::shape::Geometry;
 use crate::kernel::Kernel;
 use crate::vector::Point;
@@ -46,17 +49,21 @@ pub struct Body {
     pub role: Role,
 }
 
-/// Tracers spread evenly through the box, or through a ball with this centre and radius.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scatter {
-    pub count: usize,
-    pub patch: Option<(Point<3>, f64)>,
+/// Where a group of tracers starts.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scatter {
+    /// Spread through the box, or through a ball with this centre and radius.
+    Even {
+        count: usize,
+        patch: Option<(Point<3>, f64)>,
+    },
+    Listed(Arc<[Point<3>]>),
 }
 
 impl Setup {
-    pub(super) fn read(table: &Table) -> Read<Self> {
+    pub(super) fn read(table: &Table, attachments: &Attachments) -> Read<Self> {
         // The domain may use parameters, and other parameters may use its `h`.
-        let (mut scope, log) = (Scope::new(), Log::default());
+        let (mut scope, log) = (Scope::new(), Log { attachments: attachments.clone(), ..Log::default() });
         let unresolved = resolve_parameters(table, &mut scope);
         let domain = Domain::read(&Node::new("domain", table.get("domain"), &scope).logged(&log));
         let domain = domain.map_err(|fault| match unresolved {
@@ -94,6 +101,7 @@ impl Setup {
             method,
             family,
         };
+        setup.check_totals()?;
         unbounded::check(&setup)?;
         dusty::check(&setup)?;
         let sections = ["domain", "fluid", "scalar", "time", "coupling", "body"];
@@ -101,6 +109,26 @@ impl Setup {
             Some(key) => Err(Fault::at(&key, format!("this does not apply to {}. Remove it", setup.situation(&key)))),
             None => Ok(setup),
         }
+    }
+
+    fn check_totals(&self) -> Read<()> {
+        let (markers, riders) = self
+            .bodies
+            .iter()
+            .map(|body| body.geometry.point_counts())
+            .fold((0, 0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
+        let tracers = riders + self.tracers.iter().map(Scatter::count).sum::<usize>();
+        for (key, what, count, most) in
+            [("body", "markers", markers, MAX_MARKERS), ("tracers", "tracers", tracers, MAX_TRACERS)]
+        {
+            if count > SCENE_FACTOR * most {
+                return Err(Fault::at(
+                    key,
+                    format!("there are {count} {what} in all. Use at most {}", SCENE_FACTOR * most),
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Whether a run can go on with the settings `new`. `origins` has the index that each of its bodies had, if any.
@@ -140,9 +168,22 @@ fn resolve_parameters(table: &Table, scope: &mut Scope) -> Read<()> {
 
 impl Scatter {
     fn read(node: &Node, dimension: usize) -> Read<Self> {
-        let (center, radius) = (node.get("center"), node.get("radius"));
+        let (center, radius, points) = (node.get("center"), node.get("radius"), node.get("points"));
+        if points.exists() {
+            return match [node.get("count"), center, radius].into_iter().find(Node::exists) {
+                Some(other) => Err(other.fault("`points` is given too. Keep one of the two")),
+                None => Ok(Self::Listed(points.points(dimension, MAX_TRACERS)?.into())),
+            };
+        }
         let is_patch = center.exists() || radius.exists();
         let patch = if is_patch { Some((center.point(dimension)?, radius.number()?)) } else { None };
-        Ok(Self { count: node.get("count").count()?, patch })
+        Ok(Self::Even { count: node.get("count").count()?, patch })
+    }
+
+    fn count(&self) -> usize {
+        match self {
+            Self::Even { count, .. } => *count,
+            Self::Listed(points) => points.len(),
+        }
     }
 }

@@ -1,14 +1,18 @@
 //! The starting shape of a body, and how finely it is sampled.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::domain::Boundary;
-use super::expr::{Expr, Variable};
+use super::expr::Variable;
+use super::form::{Form, Placement, listed_points};
+use super::outline::Outline;
 use super::reader::{Node, Read};
 use super::settings::{MAX_MARKERS, MAX_REFINEMENTS, MAX_TRACERS};
 use super::setup::Domain;
-use crate::body::{Shell, curve};
-use crate::vector::{Point, add_scaled, norm, resized, sub};
+use crate::body::network::Network;
+use crate::body::{Shell, Topology, curve};
+use crate::vector::{Point, norm, resized, sub};
 
 #[derive(Clone, Copy, Debug, PartialEq, strum::EnumString, strum::VariantNames, strum::Display)]
 #[strum(serialize_all = "kebab-case")]
@@ -18,14 +22,16 @@ pub enum ShapeName {
     Curve,
     Rectangle,
     Polygon,
+    Network,
     Sphere,
     Ellipsoid,
+    Mesh,
     Cloud,
 }
 
 impl ShapeName {
     fn dimension(self) -> usize {
-        if matches!(self, Self::Sphere | Self::Ellipsoid) { 3 } else { 2 }
+        if matches!(self, Self::Sphere | Self::Ellipsoid | Self::Mesh) { 3 } else { 2 }
     }
 
     fn keys(self) -> &'static [&'static str] {
@@ -34,24 +40,40 @@ impl ShapeName {
             Self::Ellipse => &["center", "radii", "markers"],
             Self::Curve => &["x", "y", "markers"],
             Self::Rectangle => &["center", "size", "markers"],
-            Self::Polygon => &["points", "markers"],
+            Self::Polygon => &["points", "file", "center", "scale", "markers"],
+            Self::Network => &["points", "file", "center", "scale"],
+            Self::Mesh => &["file", "center", "scale", "refinements"],
             Self::Cloud => &[],
             Self::Sphere => &["center", "radius", "refinements"],
             Self::Ellipsoid => &["center", "radii", "refinements"],
         }
     }
-}
 
-/// A closed curve, as a function of s from 0 to 2π.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Outline {
-    Ellipse {
-        center: Point<2>,
-        radii: Point<2>,
-    },
-    Parametric([Expr; 2]),
-    /// Corners, each with its s, which is in proportion to arc length. The last repeats the first.
-    Polygon(Vec<(f64, Point<2>)>),
+    /// The shape of a body, if it fits the domain and the body's other keys.
+    pub(super) fn read(node: &Node, dimension: usize) -> Read<Self> {
+        let shape = match (node.get("shape").exists() || !node.get("file").exists(), dimension) {
+            (true, _) => node.get("shape").choice()?,
+            (false, 2) => Self::Polygon,
+            (false, _) => Self::Mesh,
+        };
+        if shape == Self::Cloud {
+            return Ok(shape);
+        }
+        if shape.dimension() != dimension {
+            let usual = if dimension == 2 { Self::Circle } else { Self::Sphere };
+            return Err(node
+                .get("shape")
+                .fault(format!("`{shape}` does not fit a {dimension}D domain. Try `{usual}`")));
+        }
+        for key in ["center", "radius", "radii", "size", "x", "y", "points", "file", "scale", "markers", "refinements"]
+        {
+            if node.get(key).exists() && !shape.keys().contains(&key) {
+                let keys = shape.keys().join(", ");
+                return Err(node.get(key).fault(format!("`{shape}` has no such key. It takes {keys}")));
+            }
+        }
+        Ok(shape)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -61,13 +83,13 @@ pub enum Geometry {
         markers: usize,
         tracers: usize,
     },
-    /// An ellipsoid. Its tracers are the vertices of a finer mesh.
+    /// Its tracers are the vertices of a finer mesh.
     Surface {
-        center: Point<3>,
-        radii: Point<3>,
+        form: Form,
         refinements: usize,
         tracer_refinements: Option<usize>,
     },
+    Network(Arc<Network>),
     /// Particles at random in a ball, all with the same velocity.
     Cloud {
         center: Point<3>,
@@ -78,78 +100,10 @@ pub enum Geometry {
     },
 }
 
-impl Outline {
-    pub fn at(&self, s: f64) -> Point<2> {
-        match self {
-            Self::Ellipse { center, radii } => [center[0] + radii[0] * s.cos(), center[1] + radii[1] * s.sin()],
-            Self::Parametric([x, y]) => [x.at(&[s]), y.at(&[s])],
-            Self::Polygon(corners) => {
-                let next = corners.partition_point(|&(start, _)| start <= s).clamp(1, corners.len() - 1);
-                let ((start, from), (end, to)) = (corners[next - 1], corners[next]);
-                add_scaled(from, (s - start) / (end - start), sub(to, from))
-            }
-        }
-    }
-
-    pub fn sample(&self, count: usize) -> Vec<Point<2>> {
-        (0..count).map(|index| self.at(TAU * index as f64 / count as f64)).collect()
-    }
-
-    /// The corners of a polygon, or enough points on a curve to stand for it.
-    pub fn corners(&self) -> Vec<Point<2>> {
-        match self {
-            Self::Polygon(corners) => corners[1..].iter().map(|&(_, corner)| corner).collect(),
-            _ => self.sample(192),
-        }
-    }
-
-    /// The point that a rigid body turns about.
-    pub fn pivot(&self) -> Point<2> {
-        match self {
-            Self::Ellipse { center, .. } => *center,
-            _ => crate::body::rigid::centroid(&self.corners()),
-        }
-    }
-
-    fn polygon(node: &Node, mut points: Vec<Point<2>>) -> Read<Self> {
-        points.extend(points.first().copied());
-        points.dedup();
-        if points.len() < 4 {
-            return Err(node.fault("a polygon needs three or more different corners, such as [[0, 0], [1, 0], [0, 1]]"));
-        }
-        let (perimeter, mut length, mut last) = (curve::length(&points), 0.0, points[0]);
-        let place = |point| {
-            length += norm(sub(point, std::mem::replace(&mut last, point)));
-            (TAU * length / perimeter, point)
-        };
-        Ok(Self::Polygon(points.into_iter().map(place).collect()))
-    }
-}
-
 impl Geometry {
-    /// `center` stands in for a centre that is not written.
+    /// A closed curve or surface. `center` stands in for a centre that is not written.
     pub(super) fn read(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
-        let shape: ShapeName = node.get("shape").choice()?;
-        let dimension = domain.dimension;
-        let is_no_cloud = || {
-            node.get("shape")
-                .fault("a cloud needs a scheme for particles. Use `blob-local`, `blob-direct` or `blob-grid`")
-        };
-        if shape == ShapeName::Cloud {
-            return Err(is_no_cloud());
-        }
-        if shape.dimension() != dimension {
-            let usual = if dimension == 2 { ShapeName::Circle } else { ShapeName::Sphere };
-            return Err(node
-                .get("shape")
-                .fault(format!("`{shape}` does not fit a {dimension}D domain. Try `{usual}`")));
-        }
-        for key in ["center", "radius", "radii", "size", "x", "y", "points", "markers", "refinements"] {
-            if node.get(key).exists() && !shape.keys().contains(&key) {
-                let keys = shape.keys().join(", ");
-                return Err(node.get(key).fault(format!("`{shape}` has no such key. It takes {keys}")));
-            }
-        }
+        let (shape, dimension) = (ShapeName::read(node, domain.dimension)?, domain.dimension);
         let count = node.get(if dimension == 2 { "markers" } else { "refinements" });
         if count.exists() && node.get("spacing").exists() {
             return Err(count.fault("`spacing` is given too. Keep one of the two"));
@@ -166,12 +120,25 @@ impl Geometry {
         let usual = if domain.boundary == Boundary::Unbounded { 1.5 } else { 0.5 };
         let spacing = node.get("spacing").or(usual * domain.h, Node::number)?;
         let outline = match shape {
-            ShapeName::Cloud => return Err(is_no_cloud()),
-            ShapeName::Sphere | ShapeName::Ellipsoid => return Self::surface(node, ellipsoid()?, spacing),
-            ShapeName::Polygon => Outline::polygon(
-                &node.get("points"),
-                node.get("points").each(|corner| Ok(resized(&corner.point(2)?)))?,
-            )?,
+            ShapeName::Cloud => {
+                let remedy = "a cloud needs a scheme for particles. Use `blob-local`, `blob-direct` or `blob-grid`";
+                return Err(node.get("shape").fault(remedy));
+            }
+            ShapeName::Network => {
+                return Err(node
+                    .get("shape")
+                    .fault("a network needs a scheme for membranes, such as `dfib` or `ibmac`"));
+            }
+            ShapeName::Sphere | ShapeName::Ellipsoid => {
+                let (center, radii) = ellipsoid()?;
+                return Self::surface(node, Form::Ellipsoid { center, radii }, spacing);
+            }
+            ShapeName::Mesh => {
+                let mesh = node.get("file").file(|file| file.mesh())?;
+                let placement = Placement::read(node, &mesh.points)?;
+                return Self::surface(node, Form::Mesh(mesh, placement), spacing);
+            }
+            ShapeName::Polygon => listed_points(node).and_then(|(points, source)| Outline::polygon(&source, points))?,
             ShapeName::Rectangle => {
                 let (center, size) = (center()?, node.get("size").point(2)?);
                 let corner = |signs: Point<2>| [0, 1].map(|axis| center[axis] + signs[axis] * size[axis] / 2.0);
@@ -216,26 +183,38 @@ impl Geometry {
         Ok(Self::Curve { outline, markers, tracers })
     }
 
-    fn surface(node: &Node, (center, radii): (Point<3>, Point<3>), spacing: f64) -> Read<Self> {
-        // The edges of an icosphere are about 1.2 radii long, halved by each refinement.
-        let fitting = (1.2 * radii.iter().sum::<f64>() / 3.0 / spacing).log2().round().max(0.0) as usize;
+    fn surface(node: &Node, form: Form, spacing: f64) -> Read<Self> {
+        let fitting = (form.mean_edge() / spacing).log2().round().clamp(0.0, 64.0) as usize;
         let refinements = node.get("refinements").or(fitting, Node::count)?;
         let per_marker = node.get("tracers").or(0, Node::count)?;
         let tracer_refinements = (per_marker > 0).then(|| refinements + (per_marker as f64).log(4.0).round() as usize);
-        for (key, level) in [("spacing", refinements), ("tracers", tracer_refinements.unwrap_or(0))] {
-            if level > MAX_REFINEMENTS {
-                let message = format!("this takes more than {MAX_REFINEMENTS} refinements. Ask for a coarser mesh");
-                return Err(node.get(key).fault(message));
+        let count = if node.get("refinements").exists() { "refinements" } else { "spacing" };
+        for (key, level, most) in
+            [(count, refinements, MAX_MARKERS), ("tracers", tracer_refinements.unwrap_or(0), MAX_TRACERS)]
+        {
+            if level > MAX_REFINEMENTS || form.count_after(level) > most as f64 {
+                return Err(node.get(key).fault(format!(
+                    "this takes more than {MAX_REFINEMENTS} refinements or {most} points. Ask for a coarser mesh, or a smaller body"
+                )));
             }
         }
-        Ok(Self::Surface { center, radii, refinements, tracer_refinements })
+        Ok(Self::Surface { form, refinements, tracer_refinements })
     }
 
     pub fn marker_count(&self) -> usize {
-        match *self {
-            Self::Curve { markers, .. } => markers,
-            Self::Cloud { .. } => 0,
-            Self::Surface { refinements, .. } => 10 * 4usize.pow(refinements as u32) + 2,
+        if let Self::Cloud { .. } = self { 0 } else { self.point_counts().0 }
+    }
+
+    /// The number of markers or particles, and that of the tracers that ride with them.
+    pub(super) fn point_counts(&self) -> (usize, usize) {
+        match self {
+            Self::Curve { markers, tracers, .. } => (*markers, *tracers),
+            Self::Network(network) => (network.start.len(), 0),
+            Self::Cloud { count, .. } => (*count, 0),
+            Self::Surface { form, refinements, tracer_refinements } => {
+                let count = |level| form.count_after(level) as usize;
+                (count(*refinements), tracer_refinements.map_or(0, count))
+            }
         }
     }
 
@@ -247,9 +226,11 @@ impl Geometry {
                 let ring = |count| Shell::ring(&outline.sample(count));
                 (ring(*markers), (*tracers > 0).then(|| ring(*tracers)))
             }
-            Self::Surface { center, radii, refinements, tracer_refinements } => {
-                let mesh = |level| Shell::ellipsoid(*center, *radii, level);
-                (mesh(*refinements), tracer_refinements.map(mesh))
+            Self::Network(network) => {
+                (Shell { topology: Topology::Network(network.clone()), ..Shell::ring(&network.start) }, None)
+            }
+            Self::Surface { form, refinements, tracer_refinements } => {
+                (form.build(*refinements), tracer_refinements.map(|level| form.build(level)))
             }
         }
     }

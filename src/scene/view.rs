@@ -170,7 +170,7 @@ named! {
         /// The speed of each body's centre
         #[strum(message = "Body speed")]
         BodySpeed,
-        /// How far each elastic body has bent
+        /// How far each plate or network has moved, at its furthest
         #[strum(message = "Deflection")]
         Deflection,
         /// The largest divergence on the grid

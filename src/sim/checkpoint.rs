@@ -1,8 +1,10 @@
 //! States that a run continues from bit for bit: in memory for rewinding, and in files.
 //!
 //! A file is the eight bytes of [`MAGIC`], then in little-endian order the format's version (32 bits),
-//! the CRC-32 of the rest (32 bits) and its length (64 bits), then a list of [`Run`] in postcard's encoding.
+//! the CRC-32 of the rest (32 bits) and its length (64 bits), then in postcard's encoding a list of [`Run`]
+//! and, from version 2 on, the [`Contents`] of the files that their scenes name.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -12,10 +14,11 @@ use super::{Clock, Cue, Simulation, engine};
 use crate::error::{Error, Instability, Result};
 use crate::files;
 use crate::scene::Scene;
+use crate::scene::attachments::Attachments;
 use crate::scene::config::Config;
 
 const MAGIC: &[u8; 8] = b"IBSCOPE\x1a";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The usual ending of a checkpoint's name.
 pub const EXTENSION: &str = "ibck";
 
@@ -39,6 +42,9 @@ impl Moment {
         self.state.len() + (16 << 10)
     }
 }
+
+/// The bytes of each file, by its path as the scene writes it.
+type Contents = BTreeMap<String, Vec<u8>>;
 
 #[derive(Serialize, Deserialize)]
 struct Run {
@@ -101,8 +107,10 @@ pub fn encode<'a>(runs: impl IntoIterator<Item = &'a Simulation>) -> Vec<u8> {
         failure: run.failure,
         state: run.engine.save(),
     };
-    let body =
-        postcard::to_stdvec(&runs.into_iter().map(saved).collect::<Vec<_>>()).expect("plain data always serialises");
+    let runs: Vec<_> = runs.into_iter().collect();
+    let contents: Contents = runs.iter().flat_map(|run| run.config.attachments.contents()).collect();
+    let body = postcard::to_stdvec(&(runs.into_iter().map(saved).collect::<Vec<_>>(), contents))
+        .expect("plain data always serialises");
     let (checksum, length) = (crc32fast::hash(&body).to_le_bytes(), (body.len() as u64).to_le_bytes());
     [&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length, &body].concat()
 }
@@ -119,13 +127,14 @@ pub fn is_checkpoint(path: &Path) -> bool {
 /// Every run in a checkpoint file.
 pub fn load(path: &Path) -> Result<Vec<Simulation>> {
     let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
-    let runs = decode(&bytes).map_err(|why| Error::reading(path, why))?;
-    runs.into_iter().map(|run| resume(path, run)).collect()
+    let (runs, contents) = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+    let attachments = Attachments::holding(files::folder_of(path), contents);
+    runs.into_iter().map(|run| resume(path, run, &attachments)).collect()
 }
 
 const DAMAGED: &str = "the checkpoint is damaged. Use another copy, or run its scene again";
 
-fn decode(bytes: &[u8]) -> Result<Vec<Run>, String> {
+fn decode(bytes: &[u8]) -> Result<(Vec<Run>, Contents), String> {
     if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
         return Err("it is not an ibscope checkpoint. Write one with `ibscope run --checkpoint`".to_owned());
     }
@@ -143,11 +152,15 @@ fn decode(bytes: &[u8]) -> Result<Vec<Run>, String> {
         return Err(cut_short());
     }
     let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
-    is_intact.then(|| postcard::from_bytes(body).ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
+    let parse = || match version {
+        1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new())),
+        _ => postcard::from_bytes(body),
+    };
+    is_intact.then(|| parse().ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
 }
 
-fn resume(path: &Path, run: Run) -> Result<Simulation> {
-    let scene = Scene::parse(&path.display().to_string(), &run.scene)?;
+fn resume(path: &Path, run: Run, attachments: &Attachments) -> Result<Simulation> {
+    let scene = Scene::parse_with(&path.display().to_string(), &run.scene, attachments)?;
     let cues: Vec<_> =
         scene.events.iter().cloned().zip(run.is_live).map(|(event, is_live)| Cue { event, is_live }).collect();
     let damaged = || Error::reading(path, DAMAGED);

@@ -1,6 +1,7 @@
 //! What a family of methods provides, so that nothing above it knows the method or the dimension.
 
 use super::dusty::Dragging;
+use super::fields::Fields;
 use super::membrane::Membranes;
 use super::snapshot::Request;
 use super::unbounded::Layered;
@@ -41,6 +42,8 @@ pub trait Engine: Send {
     fn summary(&self, setup: &Setup) -> Summary;
 
     fn snapshot(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot;
+
+    fn fields(&self, setup: &Setup) -> Fields;
 
     /// The velocity on the grid, interpolated linearly to `points`.
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>>;

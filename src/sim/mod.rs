@@ -5,6 +5,7 @@ mod clock;
 mod cut;
 mod dusty;
 mod engine;
+pub mod fields;
 mod flow_lines;
 mod interpolant;
 mod membrane;
@@ -21,7 +22,7 @@ use self::clock::Clock;
 use self::engine::{Engine, Verdict};
 use self::snapshot::Request;
 pub use self::snapshot::Snapshot;
-pub use self::summary::{BodySummary, ProbeSummary, Summary};
+pub use self::summary::{BodySummary, LoopSummary, ProbeSummary, Summary};
 use crate::error::{Error, Instability, Result};
 use crate::scene::config::{Config, Transition};
 use crate::scene::event::Event;
@@ -104,6 +105,18 @@ impl Simulation {
     pub fn is_finished(&self) -> bool {
         let mut due = self.cues[self.applied..].iter().take_while(|cue| self.has_reached(cue.event.time));
         self.has_reached(self.config.setup.end) && !due.any(|cue| cue.event.moves_the_end())
+    }
+
+    /// The time at which the run ends, once every change to `time.end` has had its turn.
+    pub(crate) fn end(&self) -> f64 {
+        let (mut config, ahead) = (None, &self.cues[self.applied..]);
+        for Cue { event, .. } in ahead.iter().filter(|cue| cue.event.moves_the_end()) {
+            let now = config.as_ref().unwrap_or(&self.config);
+            if event.time <= now.setup.end {
+                config = now.after(&event.changes).map(|transition| transition.config).ok().or(config);
+            }
+        }
+        config.as_ref().unwrap_or(&self.config).setup.end
     }
 
     /// Whether it is `time` or later, up to round-off.
@@ -266,6 +279,10 @@ impl Simulation {
     /// The velocity on the grid, interpolated linearly to `points`.
     pub(crate) fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.engine.velocity_at(points)
+    }
+
+    pub(crate) fn fields(&self) -> fields::Fields {
+        self.engine.fields(&self.config.setup)
     }
 
     /// A picture of the run now, with what the scene's `[view]` shows.

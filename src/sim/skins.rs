@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use super::BodySummary;
 use super::snapshot::{BodyPicture, Look, Request, Snapshot};
-use crate::body::{Markers, Membrane, Shell, Topology, Tracers, curve};
+use super::summary::volume_changes;
+use super::{BodySummary, LoopSummary};
+use crate::body::network::Chain;
+use crate::body::{Markers, Membrane, Rigging, Shell, Topology, Tracers, curve};
 use crate::error::{Error, Result};
 use crate::kernel::{Coupling, Flow};
 use crate::scene::config::Transition;
 use crate::scene::family::Role;
 use crate::scene::family::membrane::Skin;
 use crate::scene::setup::{Body, Domain, Scatter, Setup};
+use crate::scene::shape::Geometry;
 use crate::text::number;
 use crate::vector::{self, Point, resized};
 
@@ -30,11 +33,11 @@ fn membranes(setup: &Setup) -> impl Iterator<Item = (&Body, &Skin)> {
     setup.bodies.iter().filter_map(|body| if let Role::Membrane(skin) = &body.role { Some((body, skin)) } else { None })
 }
 
-/// The area inside the spline through a ring; for a mesh there is only its own volume.
+/// The area inside the spline through a ring; for anything else there is only its own volume.
 fn smooth_volume<const D: usize>(topology: &Topology, points: &[Point<D>]) -> f64 {
     match topology {
         Topology::Ring => curve::spline_area(points),
-        Topology::Mesh(_) => topology.signed_volume(points),
+        Topology::Mesh(_) | Topology::Network(_) => topology.signed_volume(points),
     }
 }
 
@@ -46,21 +49,60 @@ fn build<const D: usize>((body, skin): (&Body, &Skin)) -> (Membrane<D>, Origin) 
         smooth_volume: smooth_volume(&shell.topology, &shell.points),
         tracers: tracers.as_ref().map(|shell| (shell.topology.clone(), smooth_volume(&shell.topology, &shell.points))),
     };
-    (Membrane::new(shell, tracers.map(|shell| shell.points).unwrap_or_default(), skin.law, 0.0), origin)
+    let period = if let Topology::Network(network) = &shell.topology { resized(&network.period) } else { [0.0; 3] };
+    let mut membrane = Membrane::new(shell, tracers.map(|shell| shell.points).unwrap_or_default(), skin.law, 0.0);
+    membrane.rigging = Rigging::new(skin.links.clone(), &membrane.positions, period);
+    (membrane, origin)
 }
 
-/// Points of Roberts' low-discrepancy sequence, of which every leading part is evenly spread too.
+fn change(now: f64, before: f64) -> f64 {
+    (now - before) / before
+}
+
+/// The loops of a network; nothing else has any.
+fn loops<const D: usize>(body: &Membrane<D>) -> Vec<LoopSummary> {
+    let Topology::Network(network) = &body.topology else { return Vec::new() };
+    let areas = network.areas(&body.positions).zip(network.areas(&network.start));
+    let summary = |(ring, (now, before)): (&Chain, _)| LoopSummary {
+        first_marker: ring.markers().min().unwrap_or_default(),
+        markers: ring.markers().count(),
+        volume: now,
+        volume_change: change(now, before),
+    };
+    network.loops.iter().zip(areas).map(summary).collect()
+}
+
+impl Origin {
+    /// The change of the whole area or volume, if there was any.
+    fn volume_change<const D: usize>(&self, body: &Membrane<D>) -> Option<f64> {
+        (self.volume != 0.0).then(|| change(body.topology.signed_volume(&body.positions), self.volume))
+    }
+
+    /// The furthest that a marker of a network has moved.
+    fn deflection<const D: usize>(&self, body: &Membrane<D>) -> Option<f64> {
+        let moves = body
+            .positions
+            .iter()
+            .zip(self.markers.iter())
+            .map(|(&now, start)| vector::norm(vector::sub(now, resized(start))));
+        matches!(body.topology, Topology::Network(_)).then(|| moves.fold(0.0, f64::max))
+    }
+}
+
+/// An even group is Roberts' low-discrepancy sequence, of which every leading part is evenly spread too.
 pub fn scatter<const D: usize>(group: &Scatter, domain: &Domain) -> Tracers<D> {
+    let (count, patch) = match group {
+        Scatter::Even { count, patch } => (*count, patch),
+        Scatter::Listed(points) => return Tracers::new(points.iter().map(|point| resized(point)).collect()),
+    };
     // The root of x^(D + 1) = x + 1.
     let root: f64 = if D == 2 { 1.324_717_957_244_746 } else { 1.220_744_084_605_759_6 };
     let rates: Point<D> = std::array::from_fn(|axis| root.powi(-1 - axis as i32));
     let in_cube = (0u64..).map(|n| rates.map(|rate| 2.0 * (0.5 + n as f64 * rate).fract() - 1.0));
     let (center, reach) =
-        group.patch.map_or((domain.center(), vector::scale(0.5, domain.size)), |(at, radius)| (at, [radius; 3]));
-    let inside = in_cube.filter(|&point| group.patch.is_none() || vector::norm(point) <= 1.0);
-    Tracers::new(
-        inside.take(group.count).map(|point| std::array::from_fn(|a| center[a] + reach[a] * point[a])).collect(),
-    )
+        patch.map_or((domain.center(), vector::scale(0.5, domain.size)), |(at, radius)| (at, [radius; 3]));
+    let inside = in_cube.filter(|&point| patch.is_none() || vector::norm(point) <= 1.0);
+    Tracers::new(inside.take(count).map(|point| std::array::from_fn(|a| center[a] + reach[a] * point[a])).collect())
 }
 
 /// The entries of `old` that `origins` names, in that order, with the entry of `new` built wherever it names none.
@@ -114,8 +156,11 @@ impl Skins {
         Self(origins)
     }
 
-    pub fn check(&self) -> Result<()> {
-        self.0.iter().position(|origin| !origin.volume.is_normal()).map_or(Ok(()), |index| {
+    pub fn check(&self, setup: &Setup) -> Result<()> {
+        let is_flat = |(origin, body): (&Origin, &Body)| {
+            !origin.volume.is_normal() && !matches!(body.geometry, Geometry::Network(_))
+        };
+        self.0.iter().zip(&setup.bodies).position(is_flat).map_or(Ok(()), |index| {
             Err(Error::Input(format!(
                 "body.{index}: its markers enclose nothing. Check its shape, or use more markers"
             )))
@@ -137,6 +182,11 @@ impl Skins {
         let bodies = markers.bodies.drain(..).zip(self.0.drain(..));
         (markers.bodies, self.0) =
             rearranged(bodies, transition.bodies.iter().copied().zip(membranes(new)), build).into_iter().unzip();
+        markers
+            .bodies
+            .iter_mut()
+            .zip(membranes(new))
+            .for_each(|(body, (_, skin))| body.rigging.links = skin.links.clone());
         let groups = transition.tracers.iter().zip(&new.tracers);
         let kept = groups.map(|(origin, group)| (origin.filter(|&origin| old.tracers[origin] == *group), group));
         markers.tracers = rearranged(markers.tracers.drain(..), kept, |group| scatter(group, &new.domain));
@@ -151,20 +201,22 @@ impl Skins {
         flow: Flow<D>,
     ) -> Vec<BodySummary> {
         let summary = |((body, origin), (_, skin)): ((&Membrane<D>, &Origin), (_, &Skin))| {
-            let (volume, is_curve) = (body.topology.signed_volume(&body.positions), D == 2);
-            let change = |now: f64, before: f64| (now - before) / before;
+            let (volume, is_curve) =
+                (body.topology.signed_volume(&body.positions), matches!(body.topology, Topology::Ring));
             let tracer_change = |(topology, before): &(Topology, f64)| {
                 change(smooth_volume(topology, &body.tracers.positions), *before)
             };
             BodySummary {
-                volume: Some(volume * origin.volume.signum()),
-                volume_change: Some(change(volume, origin.volume)),
+                volume: (origin.volume != 0.0).then(|| volume * origin.volume.signum()),
+                volume_change: origin.volume_change(body),
+                loops: loops(body),
+                deflection: origin.deflection(body),
                 spline_volume_change: is_curve
                     .then(|| change(curve::spline_area(&body.positions), origin.smooth_volume)),
                 tracer_volume_change: origin.tracers.as_ref().map(tracer_change),
                 center: vector::mean(&body.positions).to_vec(),
                 velocity: vector::mean(&coupling.velocities(flow, &body.positions)).to_vec(),
-                elastic_energy: Some(body.law.energy(body.stiffness, &body.topology, &body.positions)),
+                elastic_energy: Some(body.energy()),
                 mode_amplitude: is_curve.then(|| curve::mode_amplitude(&body.positions, skin.mode)),
                 ..BodySummary::default()
             }
@@ -204,9 +256,11 @@ impl Skins {
                     .map(|point| resized(point))
                     .collect(),
                 lines: Vec::new(),
-                volume_change: Some((body.topology.signed_volume(&body.positions) - origin.volume) / origin.volume),
+                volume_changes: volume_changes(origin.volume_change(body), &loops(body)),
             }
         }));
+        let deflections = markers.bodies.iter().zip(&self.0).filter_map(|(body, origin)| origin.deflection(body));
+        snapshot.readout = deflections.reduce(f64::max).map(|deflection| ("deflection", deflection));
         snapshot.held = markers
             .held()
             .and_then(|(body, marker, target)| Some([resized(markers.bodies[body].positions.get(marker)?), target]));

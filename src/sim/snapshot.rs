@@ -90,6 +90,7 @@ pub struct Plane {
 #[derive(Clone, Debug)]
 pub struct CloudPicture {
     pub points: Vec<Point<3>>,
+    pub velocities: Vec<Point<3>>,
     /// The speed of each relative to the fluid.
     pub slips: Vec<f64>,
 }
@@ -118,8 +119,8 @@ pub struct BodyPicture {
     pub tracers: Vec<Point<3>>,
     /// Segments that show how the inside of a solid turns or bends.
     pub lines: Vec<[Point<3>; 2]>,
-    /// Of a membrane: the area or volume now, over that at the start, less one.
-    pub volume_change: Option<f64>,
+    /// Of a membrane, or of each loop of a network: the area or volume now, over that at the start, less one.
+    pub volume_changes: Vec<f64>,
 }
 
 /// The weights with which one component of a marker's velocity reads the grid.

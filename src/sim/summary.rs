@@ -35,7 +35,7 @@ pub struct Summary {
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct BodySummary {
-    /// The area of the markers' polygon, or the volume of their mesh.
+    /// The area of the markers' polygon or of all of a network's loops, or the volume of their mesh.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume: Option<f64>,
     /// The change of that.
@@ -60,7 +60,7 @@ pub struct BodySummary {
     /// How far a rigid body is turned anticlockwise, in radians.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub angle: Option<f64>,
-    /// The largest displacement within an elastic plate.
+    /// The largest displacement within an elastic plate or a network.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflection: Option<f64>,
     /// The energy stored in a membrane or a plate.
@@ -69,6 +69,35 @@ pub struct BodySummary {
     /// In 2D, the ε of r = R (1 + ε cos ps), where p is the body's `mode`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mode_amplitude: Option<f64>,
+    /// Each closed loop of springs in a network.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub loops: Vec<LoopSummary>,
+}
+
+/// A closed loop of springs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LoopSummary {
+    /// The lowest of its markers, counted from 0.
+    pub first_marker: usize,
+    /// How many markers it has.
+    pub markers: usize,
+    /// The area of their polygon.
+    pub volume: f64,
+    /// The signed change of that, relative to the initial value.
+    pub volume_change: f64,
+}
+
+/// That of each loop, or else that of the `whole` body.
+pub(super) fn volume_changes(whole: Option<f64>, loops: &[LoopSummary]) -> Vec<f64> {
+    loops.iter().map(|ring| ring.volume_change).chain(whole.filter(|_| loops.is_empty())).collect()
+}
+
+impl Summary {
+    /// The change of each area or volume that should be kept.
+    pub(crate) fn volume_changes(&self) -> impl Iterator<Item = f64> {
+        self.bodies.iter().flat_map(|body| volume_changes(body.volume_change, &body.loops))
+    }
 }
 
 /// The flow at one probe, interpolated linearly.

@@ -62,6 +62,7 @@ impl Desktop {
         app.arg(scene).args(changes.iter().flat_map(|change| ["--set", change])).current_dir(folder.path());
         // With no session bus and no programs to find, there is no system file dialog.
         app.env_remove("WAYLAND_DISPLAY").env("PATH", folder.path()).env("XDG_RUNTIME_DIR", folder.path());
+        app.env("XDG_CONFIG_HOME", folder.path());
         app.env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}/no-bus", folder.path().display()));
         app.env("DISPLAY", &display)
             .env("WINIT_X11_SCALE_FACTOR", scale.to_string())

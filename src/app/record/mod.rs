@@ -114,7 +114,7 @@ fn draw(
 pub fn record(clip: Clip, subject: Subject, mut progress: impl FnMut(f64)) -> Result<Option<Outcome>> {
     let this_thread = std::thread::current();
     let wake: Waker = Arc::new(move || this_thread.unpark());
-    super::catch_interruptions(wake.clone());
+    crate::interrupt::catch(wake.clone());
     let mut job = Job::start(clip, subject, &wake)?;
     if let Some(obstacle) = super::adapter_obstacle() {
         job.cancel();
@@ -139,7 +139,7 @@ pub fn record(clip: Clip, subject: Subject, mut progress: impl FnMut(f64)) -> Re
         progress(job.progress[0] as f64 / job.progress[1] as f64);
         if has_failed {
             job.cancel();
-        } else if super::is_interrupted() {
+        } else if crate::interrupt::is_raised() {
             job.stop();
         }
         if has_shot && !has_failed {

@@ -7,6 +7,8 @@ use super::chart::thinned;
 use super::lens::{Lens, bounds, homeward};
 use super::{Gains, Scenery};
 use crate::app::theme::{Palette, bold};
+use crate::body::Topology;
+use crate::body::network::{Chain, Network};
 use crate::scene::setup::Domain;
 use crate::scene::view::{Overlay, Quantity};
 use crate::sim::snapshot::{BodyPicture, Look};
@@ -64,12 +66,22 @@ pub fn paint(painter: &Painter, scenery: &Scenery, index: usize) {
         }
     }
     for body in snapshot.bodies.iter().filter(|body| body.look != Look::Solid) {
+        let width = if shows(Overlay::Markers) { 1.5 } else { 3.5 };
+        let network = if let Topology::Network(network) = &body.topology { Some(network) } else { None };
         if shows(Overlay::Start) {
-            canvas.each_image(&body.start, |ring| canvas.dashed_ring(ring));
+            match network {
+                Some(network) => {
+                    canvas.each_line(network, &body.start, |line| canvas.dashed(line.iter().copied(), room(line)))
+                }
+                None => canvas.each_image(&body.start, |ring| canvas.dashed_ring(ring)),
+            }
+        }
+        if let Some(network) = network.filter(|_| shows(Overlay::Membrane)) {
+            canvas.network(network, &body.markers, hue, width);
         }
         canvas.each_image(&body.markers, |ring| {
-            if shows(Overlay::Membrane) {
-                canvas.ring(ring, hue, if shows(Overlay::Markers) { 1.5 } else { 3.5 });
+            if shows(Overlay::Membrane) && network.is_none() {
+                canvas.ring(ring, hue, width);
             }
             if shows(Overlay::Forces) {
                 canvas.forces(ring, body, force);
@@ -163,6 +175,34 @@ impl Canvas<'_> {
         self.painter.add(Shape::closed_line(line, Stroke::new(width, colour)));
     }
 
+    /// Gives `draw` each image of each loop and strand. A loop ends where it began.
+    fn each_line(&self, network: &Network, markers: &[Point<3>], mut draw: impl FnMut(&[Pos2])) {
+        let closed = |ring: &Chain| {
+            let mut points = ring.points(markers);
+            points.push(points[0]);
+            points
+        };
+        let lines = network.strands.iter().map(|strand| strand.points(markers)).chain(network.loops.iter().map(closed));
+        lines.for_each(|line| self.each_image(&line, &mut draw));
+    }
+
+    fn network(&self, network: &Network, markers: &[Point<3>], colour: Color32, width: f32) {
+        let faint = Stroke::new(1.0, colour.gamma_multiply(0.45));
+        for brace in &network.braces {
+            self.each_image(&brace.points(markers), |ends| _ = self.painter.line_segment([ends[0], ends[1]], faint));
+        }
+        // Every casing goes under every line, so that none cuts another where they meet.
+        for stroke in [Stroke::new(width + 2.0, self.palette.well), Stroke::new(width, colour)] {
+            self.each_line(network, markers, |line| _ = self.painter.line(thinned(line.iter().copied()), stroke));
+        }
+        let ends = network.strands.iter().filter(|strand| strand.0.len() == 2).flat_map(Chain::markers);
+        for marker in network.lone.iter().copied().chain(ends) {
+            self.each_image(&markers[marker..=marker], |at| {
+                _ = self.painter.circle_filled(at[0], 0.5 * width + 1.0, colour)
+            });
+        }
+    }
+
     fn segments(&self, segments: &[[Point<3>; 2]], stroke: Stroke) {
         self.painter
             .extend(segments.iter().map(|ends| Shape::line_segment(ends.map(|end| self.lens.project(end)), stroke)));
@@ -186,9 +226,13 @@ impl Canvas<'_> {
     }
 
     fn dashed_ring(&self, ring: &[Pos2]) {
-        // Zoomed in, most of a ring is far out of sight, and would make dashes without number.
-        let (near, stroke) = (self.lens.rect.expand(2.0 * room(ring) + 8.0), Stroke::new(1.6, self.palette.text));
-        for part in thinned(ring.iter().chain(ring.first()).copied()).split(|&point| !near.contains(point)) {
+        self.dashed(ring.iter().chain(ring.first()).copied(), room(ring));
+    }
+
+    fn dashed(&self, line: impl Iterator<Item = Pos2>, room: f32) {
+        // Zoomed in, most of a line is far out of sight, and would make dashes without number.
+        let (near, stroke) = (self.lens.rect.expand(2.0 * room + 8.0), Stroke::new(1.6, self.palette.text));
+        for part in thinned(line).split(|&point| !near.contains(point)) {
             self.painter.extend(Shape::dashed_line(part, stroke, 6.0, 5.0));
         }
     }

@@ -97,6 +97,5 @@ pub fn homeward(domain: &Domain, point: impl Into<DVec3>) -> DVec3 {
 
 /// The lowest and highest corner of the box around `points`.
 pub fn bounds(points: &[Point<3>]) -> [DVec3; 2] {
-    let widen = |[low, high]: [DVec3; 2], &point: &Point<3>| [low.min(point.into()), high.max(point.into())];
-    points.iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], widen)
+    crate::vector::bounds(points).map(DVec3::from)
 }

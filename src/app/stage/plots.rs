@@ -113,18 +113,19 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
     let nonzero = |value: &f64| *value != 0.0;
     match plot {
         Plot::AreaError => {
-            vec![named("", &|summary| {
-                worst(summary.bodies.iter().filter_map(|body| body.volume_change)).filter(nonzero)
-            })]
+            vec![named("", &|summary| worst(summary.volume_changes()).filter(nonzero))]
         }
         Plot::PeakVelocity => vec![named("", &|summary| Some(summary.max_velocity).filter(nonzero))],
         Plot::ModeAmplitude => vec![named("", &|summary| summary.bodies.first()?.mode_amplitude)],
-        Plot::Energy => vec![
+        Plot::Energy => [
             named("kinetic", &|summary| Some(summary.kinetic_energy).filter(nonzero)),
             named("elastic", &|summary| {
                 summary.bodies.iter().filter_map(|body| body.elastic_energy).reduce(|a, b| a + b)
             }),
-        ],
+        ]
+        .into_iter()
+        .filter(|(name, points)| name == "kinetic" || !points.is_empty())
+        .collect(),
         Plot::Drag => bodies(|body| component(body, 0)),
         Plot::Lift => bodies(|body| component(body, 1)),
         Plot::Force | Plot::Traction => force_along(pane),

@@ -32,8 +32,9 @@ pub fn title(painter: &Painter, row: Rect, frame: &Frame, index: usize, palette:
     let (large, small) = ((0.54 * row.height()).min(row.width() / 12.5), (0.26 * row.height()).max(11.5));
     let (upper, lower) = (row.top() + 0.62 * row.height(), row.top() + 0.58 * row.height());
     let (mut left, mut right, mut lower_right) = (row.left(), row.right(), row.right());
-    let leak = worst(pane.snapshot.bodies.iter().filter_map(|body| body.volume_change)).map(|change| {
-        let which = if pane.snapshot.bodies.len() > 1 { "largest " } else { "" };
+    let changes = pane.snapshot.bodies.iter().flat_map(|body| body.volume_changes.iter().copied());
+    let leak = worst(changes.clone()).map(|change| {
+        let which = if changes.count() > 1 { "largest " } else { "" };
         (percent(change), format!("{which}{} change", measure(frame)))
     });
     if let Some((figure, label)) =

@@ -5,6 +5,8 @@ use strum::{EnumMessage, IntoEnumIterator};
 
 use super::chooser::Purpose;
 use super::dialogs::Dialog;
+use super::exporting::Goods;
+use super::preferences::Preferences;
 use super::run::SPEEDS;
 use super::studio::{Departure, Studio};
 use super::tools::Tool;
@@ -33,6 +35,12 @@ pub enum Action {
     Undo,
     #[strum(message = "Open…")]
     Open,
+    #[strum(message = "Open an IB2d case…")]
+    OpenCase,
+    #[strum(message = "Export for IBAMR…")]
+    ExportStructures,
+    #[strum(message = "Export results…")]
+    ExportResults,
     #[strum(message = "Save scene as…")]
     SaveAs,
     #[strum(message = "Save scene")]
@@ -79,6 +87,9 @@ impl Action {
             Self::Reset => plain(Key::R),
             Self::Undo => command(Key::Z),
             Self::Open => command(Key::O),
+            Self::OpenCase => command(Key::I),
+            Self::ExportStructures => KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::E),
+            Self::ExportResults => command(Key::E),
             Self::SaveAs => KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::S),
             Self::Save => command(Key::S),
             Self::SaveCheckpoint => command(Key::K),
@@ -131,6 +142,10 @@ impl Studio {
             Action::Record if recorder.job.is_some() => {}
             Action::Record => self.ask_about_recording(),
             Action::Open => self.choose(Purpose::Open),
+            Action::OpenCase => self.choose(Purpose::OpenCase),
+            Action::ExportResults | Action::ExportStructures if self.exporter.is_busy() => {}
+            Action::ExportResults => self.choose(Purpose::Export(Goods::Results)),
+            Action::ExportStructures => self.choose(Purpose::Export(Goods::Structures)),
             Action::Save => self.save(),
             Action::SaveAs => self.choose(Purpose::SaveScene),
             Action::SaveCheckpoint => self.choose(Purpose::SaveCheckpoint),
@@ -144,7 +159,10 @@ impl Studio {
             Action::Home => super::camera::reset(run),
             Action::Controls => self.has_controls ^= true,
             Action::Present => self.is_presenting ^= true,
-            Action::Theme => self.theme = if self.theme == Theme::Dark { Theme::Light } else { Theme::Dark },
+            Action::Theme => {
+                self.theme = if self.theme == Theme::Dark { Theme::Light } else { Theme::Dark };
+                Preferences::update(|preferences| preferences.theme = self.theme);
+            }
             Action::NextStep => self.turn_page(1),
             Action::PreviousStep => self.turn_page(-1),
             Action::Try => self.accept_invitation(),

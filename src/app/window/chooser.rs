@@ -10,7 +10,9 @@ use bevy::log::tracing_subscriber::{Layer, Registry};
 use bevy::log::{BoxedLayer, tracing};
 use egui::{Key, TextEdit, Ui};
 
+use super::exporting::Goods;
 use crate::export::video::{self, Format};
+use crate::scene::import::{CURVE_ENDINGS, MESH_ENDINGS};
 use crate::sim::checkpoint;
 use crate::sim::session::worker::Waker;
 
@@ -37,27 +39,33 @@ pub fn watch_dialogs(_: &mut bevy::app::App) -> Option<BoxedLayer> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Open,
+    OpenCase,
     OpenLesson,
     SaveScene,
     SaveCheckpoint,
     Record(Format),
+    Export(Goods),
 }
 
 impl Purpose {
     pub fn title(self) -> &'static str {
         match self {
-            Self::Open => "Open a scene or a checkpoint",
+            Self::Open => "Open a scene, checkpoint, curve or mesh",
+            Self::OpenCase => "Open the folder of an IB2d case",
             Self::OpenLesson => "Open a lesson",
             Self::SaveScene => "Save the scene",
             Self::SaveCheckpoint => "Save a checkpoint",
             Self::Record(_) => "Record",
+            Self::Export(Goods::Results) => "Export results to a folder",
+            Self::Export(Goods::Structures) => "Export for IBAMR to a folder",
         }
     }
 
-    /// The ending of a new file's name. Opening has none.
+    /// The ending of a new file's name. Opening has none, and that of a folder is empty.
     pub fn extension(self) -> Option<&'static str> {
         match self {
-            Self::Open | Self::OpenLesson => None,
+            Self::Open | Self::OpenCase | Self::OpenLesson => None,
+            Self::Export(_) => Some(""),
             Self::SaveScene => Some("toml"),
             Self::SaveCheckpoint => Some(checkpoint::EXTENSION),
             Self::Record(format) => Some(format.extension()),
@@ -103,9 +111,11 @@ impl Chooser {
         let asked = Instant::now();
         let choice: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> =
             match self.purpose.extension() {
+                None if self.purpose == Purpose::OpenCase => Box::pin(dialog.pick_folder()),
                 None => Box::pin(
                     dialog
                         .add_filter("ibscope", &["toml", checkpoint::EXTENSION])
+                        .add_filter("Curves and meshes", &[&CURVE_ENDINGS[..], &MESH_ENDINGS].concat())
                         .add_filter("All files", &["*"])
                         .pick_file(),
                 ),
@@ -138,7 +148,8 @@ impl Chooser {
 
     /// The typed path. `~` is the home folder, and a new file without an ending gets the usual one.
     pub fn path(&self) -> PathBuf {
-        let typed = self.typed.trim();
+        // File managers copy a path in quotes.
+        let typed = self.typed.trim().trim_matches('"');
         let at_home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let path = at_home.unwrap_or_else(|| typed.into());
         match self.purpose.extension() {
@@ -149,7 +160,10 @@ impl Chooser {
 
     /// Whether going ahead would write over something.
     pub fn would_replace(&self) -> bool {
-        self.purpose.extension().is_some() && video::is_taken(&self.path())
+        match self.purpose {
+            Purpose::Export(_) => self.path().read_dir().is_ok_and(|mut entries| entries.next().is_some()),
+            purpose => purpose.extension().is_some() && video::is_taken(&self.path()),
+        }
     }
 
     /// Shows the field to type in, and says whether Enter was pressed there. Enter never replaces a file.

@@ -7,7 +7,7 @@ use super::settings::{Knobs, heading, name_of, row};
 use crate::app::theme::{Palette, bold};
 use crate::scene::Change;
 use crate::scene::config::Config;
-use crate::scene::settings::{SETTINGS, Setting};
+use crate::scene::settings::{Range, SETTINGS, Setting};
 use crate::sim::session::worker::Command;
 use crate::sim::session::{Intent, MAX_PANES};
 use crate::sim::snapshot::Look;
@@ -68,7 +68,9 @@ pub fn more(ui: &mut Ui, run: &mut Run, knobs: &mut Knobs) {
             .chain(FOR_BODIES)
             .chain(["coupling.scheme"])
             .collect();
-        for Setting { key, .. } in SETTINGS.iter().filter(|setting| !setting.needs_restart) {
+        for Setting { key, .. } in
+            SETTINGS.iter().filter(|setting| !setting.needs_restart && !matches!(setting.range, Range::Rows))
+        {
             match key.split('.').next() {
                 _ if FOREMOST.contains(key) || shown.contains(key) => {}
                 Some("fluid" | "scalar" | "time" | "coupling") => knobs.show(ui, run, key, None),
@@ -138,6 +140,11 @@ fn add_pane(ui: &mut Ui, run: &mut Run) {
     }
 }
 
+/// The bodies whose number of markers is free to change.
+fn resamplable(config: &Config) -> impl Iterator<Item = usize> {
+    config.setup.bodies.iter().enumerate().filter(|(_, body)| !body.has_fixed_markers()).map(|(index, _)| index)
+}
+
 /// The changes that give the same box `across` cells along its first axis, if square cells allow it.
 /// A curve keeps its markers as many cells apart as they were.
 fn regridded(config: &Config, across: usize) -> Option<Vec<Change>> {
@@ -145,7 +152,7 @@ fn regridded(config: &Config, across: usize) -> Option<Vec<Change>> {
     let scaled =
         |count: &usize| (count * across).is_multiple_of(domain.cells[0]).then(|| count * across / domain.cells[0]);
     let cells = domain.cells[..domain.dimension].iter().map(scaled).collect::<Option<Vec<_>>>()?;
-    let markers = (0..config.setup.bodies.len()).map(|body| format!("body.{body}.markers")).filter_map(|key| {
+    let markers = resamplable(config).map(|body| format!("body.{body}.markers")).filter_map(|key| {
         Some(Change::new(&key, (config.number(&key)? * across as f64 / domain.cells[0] as f64).round().max(3.0)))
     });
     let is_sensible =
@@ -171,7 +178,10 @@ fn grid(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
 fn markers(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
     let frame = run.frame.clone();
     let snapshot = &frame.panes[knobs.only.unwrap_or(0)].snapshot;
-    let Some(body) = snapshot.bodies.first().filter(|body| body.look != Look::Solid) else { return };
+    let first = resamplable(knobs.config(run)).next();
+    let Some(body) = first.and_then(|index| snapshot.bodies.get(index)).filter(|body| body.look != Look::Solid) else {
+        return;
+    };
     let spacing = body.topology.area_vectors(&body.start[..]).into_iter().map(crate::vector::norm).sum::<f64>()
         / body.start.len() as f64;
     let in_cells = spacing.powf(1.0 / (snapshot.domain.dimension - 1) as f64) / snapshot.domain.h;
@@ -179,7 +189,7 @@ fn markers(ui: &mut Ui, run: &mut Run, knobs: &Knobs) {
     let list = |ui: &mut Ui| {
         for spacing in SPACINGS.into_iter().filter(|spacing| ui.button(spacing.replace('*', "")).clicked()) {
             let for_body = move |body| Change::of(format!("body.{body}.spacing"), spacing);
-            run.edit(Intent::Own, knobs.only, move |config| (0..config.setup.bodies.len()).map(for_body).collect());
+            run.edit(Intent::Own, knobs.only, move |config| resamplable(config).map(for_body).collect());
         }
     };
     let combo = ComboBox::from_id_salt("spacing").width(78.0).selected_text(format!("{in_cells:.2} h"));

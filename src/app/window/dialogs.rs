@@ -8,6 +8,7 @@ use strum::IntoEnumIterator;
 
 use super::actions::Action;
 use super::chooser::{Answer, Chooser, Purpose};
+use super::exporting::Goods;
 use super::studio::{Departure, Studio};
 use crate::app::record::Recorder;
 use crate::error::Error;
@@ -21,12 +22,14 @@ pub enum Dialog {
     File(Chooser),
     Record(Chooser),
     Unsaved(Departure),
+    /// The files have changed under unsaved work; this reloads them.
+    Outdated(Departure),
     Shortcuts,
 }
 
 pub struct Notice {
     text: String,
-    /// An error has no time, as it stays until it is dismissed.
+    /// An error or a warning has no time, as it stays until it is dismissed.
     since: Option<Instant>,
 }
 
@@ -35,8 +38,12 @@ impl Notice {
         Self { text, since: Some(Instant::now()) }
     }
 
+    pub fn lasting(text: String) -> Self {
+        Self { text, since: None }
+    }
+
     pub fn of_error(error: &Error) -> Self {
-        Self { text: error.to_string(), since: None }
+        Self::lasting(error.to_string())
     }
 }
 
@@ -56,23 +63,36 @@ pub fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
 }
 
 impl Studio {
-    /// A name for a new file, after the scene and beside its file, that nothing has yet.
-    pub fn suggestion(&self, extension: &str) -> PathBuf {
+    /// A name after the scene and beside its file, with `ending` added.
+    fn named(&self, ending: &str) -> PathBuf {
         let words = self.run.frame.title.split(|sign: char| !sign.is_alphanumeric()).filter(|word| !word.is_empty());
         let name = words.take(6).collect::<Vec<_>>().join("-").to_lowercase();
-        let path = self.file.clone().unwrap_or_else(|| if name.is_empty() { "scene".into() } else { name.into() });
-        video::free_name(&path.with_extension(extension))
+        let mut path = self.beside_origin(if name.is_empty() { "scene" } else { &name }).into_os_string();
+        path.push(ending);
+        path.into()
+    }
+
+    /// Such a name for a new file, that nothing has yet.
+    pub fn suggestion(&self, extension: &str) -> PathBuf {
+        video::free_name(&self.named("").with_added_extension(extension))
     }
 
     pub fn choose(&mut self, purpose: Purpose) {
-        let mut chooser =
-            Chooser::new(purpose, &purpose.extension().map(|ending| self.suggestion(ending)).unwrap_or_default());
-        chooser.browse(&self.wake);
+        let suggestion = match purpose {
+            Purpose::Export(Goods::Results) => self.named("-results"),
+            Purpose::Export(Goods::Structures) => self.named("-ibamr"),
+            _ => purpose.extension().map(|ending| self.suggestion(ending)).unwrap_or_default(),
+        };
+        let mut chooser = Chooser::new(purpose, &suggestion);
+        // An export has options to see first.
+        if !matches!(purpose, Purpose::Export(_)) {
+            chooser.browse(&self.wake);
+        }
         self.dialog = Some(Dialog::File(chooser));
     }
 
     pub fn save(&mut self) {
-        match self.file.clone() {
+        match self.file().map(Path::to_owned) {
             Some(path) => self.use_path(Purpose::SaveScene, &path),
             None => self.choose(Purpose::SaveScene),
         }
@@ -81,7 +101,8 @@ impl Studio {
     fn use_path(&mut self, purpose: Purpose, path: &Path) {
         let view = self.run.view.clone();
         match purpose {
-            Purpose::Open => self.depart(Departure::File(path.to_owned())),
+            Purpose::Export(goods) => self.order_export(goods, path),
+            Purpose::Open | Purpose::OpenCase => self.depart(Departure::File(path.to_owned())),
             Purpose::OpenLesson => self.open_lesson(path).unwrap_or_else(|error| self.complain(&error)),
             Purpose::SaveScene => self.run.send(Command::SaveScene(path.to_owned(), view)),
             Purpose::SaveCheckpoint => self.run.send(Command::SaveCheckpoint(path.to_owned(), view)),
@@ -101,6 +122,7 @@ impl Studio {
                     Dialog::File(chooser) => self.file_dialog(ui, chooser),
                     Dialog::Record(chooser) => self.record_dialog(ui, chooser),
                     Dialog::Unsaved(departure) => self.unsaved_dialog(ui, departure),
+                    Dialog::Outdated(reload) => self.outdated_dialog(ui, reload),
                     Dialog::Shortcuts => shortcuts(ui),
                 }
             });
@@ -114,10 +136,14 @@ impl Studio {
     /// Like the other dialogs, it says whether it is done.
     fn file_dialog(&mut self, ui: &mut Ui, chooser: &mut Chooser) -> bool {
         ui.heading(chooser.purpose.title());
-        let (answer, is_entered) = (chooser.poll(), chooser.show(ui, &self.wake));
+        let goods = if let Purpose::Export(goods) = chooser.purpose { Some(goods) } else { None };
+        goods.into_iter().for_each(|goods| self.exporter.options(ui, goods));
+        // For an export, the system's dialog only fills in the path.
+        let (answer, is_entered) = (chooser.poll().filter(|_| goods.is_none()), chooser.show(ui, &self.wake));
         let verb = match chooser.purpose.extension() {
             None => "Open",
             Some(_) if chooser.would_replace() => "Replace",
+            Some(_) if goods.is_some() => "Export",
             Some(_) => "Save",
         };
         match (answer, buttons(ui, &[verb, "Cancel"]).or(is_entered.then_some(0))) {
@@ -144,10 +170,10 @@ impl Studio {
         clicked.is_some()
     }
 
-    /// The recording's progress and any notice, at the bottom of `room`.
+    /// The progress of a recording or an export, and any notice, at the bottom of `room`.
     pub fn show_notice(&mut self, context: &Context, room: Rect, recorder: &mut Recorder) {
         self.notice.take_if(|notice| notice.since.is_some_and(|since| since.elapsed() > NOTICE_TIME));
-        if self.notice.is_none() && recorder.job.is_none() {
+        if self.notice.is_none() && recorder.job.is_none() && !self.exporter.is_busy() {
             return;
         }
         let area = Area::new(Id::new("notice")).order(egui::Order::Foreground).pivot(Align2::CENTER_BOTTOM);
@@ -156,6 +182,9 @@ impl Studio {
             let frame = egui::Frame::popup(ui.style()).inner_margin(10);
             if let Some(job) = &mut recorder.job {
                 frame.show(ui, |ui| super::recording::progress(ui, job));
+            }
+            if self.exporter.is_busy() {
+                frame.show(ui, |ui| self.exporter.progress(ui));
             }
             let Some(Notice { text, since }) = &self.notice else { return };
             let colour = if since.is_none() { ui.visuals().error_fg_color } else { ui.visuals().window_stroke.color };
@@ -179,10 +208,10 @@ fn shortcuts(ui: &mut Ui) -> bool {
     let more = [("1 to 9", "Pick a tool"), ("Esc", "Leave a tool or the presentation")]
         .map(|(key, what)| (key.to_owned(), what));
     let entries: Vec<_> = keys.chain(more).collect();
-    let (left, right) = entries.split_at(entries.len() / 2);
+    let (left, right) = entries.split_at(entries.len().div_ceil(2));
     Grid::new("shortcuts").spacing(vec2(16.0, 3.0)).show(ui, |ui| {
-        for pair in left.iter().zip(right) {
-            for (key, what) in <[_; 2]>::from(pair) {
+        for (row, first) in left.iter().enumerate() {
+            for (key, what) in [first].into_iter().chain(right.get(row)) {
                 ui.weak(key);
                 ui.label(*what);
             }

@@ -107,8 +107,9 @@ fn body<const N: usize>(config: &Config, shape: [(&str, Value); N]) -> Change {
     let (setup, mut body) = (&config.setup, table(shape));
     body.extend(setup.drawn_body().unwrap_or_else(|| {
         let tension = 0.05 * setup.method.density * setup.domain.h.powi(3) / setup.step.powi(2);
-        let stiffness =
-            config.in_force("body.0.stiffness").unwrap_or_else(|| tidy(tension / (0.2 * setup.domain.shortest_side())));
+        // A network has no force law, and its stiffness is a mere factor.
+        let first = config.in_force("body.0.force").and(config.in_force("body.0.stiffness"));
+        let stiffness = first.unwrap_or_else(|| tidy(tension / (0.2 * setup.domain.shortest_side())));
         let law = config.in_force("body.0.force").map(|law| ("force".to_owned(), law));
         table([("spacing", "h/2".into()), ("stiffness", stiffness)]).into_iter().chain(law).collect()
     }));

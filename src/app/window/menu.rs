@@ -17,10 +17,12 @@ impl Studio {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.menu_button("File", |ui| {
+                self.entries(ui, &[&[Action::Open, Action::OpenCase]], recorder);
+                self.recent_menu(ui);
+                ui.separator();
                 let groups = [
-                    &[Action::Open][..],
-                    &[Action::Save, Action::SaveAs, Action::SaveCheckpoint],
-                    &[Action::Record],
+                    &[Action::Save, Action::SaveAs, Action::SaveCheckpoint][..],
+                    &[Action::Record, Action::ExportResults, Action::ExportStructures],
                     &[Action::Quit],
                 ];
                 self.entries(ui, &groups, recorder);

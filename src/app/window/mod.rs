@@ -6,11 +6,14 @@ mod chooser;
 mod controls;
 mod dialogs;
 mod display;
+mod exporting;
 mod gestures;
 mod input;
 mod inspector;
 mod lessons;
 mod menu;
+mod origin;
+mod preferences;
 mod recording;
 mod run;
 mod settings;
@@ -31,36 +34,35 @@ use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEve
 use bevy_egui::{EguiContext, EguiFullOutput, EguiInput, PrimaryEguiContext};
 
 pub use self::chooser::watch_dialogs;
+use self::preferences::{LEAST_SIZE, Preferences};
 use self::studio::{Departure, Studio};
 use super::record::{self, Recorder};
 use super::render::readiness::Readiness;
 use super::render::{self, Staging};
 use super::stage::Stage;
 use crate::error::{Error, Result};
+use crate::scene::Change;
 use crate::sim::session::Session;
 use crate::sim::session::worker::Waker;
 
-#[cfg(not(all(unix, not(target_os = "macos"))))]
-fn display_obstacle() -> Option<String> {
-    None
-}
-
-#[cfg(all(unix, not(target_os = "macos")))]
+/// Windows and macOS always have a display; X11 and Wayland name theirs.
 fn display_obstacle() -> Option<String> {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    (!["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set))
-        .then(|| "there is no display".to_owned())
+    let has_display = cfg!(any(windows, target_os = "macos"))
+        || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set);
+    (!has_display).then(|| "there is no display".to_owned())
 }
 
 /// An app with a window. A display that cannot be used, or a missing adapter, shows as a panic in Bevy's set-up.
 ///
 /// Asking for an adapter beforehand would connect to the display and leave, on which a bare X server resets.
 fn connect() -> Result<App, String> {
+    let [min_width, min_height] = LEAST_SIZE.map(|side| side as f32);
     let window = Window {
         title: "ibscope".to_owned(),
         name: Some("ibscope".to_owned()),
-        resolution: (1280, 720).into(),
-        resize_constraints: WindowResizeConstraints { min_width: 480.0, min_height: 270.0, ..default() },
+        resolution: Preferences::load().size.into(),
+        resize_constraints: WindowResizeConstraints { min_width, min_height, ..default() },
         ..default()
     };
     let usual_hook = std::panic::take_hook();
@@ -83,15 +85,15 @@ impl Opening {
         display_obstacle().map_or_else(connect, Err).map(Self)
     }
 
-    /// Shows `session`, which came from `source`, until the window is closed.
-    pub fn run(self, session: Session, source: &Path) -> Result<()> {
+    /// Shows `session`, which came from `source` with `changes`, until the window is closed.
+    pub fn run(self, session: Session, source: &Path, changes: &[Change]) -> Result<()> {
         let Self(mut app) = self;
         let proxy = std::sync::Mutex::new((**app.world().resource::<EventLoopProxyWrapper>()).clone());
         let wake: Waker = Arc::new(move || drop(proxy.lock().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp))));
-        super::catch_interruptions(wake.clone());
+        crate::interrupt::catch(wake.clone());
         // Nothing is drawn until there is input, or another thread has news.
         let mode = UpdateMode::reactive_low_power(Duration::from_secs(3600));
-        app.insert_non_send(Studio::new(session, source, wake)?)
+        app.insert_non_send(Studio::new(session, source, changes, wake)?)
             .init_resource::<input::Backlog>()
             .insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
             .add_systems(Startup, |world: &mut World| {
@@ -128,7 +130,7 @@ fn draw(
     output.0 = Some(context.get_mut().run_ui(input.take(), |ui| studio.show(ui, &mut stage, &mut recorder)));
 }
 
-/// Keeps the native window in step with the studio, and ends the app once no recording is left unfinished.
+/// Keeps the native window in step with the studio, and ends the app once no recording or export is left unfinished.
 fn follow_studio(
     (mut studio, mut recorder): (NonSendMut<Studio>, NonSendMut<Recorder>),
     mut window: Single<&mut Window, With<PrimaryWindow>>,
@@ -142,10 +144,18 @@ fn follow_studio(
     if is_asked_to_close {
         studio.depart(Departure::Quit);
     }
-    if studio.is_quitting || super::is_interrupted() {
+    if !(studio.is_presenting || *was_presenting) {
+        studio.size = window.size().round().as_uvec2().into();
+    }
+    if studio.is_quitting || crate::interrupt::is_raised() {
+        studio.exporter.stop();
         match &mut recorder.job {
             Some(job) => job.stop(),
-            None => drop(exit.write(AppExit::Success)),
+            None if studio.exporter.is_busy() => {}
+            None => {
+                Preferences::update(|preferences| preferences.size = studio.size);
+                exit.write(AppExit::Success);
+            }
         }
     }
     let title = format!("{}{} – ibscope", if studio.has_unsaved_work() { "• " } else { "" }, studio.run.frame.title);

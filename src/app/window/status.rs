@@ -73,6 +73,8 @@ fn write(
         "playing": run.playback.is_playing,
         "title": run.frame.title,
         "time": run.frame.time,
+        "theme": studio.theme,
+        "size": studio.size,
         "horizon": run.frame.horizon,
         "recorded": recorder.job.as_ref().map(|job| job.progress[0]),
         "panes": run.frame.panes.iter().zip(lenses).map(|(pane, lens)| describe(pane, lens, scale)).collect::<Vec<_>>(),
@@ -92,7 +94,7 @@ fn describe(pane: &PaneFrame, lens: &Lens, scale: f64) -> Value {
         |rect: egui::Rect| [rect.min.x, rect.min.y, rect.max.x, rect.max.y].map(|edge| f64::from(edge) * scale);
     let bodies = pane.snapshot.bodies.iter().map(|body| {
         let places: Vec<_> = body.markers.iter().map(|&marker| lens.project(marker)).collect();
-        json!({ "volume_change": body.volume_change, "rect": pixels(egui::Rect::from_points(&places)) })
+        json!({ "volume_change": body.volume_changes.first(), "rect": pixels(egui::Rect::from_points(&places)) })
     });
     json!({
         "title": pane.method.name,

@@ -6,7 +6,10 @@ use std::time::Instant;
 use egui::{Context, Frame, Margin, Panel, ScrollArea, Ui};
 
 use super::dialogs::{Dialog, Notice};
+use super::exporting::Exporter;
 use super::lessons::Course;
+use super::origin::Origin;
+use super::preferences::Preferences;
 use super::recording::Booth;
 use super::run::Run;
 use super::settings::Knobs;
@@ -18,9 +21,8 @@ use crate::app::record::{Recorder, Shot, Subject};
 use crate::app::stage::{self, Scenery, Show, Stage};
 use crate::error::{Error, Result};
 use crate::scene::config::Config;
-use crate::scene::view::Overlay;
+use crate::scene::view::{Overlay, View};
 use crate::scene::{Change, Scene};
-use crate::sim::checkpoint;
 use crate::sim::session::worker::{Command, Report, Source, Waker};
 use crate::sim::session::{Intent, PaneFrame, Session};
 
@@ -33,6 +35,8 @@ const PRESENTATION_ROOM: egui::Vec2 = egui::vec2(850.0, 480.0);
 pub enum Departure {
     Scene(Box<Scene>),
     File(PathBuf),
+    /// The present file again, with the changes of the command line.
+    Reload(PathBuf, Vec<Change>),
     Lesson(Course),
     Quit,
 }
@@ -49,8 +53,11 @@ pub struct Studio {
     pub booth: Booth,
     pub dialog: Option<Dialog>,
     pub notice: Option<Notice>,
-    /// The scene file that Save writes to.
-    pub file: Option<PathBuf>,
+    pub exporter: Exporter,
+    pub origin: Option<Origin>,
+    pub recent: Vec<PathBuf>,
+    /// The window's size in points, when it last was no presentation.
+    pub size: [u32; 2],
     /// What to do once a save has succeeded.
     pub after_saving: Option<Departure>,
     knobs: Knobs,
@@ -64,16 +71,13 @@ pub struct Studio {
     drawn: Instant,
 }
 
-fn scene_file(path: &Path) -> Option<PathBuf> {
-    (path.is_file() && !checkpoint::is_checkpoint(path)).then(|| path.to_owned())
-}
-
 impl Studio {
-    pub fn new(session: Session, source: &Path, wake: Waker) -> Result<Self> {
-        Ok(Self {
+    pub fn new(session: Session, source: &Path, changes: &[Change], wake: Waker) -> Result<Self> {
+        let Preferences { size, theme, recent } = Preferences::load();
+        let mut studio = Self {
             run: Run::start(session, wake.clone())?,
             wake,
-            theme: Theme::default(),
+            theme,
             is_presenting: false,
             has_controls: true,
             is_quitting: false,
@@ -82,7 +86,10 @@ impl Studio {
             booth: Booth::default(),
             dialog: None,
             notice: None,
-            file: scene_file(source),
+            exporter: Exporter::default(),
+            origin: None,
+            recent,
+            size,
             after_saving: None,
             knobs: Knobs::default(),
             saved_revision: 0,
@@ -90,7 +97,9 @@ impl Studio {
             is_about_to_play: true,
             dressed: None,
             drawn: Instant::now(),
-        })
+        };
+        studio.adopt(source, changes);
+        Ok(studio)
     }
 
     pub fn has_unsaved_work(&self) -> bool {
@@ -113,7 +122,8 @@ impl Studio {
     pub fn depart_regardless(&mut self, departure: Departure) {
         let source = match &departure {
             Departure::Scene(scene) => Source::Scene(scene.clone()),
-            Departure::File(path) => Source::File(path.clone()),
+            Departure::File(path) => Source::File(path.clone(), Vec::new()),
+            Departure::Reload(path, changes) => Source::File(path.clone(), changes.clone()),
             Departure::Lesson(course) => Source::Scene(Box::new(course.step().scene.clone())),
             Departure::Quit => return self.is_quitting = true,
         };
@@ -126,9 +136,9 @@ impl Studio {
     }
 
     pub fn take_news(&mut self, stage: &mut Stage, recorder: &mut Recorder, is_ready: bool) {
-        let mut reports = Vec::new();
+        let (mut reports, before) = (Vec::new(), (self.run.frame.clone(), self.run.view.clone()));
         if self.run.take_news(|report| reports.push(report)) {
-            self.settle_in();
+            self.settle_in(before.0.config(), before.1);
             stage.clear();
         } else if is_ready && std::mem::take(&mut self.is_about_to_play) && self.run.frame.time == 0.0 {
             // A scene that ends where it starts, as a Poisson problem does, stays paused.
@@ -138,9 +148,11 @@ impl Studio {
             match report {
                 Report::Saved { path, revision } => {
                     self.notice = Some(Notice::new(format!("Saved {}", path.display())));
-                    (self.saved_revision, self.file) = (revision, scene_file(&path).or(self.file.take()));
+                    self.saved_revision = revision;
+                    self.adopt(&path, &[]);
                     self.after_saving.take().into_iter().for_each(|departure| self.depart_regardless(departure));
                 }
+                Report::Scene(scene) => self.export(*scene),
                 Report::Replay(session) => self.record(Subject::Run(session), recorder),
                 Report::Picture(frame) => {
                     self.record(Subject::Moment(Shot { frame: frame.into(), view: self.run.view.clone() }), recorder);
@@ -153,21 +165,34 @@ impl Studio {
             }
         }
         self.take_outcome(recorder);
+        self.take_export();
+        self.follow_edits();
     }
 
-    /// Starts afresh with the session that has just opened.
-    fn settle_in(&mut self) {
+    /// Starts afresh with the session that has just opened, after one with the settings `old` that showed `view`.
+    fn settle_in(&mut self, old: &Config, mut view: View) {
         let was_in_lesson = self.course.is_some();
-        (self.file, self.course) = match &self.opening {
-            Some(Departure::File(path)) => (scene_file(path), None),
-            Some(Departure::Lesson(course)) => (None, Some(course.clone())),
-            _ => (None, None),
-        };
+        (self.tools, self.knobs, self.booth, self.notice, self.origin, self.course) = Default::default();
+        (self.saved_revision, self.is_about_to_play) = (0, true);
+        match self.opening.clone() {
+            Some(Departure::File(path)) => self.adopt(&path, &[]),
+            Some(Departure::Reload(path, changes)) => {
+                self.adopt(&path, &changes);
+                self.notice = Some(Notice::new(format!("Reloaded {}", path.display())));
+                let new = self.run.frame.config();
+                if (new.setup.domain, new.setup.fields(), new.setup.plots())
+                    == (old.setup.domain, old.setup.fields(), old.setup.plots())
+                {
+                    view.follow(&old.view, &new.view);
+                    self.run.view = view;
+                }
+            }
+            Some(Departure::Lesson(course)) => self.course = Some(course),
+            _ => {}
+        }
         if was_in_lesson != self.course.is_some() {
             self.has_controls = was_in_lesson;
         }
-        (self.tools, self.knobs, self.booth, self.notice) = Default::default();
-        (self.saved_revision, self.is_about_to_play) = (0, true);
     }
 
     /// Gives egui the theme.

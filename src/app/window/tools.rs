@@ -11,6 +11,7 @@ use super::run::Run;
 use crate::app::stage::lens::{Lens, bounds, homeward};
 use crate::app::stage::{self, Scenery};
 use crate::app::theme::bold;
+use crate::body::Topology;
 use crate::scene::Change;
 use crate::scene::setup::Setup;
 use crate::scene::view::{Overlay, Plot};
@@ -131,9 +132,16 @@ fn pick_within_reach(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<
 fn pick_on_or_in(snapshot: &Snapshot, lens: &Lens, pointer: Pos2) -> Option<Pick> {
     let is_inside = |pick: &Pick| {
         let body = &snapshot.bodies[pick.body];
-        (lens.unproject(pointer) - pick.shift - DVec3::from(body.markers[pick.marker]))
-            .dot(body.areas[pick.marker].into())
-            < 0.0
+        let is_on_a_loop = match &body.topology {
+            Topology::Network(network) => {
+                network.loops.iter().any(|ring| ring.markers().any(|marker| marker == pick.marker))
+            }
+            _ => true,
+        };
+        is_on_a_loop
+            && (lens.unproject(pointer) - pick.shift - DVec3::from(body.markers[pick.marker]))
+                .dot(body.areas[pick.marker].into())
+                < 0.0
     };
     pick_within_reach(snapshot, lens, pointer).or_else(|| pick(snapshot, lens, pointer).filter(is_inside))
 }

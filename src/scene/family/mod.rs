@@ -128,7 +128,7 @@ impl Family {
         let is_walled = domain.boundary != Boundary::Periodic
             || domain.fine.is_some()
             || section("time").get("projection").exists();
-        let skins = section("body").each(|body| Ok(body.get("stiffness").exists() || body.get("force").exists()))?;
+        let skins = section("body").each(|body| Ok(membrane::is_skin(body)))?;
         let usual = if is_walled && !skins.contains(&true) { SchemeName::Forcing } else { SchemeName::Dfib };
         let has_cloud = section("body").each(|body| Ok(body.get("particles").exists()))?.contains(&true);
         let scheme =
@@ -162,11 +162,18 @@ impl Body {
         if method.scheme == SchemeName::Forcing {
             return walled::read_solid(node, domain, method);
         }
-        let geometry = Geometry::read(node, domain, None)?;
-        if let Geometry::Curve { outline, .. } = &geometry {
-            walled::check_inside(node, domain, outline.corners())?;
-        }
-        Ok(Self { geometry, role: Role::Membrane(Skin::read(node)?) })
+        membrane::read_body(node, domain)
+    }
+
+    /// Whether it is a network without a loop, which has no area to lose.
+    fn is_open(&self) -> bool {
+        matches!(&self.geometry, Geometry::Network(network) if network.loops.is_empty())
+    }
+
+    /// Whether anything names its markers, so that their number has to stay.
+    pub fn has_fixed_markers(&self) -> bool {
+        matches!(&self.role, Role::Membrane(skin) if skin.links.count() > 0)
+            || matches!(self.geometry, Geometry::Network(_))
     }
 }
 
@@ -174,9 +181,8 @@ impl Role {
     /// Whether a body can take on the role `new` in mid-run.
     pub(super) fn can_become(&self, new: &Self) -> bool {
         match (self, new) {
-            (Self::Membrane(_), Self::Membrane(_))
-            | (Self::Elastic(_), Self::Elastic(_))
-            | (Self::Cloud(_), Self::Cloud(_)) => true,
+            (Self::Membrane(old), Self::Membrane(new)) => old.links.can_become(&new.links),
+            (Self::Elastic(_), Self::Elastic(_)) | (Self::Cloud(_), Self::Cloud(_)) => true,
             (Self::Rigid(old), Self::Rigid(new)) => {
                 (&old.motion, old.velocity, old.density.is_some()) == (&new.motion, new.velocity, new.density.is_some())
             }
@@ -227,6 +233,12 @@ impl Setup {
                 &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy]
             }
             SchemeName::Forcing => &[Drag, Lift, Moment, BodySpeed, PeakDivergence, PeakVelocity, Energy],
+            _ if !self.bodies.is_empty() && self.bodies.iter().all(Body::is_open) => {
+                &[Deflection, PeakVelocity, Energy, Force]
+            }
+            _ if self.bodies.iter().any(|body| matches!(body.geometry, Geometry::Network(_))) => {
+                &[AreaError, PeakVelocity, Deflection, Energy, Force]
+            }
             _ => &[AreaError, PeakVelocity, ModeAmplitude, Energy, Force],
         };
         [own, &[ProbeSpeed, ProbePressure]].concat()
@@ -277,6 +289,8 @@ impl Setup {
             (Some(Role::Cloud(_)), _) => "a cloud",
             (None, Family::Dusty(_)) => "particles",
             (Some(Role::Face(_)), _) => "an interface",
+            _ if key.starts_with("body.") && key.ends_with(".gravity") => "a body without `masses`",
+            _ if body.is_some_and(|body| matches!(body.geometry, Geometry::Network(_))) => "a network",
             (Some(Role::Membrane(_)), _) => "a membrane",
             (Some(Role::Rigid(Rigid { density: Some(_), .. })), _) => "a body that moves freely",
             (Some(Role::Rigid(_)), _) => "a rigid body without a density",

@@ -181,7 +181,7 @@ pub fn is_on_wall(domain: &Domain, point: Point<2>) -> bool {
 
 impl Elastic {
     fn read(node: &Node, domain: &Domain, corners: &[Point<2>]) -> Read<Self> {
-        if node.get("shape").choice::<ShapeName>()? != ShapeName::Rectangle {
+        if ShapeName::read(node, 2)? != ShapeName::Rectangle {
             return Err(node.get("shape").fault("an elastic body is a plate. Make it a `rectangle`"));
         }
         if domain.fine.is_some() {

@@ -7,6 +7,7 @@ use std::cell::RefCell;
 use std::time::Instant;
 
 use super::engine::{Engine, Verdict, initial_velocity, puff};
+use super::fields::Fields;
 use super::skins::{Skins, rearranged};
 use super::snapshot::Request;
 use super::{BodySummary, ProbeSummary, Snapshot, Summary};
@@ -209,6 +210,10 @@ impl<const D: usize> Engine for Dragging<D> {
 
     fn snapshot(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot {
         self.picture(setup, time, request)
+    }
+
+    fn fields(&self, setup: &Setup) -> Fields {
+        self.all_fields(setup)
     }
 
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {

@@ -7,6 +7,7 @@ use crate::scene::setup::Setup;
 use crate::scene::view::Quantity;
 use crate::sim::Snapshot;
 use crate::sim::cut::Cut;
+use crate::sim::fields::Fields;
 use crate::sim::skins::{in_space, tracer_pictures};
 use crate::sim::snapshot::{CloudPicture, Plane, Request};
 use crate::vector::norm;
@@ -24,12 +25,26 @@ impl<const D: usize> Dragging<D> {
         for (cloud, slips) in solver.clouds.iter().zip(solver.slips(&solver.clouds)) {
             snapshot.clouds.push(CloudPicture {
                 points: in_space(&cloud.positions),
+                velocities: if request.velocities { in_space(&cloud.velocities) } else { Vec::new() },
                 slips: slips.into_iter().map(norm).collect(),
             });
         }
         snapshot.tracers = tracer_pictures(&self.tracers.tracers, request);
         snapshot.readout = (self.cost > 0.0).then_some(("ms a step", 1e3 * self.cost));
         snapshot
+    }
+
+    pub(super) fn all_fields(&self, setup: &Setup) -> Fields {
+        let mut solver = self.solver.borrow_mut();
+        let (mut pressure, fluid) = (solver.pressure(), &solver.fluid);
+        let planes = if D == 2 { &[[0, 1]][..] } else { &[[1, 2], [2, 0], [0, 1]] };
+        let mut curl: Vec<_> = planes.iter().map(|&axes| fluid.vorticity(axes)).collect();
+        curl.iter_mut().chain([&mut pressure]).for_each(|field| fluid.lattice.fill_ghosts(None, field));
+        let read = |field: &[f64], at| fluid.lattice.interpolate(None, field, at, false);
+        Fields::on(&setup.domain)
+            .with_velocity(|at| fluid.shown_velocity(at))
+            .with_vorticity(|axis, at| read(&curl[axis], at))
+            .with("pressure", |at| [setup.method.density * read(&pressure, at)])
     }
 
     fn plane(&self, quantity: Quantity, cut: &Cut, density: f64) -> Plane {

@@ -4,6 +4,7 @@ mod planes;
 
 use super::cut::Cut;
 use super::engine::{Engine, Verdict, initial_velocity, puff};
+use super::fields::Fields;
 use super::skins::{self, Skins};
 use super::snapshot::Request;
 use super::{ProbeSummary, Snapshot, Summary};
@@ -41,7 +42,7 @@ impl<const D: usize> Membranes<D> {
 
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::at_rest(setup, 0.0);
-        engine.skins.check()?;
+        engine.skins.check(setup)?;
         if setup.velocity.iter().any(|component| component.as_constant() != Some(0.0)) {
             initial_velocity(setup, |velocity| engine.solver.add_velocity(velocity))?;
         }
@@ -127,6 +128,10 @@ impl<const D: usize> Engine for Membranes<D> {
         snapshot.tracers = skins::tracer_pictures(&solver.markers.tracers, request);
         self.skins.draw(&solver.markers, &solver.coupling, solver.fluid.flow(), request, &mut snapshot);
         snapshot
+    }
+
+    fn fields(&self, setup: &Setup) -> Fields {
+        self.all_fields(setup)
     }
 
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {

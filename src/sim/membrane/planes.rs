@@ -1,4 +1,4 @@
-//! Fields of the membrane solver, sampled on the plane of a 2D box or on slices of a 3D one.
+//! Fields of the membrane solver, sampled on the plane of a 2D box, on slices of a 3D one, or in every cell.
 
 use ndarray::{Array2, CowArray, Ix2};
 
@@ -6,8 +6,10 @@ use super::Membranes;
 use crate::grid::operators::{curl_of_faces, whole};
 use crate::grid::{Faces, Field, Filter, Location};
 use crate::method::membrane::Velocity;
+use crate::scene::setup::Setup;
 use crate::scene::view::Quantity;
 use crate::sim::cut::Cut;
+use crate::sim::fields::Fields;
 use crate::sim::interpolant;
 use crate::sim::snapshot::Plane;
 
@@ -49,6 +51,14 @@ impl Cut {
 }
 
 impl<const D: usize> Membranes<D> {
+    pub(super) fn all_fields(&self, setup: &Setup) -> Fields {
+        let (pressure, velocity) = (self.solver.pressure(), self.solver.fluid.velocity());
+        let fields = Fields::on(&setup.domain).with_velocity(|at| velocity.linear(at));
+        let u = velocity.on_faces();
+        let curl = whole(u.grid, |slab, curl| curl_of_faces(&u, slab, curl));
+        fields.with_vorticity(|axis, at| curl.linear(axis, at)).with("pressure", |at| [pressure.linear(0, at)])
+    }
+
     pub(super) fn planes(&self, quantity: Quantity, cuts: &[Cut]) -> Vec<Plane> {
         let solver = &self.solver;
         let single = |layer: CowArray<f64, Ix2>| layer.mapv(|value| value as f32);

@@ -6,7 +6,7 @@ use super::{Sample, Session};
 use crate::error::Error;
 use crate::scene::config::Config;
 use crate::scene::event::Event;
-use crate::scene::settings::{SETTINGS, Setting};
+use crate::scene::settings::{Range, SETTINGS, Setting};
 use crate::sim::Snapshot;
 use crate::sim::snapshot::Request;
 
@@ -117,6 +117,7 @@ fn differences(panes: &[&Config]) -> Vec<(String, String)> {
     let sections = ["domain.", "fluid.", "scalar.", "time.", "coupling.", "body."];
     let is_told = |setting: &&Setting| {
         sections.iter().any(|section| setting.key.starts_with(section))
+            && !matches!(setting.range, Range::Rows)
             && menus.iter().all(|menu| menu.key != setting.key)
     };
     let settings = SETTINGS.iter().filter(is_told).map(|setting| {

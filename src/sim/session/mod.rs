@@ -70,7 +70,7 @@ impl Session {
         Ok(Self::of(scenes.iter().map(Simulation::new).collect::<Result<_>>()?))
     }
 
-    /// Opens a scene file, a built-in scene or a checkpoint, and makes `changes` to it.
+    /// Opens a checkpoint or whatever [`Scene::load`] takes, and makes `changes` to it.
     pub fn open(path: &Path, changes: &[Change]) -> Result<Self> {
         if !checkpoint::is_checkpoint(path) {
             return Self::new(&Scene::load(path)?.with(changes)?);
@@ -113,7 +113,7 @@ impl Session {
 
     /// The time at which the last pane ends, once every change to `time.end` has had its turn.
     pub fn end(&self) -> f64 {
-        self.panes.iter().map(Pane::end).fold(0.0, f64::max)
+        self.panes.iter().map(|pane| pane.run.end()).fold(0.0, f64::max)
     }
 
     /// The view that the scene and its events ask for now.

@@ -70,17 +70,6 @@ impl Pane {
         !self.is_in_trouble() && !self.run.is_finished()
     }
 
-    pub fn end(&self) -> f64 {
-        let (mut config, ahead) = (None, &self.run.cues[self.run.applied..]);
-        for Cue { event, .. } in ahead.iter().filter(|cue| cue.event.moves_the_end()) {
-            let now = config.as_ref().unwrap_or(&self.run.config);
-            if event.time <= now.setup.end {
-                config = now.after(&event.changes).map(|transition| transition.config).ok().or(config);
-            }
-        }
-        config.as_ref().unwrap_or(&self.run.config).setup.end
-    }
-
     /// Takes one step, and gives the time that went on saving the state.
     pub fn step(&mut self, span: f64, budget: usize) -> Duration {
         match self.run.step() {

@@ -50,6 +50,8 @@ pub enum Command {
     Undo,
     SaveScene(PathBuf, View),
     SaveCheckpoint(PathBuf, View),
+    /// Asks for a [`Report::Scene`].
+    Describe(View),
     /// Asks for a [`Report::Replay`].
     Replay(View),
     /// Asks for a [`Report::Picture`].
@@ -58,8 +60,8 @@ pub enum Command {
 
 pub enum Source {
     Scene(Box<Scene>),
-    /// A scene file or a checkpoint.
-    File(PathBuf),
+    /// Anything that [`Session::open`] takes.
+    File(PathBuf, Vec<Change>),
 }
 
 pub enum Report {
@@ -69,6 +71,8 @@ pub enum Report {
         path: PathBuf,
         revision: u64,
     },
+    /// The scene that replays every pane.
+    Scene(Box<Scene>),
     /// A second session that plays this one from its start.
     Replay(Box<Session>),
     /// A frame of the present moment, made to order.
@@ -231,7 +235,7 @@ impl Worker {
             Command::Open(source) => {
                 *session = match source {
                     Source::Scene(scene) => Session::new(&scene)?,
-                    Source::File(path) => Session::open(&path, &[])?,
+                    Source::File(path, changes) => Session::open(&path, &changes)?,
                 };
                 (self.request, playback.is_playing) = (Request::of(session.view()), false);
                 let frame = session.frame(&self.request);
@@ -271,6 +275,7 @@ impl Worker {
                 let frame = session.frame(&request);
                 self.report(Report::Picture(Box::new(frame)));
             }
+            Command::Describe(view) => self.report(Report::Scene(Box::new(self.session.scene(&view)?))),
             Command::Replay(view) => self.report(Report::Replay(Box::new(Session::new(&self.session.scene(&view)?)?))),
         }
         if self.session.goal == 0.0 {

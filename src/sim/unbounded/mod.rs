@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use self::given::{Given, refusal};
 use super::engine::{Engine, Verdict, initial_velocity, puff};
+use super::fields::Fields;
 use super::skins::{rearranged, scatter};
 use super::snapshot::Request;
 use super::{Snapshot, Summary};
@@ -319,6 +320,10 @@ impl Engine for Layered {
 
     fn snapshot(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot {
         self.picture(setup, time, request)
+    }
+
+    fn fields(&self, setup: &Setup) -> Fields {
+        self.all_fields(setup)
     }
 
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {

@@ -9,6 +9,7 @@ use crate::method::layers::{Field, Site, exact, filter};
 use crate::scene::family::unbounded::{Face, Problem, Wetted, curves_at, faces};
 use crate::scene::setup::Setup;
 use crate::scene::view::{Plot, Quantity};
+use crate::sim::fields::Fields;
 use crate::sim::skins::{in_space, tracer_pictures};
 use crate::sim::snapshot::{BodyPicture, Look, Plane, Request};
 use crate::sim::{BodySummary, ProbeSummary, Snapshot, Summary};
@@ -119,7 +120,7 @@ impl Layered {
                 areas: in_space(&curve.areas),
                 tracers: Vec::new(),
                 lines: Vec::new(),
-                volume_change: None,
+                volume_changes: Vec::new(),
             });
         }
         snapshot.planes.extend(request.field.map(|quantity| self.plane(quantity)));
@@ -127,6 +128,25 @@ impl Layered {
         snapshot.readout = self.readout(setup);
         snapshot.exact = self.exact_moment.clone().map(|curve| (Plot::Moment, curve));
         snapshot
+    }
+
+    pub(super) fn all_fields(&self, setup: &Setup) -> Fields {
+        let (grid, fields) = (&self.given.grid, Fields::on(&setup.domain));
+        let fields = match &self.solver {
+            Solver::Flow(flow) => {
+                let curl = flow.vorticity();
+                fields
+                    .with_velocity(|at| self.solver.velocity_at(at).unwrap_or_default())
+                    .with_vorticity(|_, at| Site::Node.linear(grid, &curl, at))
+            }
+            solver => fields.with("scalar", |at| [Site::Centre.linear(grid, solver.field(), at)]),
+        };
+        let mask = self.mask();
+        fields.with("mask", |at| [Site::Centre.linear(grid, &mask, at)])
+    }
+
+    fn mask(&self) -> Field {
+        self.solver.interface().mask(&mut self.given.solver.clone())
     }
 
     /// The one number that says most about the run.
@@ -143,10 +163,11 @@ impl Layered {
     }
 
     fn plane(&self, quantity: Quantity) -> Plane {
-        let mask = || self.solver.interface().mask(&mut self.given.solver.clone());
         let (site, field): (Site, Field) = match (quantity, &self.solver) {
-            (Quantity::Mask, _) => (Site::Centre, mask()),
-            (Quantity::MaskError, _) => (Site::Centre, mask().mapv_into(|value| value.abs().min((1.0 - value).abs()))),
+            (Quantity::Mask, _) => (Site::Centre, self.mask()),
+            (Quantity::MaskError, _) => {
+                (Site::Centre, self.mask().mapv_into(|value| value.abs().min((1.0 - value).abs())))
+            }
             (Quantity::Speed | Quantity::LogSpeed, Solver::Flow(flow)) => {
                 let [u, v] = flow.velocity();
                 (Site::Centre, ndarray::Zip::from(u).and(v).map_collect(|&u, &v| norm([u, v])))

@@ -3,6 +3,7 @@
 mod picture;
 
 use super::engine::{Engine, Verdict, initial_velocity, puff};
+use super::fields::Fields;
 use super::skins::{self, Skins, rearranged};
 use super::snapshot::Request;
 use super::{BodySummary, ProbeSummary, Snapshot, Summary};
@@ -14,8 +15,9 @@ use crate::method::forcing::{Method, Object, Plate, Solid, Solver, State, Stream
 use crate::scene::config::{Gesture, Transition};
 use crate::scene::family::walled::{Walled, is_on_wall};
 use crate::scene::family::{Family, Role};
+use crate::scene::outline::Outline;
 use crate::scene::setup::{Body, Setup};
-use crate::scene::shape::{Geometry, Outline};
+use crate::scene::shape::Geometry;
 use crate::text::number;
 use crate::vector::{self, Point, resized, sub};
 
@@ -133,7 +135,7 @@ impl Projecting {
 
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::at_rest(setup, 0.0);
-        engine.skins.check()?;
+        engine.skins.check(setup)?;
         let (solver, world) = (&mut engine.solver, Given { setup, pivots: &engine.pivots });
         initial_velocity(setup, |velocity| solver.add_velocity(&world, 0.0, velocity))??;
         for (index, object) in solver.objects.iter_mut().enumerate() {
@@ -316,6 +318,10 @@ impl Engine for Projecting {
 
     fn snapshot(&self, setup: &Setup, time: f64, request: &Request) -> Snapshot {
         self.picture(setup, time, request)
+    }
+
+    fn fields(&self, setup: &Setup) -> Fields {
+        self.all_fields(setup)
     }
 
     fn velocity_at(&self, points: &[Point<3>]) -> Vec<Point<3>> {

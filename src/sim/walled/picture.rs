@@ -10,6 +10,7 @@ use crate::method::forcing::{Object, World};
 use crate::scene::setup::Setup;
 use crate::scene::view::Quantity;
 use crate::sim::cut::Cut;
+use crate::sim::fields::Fields;
 use crate::sim::skins::{in_space, tracer_pictures};
 use crate::sim::snapshot::{BodyPicture, Look, Plane, Request};
 use crate::sim::{Snapshot, interpolant};
@@ -65,11 +66,20 @@ impl Projecting {
                 start: in_space(&start).into(),
                 tracers: Vec::new(),
                 lines: lines.into_iter().map(|ends| ends.map(|end| resized(&end))).collect(),
-                volume_change: None,
+                volume_changes: Vec::new(),
             });
         }
-        snapshot.readout = solver.objects.first().map(|object| self.readout(object));
+        snapshot.readout = solver.objects.first().map(|object| self.readout(object)).or(snapshot.readout);
         snapshot
+    }
+
+    pub(super) fn all_fields(&self, setup: &Setup) -> Fields {
+        let fluid = &self.solver.fluid;
+        let (curl, pressure) = (vorticity(&fluid.mesh, &fluid.flow.velocity), self.solver.pressure());
+        Fields::on(&setup.domain)
+            .with_velocity(|at| fluid.velocity_at(at))
+            .with_vorticity(|_, at| fluid.mesh.linear(&curl, Place::NODES, at))
+            .with("pressure", |at| [fluid.mesh.linear(&pressure, Place::CELLS, at)])
     }
 
     /// The one number that says most about a body.

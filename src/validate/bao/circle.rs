@@ -45,7 +45,7 @@ impl Errors {
         });
         Self {
             velocity: summary.max_velocity,
-            area: body.volume_change.map_or(f64::NAN, f64::abs),
+            area: body.volume_changes.first().map_or(f64::NAN, |change| change.abs()),
             normal_force: largest(parts.clone().map(|(normal, _)| normal.abs())),
             tangential_force: largest(parts.map(|(_, tangential)| tangential.abs())),
         }

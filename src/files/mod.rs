@@ -1,38 +1,17 @@
-//! Reading text as editors save it, and writing files whole or not at all.
+//! Finding and reading files as people save them, and writing files whole or not at all.
+
+mod lookup;
+mod read;
 
 use std::fs;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+pub use self::lookup::{find, relative};
+pub use self::read::{MAX_DATA_BYTES, decode_data, read_bytes, read_data, read_text};
 use crate::error::{Error, Result};
-
-/// The largest text file that is read.
-const MAX_TEXT_BYTES: u64 = 64 << 20;
-
-/// Reads UTF-8, with or without a byte-order mark, or UTF-16 with one.
-pub fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)
-        .and_then(|file| file.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::reading(path, cause))?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(Error::reading(path, "it is larger than 64 MiB. Is it the right file?"));
-    }
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = rest.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16(&units).map_err(|_| Error::reading(path, "it is not valid UTF-16. Save it as UTF-8"))
-    };
-    match bytes.as_slice() {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => str::from_utf8(rest).map(str::to_owned).map_err(|fault| {
-            let line = 1 + rest[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-            Error::reading(path, format!("line {line} is not UTF-8 text. Save the file as UTF-8"))
-        }),
-    }
-}
 
 /// A file under construction beside its destination, which it replaces only on [`Draft::commit`].
 pub struct Draft {

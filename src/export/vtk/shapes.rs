@@ -1,0 +1,124 @@
+//! Bodies and tracers as VTK's polygonal data.
+
+use std::path::Path;
+
+use super::xml::Document;
+use crate::body::Topology;
+use crate::error::Result;
+use crate::sim::snapshot::Look;
+use crate::sim::{Simulation, Snapshot};
+use crate::vector::Point;
+
+/// The points of each cell in a row, and where each cell ends.
+#[derive(Default)]
+struct Cells {
+    points: Vec<i64>,
+    ends: Vec<i64>,
+}
+
+#[derive(Default)]
+pub struct Shapes {
+    /// The name of the array of `owners`.
+    owner: &'static str,
+    points: Vec<Point<3>>,
+    /// The body or group of each point.
+    owners: Vec<i64>,
+    velocities: Vec<Point<3>>,
+    forces: Vec<Point<3>>,
+    dots: Cells,
+    lines: Cells,
+    faces: Cells,
+}
+
+impl Cells {
+    /// Its `points` count from `first`.
+    fn add(&mut self, first: usize, points: impl IntoIterator<Item = usize>) {
+        self.points.extend(points.into_iter().map(|point| (first + point) as i64));
+        self.ends.push(self.points.len() as i64);
+    }
+}
+
+impl Shapes {
+    /// Gives the index of the first of them.
+    fn add_points(&mut self, owner: usize, points: &[Point<3>]) -> usize {
+        self.points.extend(points);
+        self.owners.resize(self.points.len(), owner as i64);
+        self.points.len() - points.len()
+    }
+
+    pub fn of_bodies(run: &Simulation, snapshot: &Snapshot) -> Self {
+        let mut shapes = Self { owner: "body", ..Self::default() };
+        for (index, body) in snapshot.bodies.iter().enumerate() {
+            let first = shapes.add_points(index, &body.markers);
+            match body.look {
+                Look::Solid => shapes.velocities.extend(run.velocity_at(&body.markers)),
+                Look::Membrane => {
+                    shapes.velocities.extend(&body.velocities);
+                    shapes.forces.extend(&body.forces);
+                }
+            }
+            match &body.topology {
+                Topology::Ring => shapes.lines.add(first, (0..body.markers.len()).chain([0])),
+                Topology::Mesh(triangles) => {
+                    triangles.iter().for_each(|corners| shapes.faces.add(first, corners.map(|corner| corner as usize)));
+                }
+                Topology::Network(network) => {
+                    network
+                        .loops
+                        .iter()
+                        .for_each(|ring| shapes.lines.add(first, ring.markers().chain(ring.markers().take(1))));
+                    network
+                        .strands
+                        .iter()
+                        .chain(&network.braces)
+                        .for_each(|chain| shapes.lines.add(first, chain.markers()));
+                    network.lone.iter().for_each(|&marker| shapes.dots.add(first, [marker]));
+                }
+            }
+        }
+        for (index, cloud) in snapshot.clouds.iter().enumerate() {
+            let first = shapes.add_points(index, &cloud.points);
+            shapes.velocities.extend(&cloud.velocities);
+            shapes.dots.add(first, 0..cloud.points.len());
+        }
+        shapes
+    }
+
+    /// The groups in the fluid, and then those that started on each body.
+    pub fn of_tracers(snapshot: &Snapshot) -> Self {
+        let mut shapes = Self { owner: "group", ..Self::default() };
+        let groups = snapshot.tracers.iter().chain(snapshot.bodies.iter().map(|body| &body.tracers));
+        for (index, group) in groups.enumerate().filter(|(_, group)| !group.is_empty()) {
+            let first = shapes.add_points(index, group);
+            shapes.dots.add(first, 0..group.len());
+        }
+        shapes
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    pub fn write(&self, path: &Path, time: f64) -> Result<()> {
+        let kinds = [("Verts", &self.dots), ("Lines", &self.lines), ("Polys", &self.faces)];
+        let counts = kinds.map(|(tag, cells)| format!(r#" NumberOf{tag}="{}""#, cells.ends.len())).concat();
+        let mut document =
+            Document::new("PolyData", "", &format!(r#"NumberOfPoints="{}"{counts}"#, self.points.len()), time);
+        document.section("PointData", "", |data| {
+            data.array(self.owner, 1, &self.owners);
+            for (name, vectors) in [("velocity", &self.velocities), ("force", &self.forces)] {
+                if !vectors.is_empty() {
+                    data.array(name, 3, vectors.as_flattened());
+                }
+            }
+        });
+        document.section("Points", "", |points| points.array("position", 3, self.points.as_flattened()));
+        for (tag, cells) in kinds {
+            document.section(tag, "", |section| {
+                section.array("connectivity", 1, &cells.points);
+                section.array("offsets", 1, &cells.ends);
+            });
+        }
+        document.write(path)
+    }
+}

@@ -1,0 +1,94 @@
+//! Reading a file of bounded size, and turning its bytes into text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// The largest scene or lesson, and the largest file of points, links or triangles.
+const MAX_TEXT_BYTES: u64 = 64 << 20;
+pub const MAX_DATA_BYTES: u64 = 256 << 20;
+
+/// Refuses a file of more than `most` bytes before reading it. A pipe has no length, and is read up to there.
+pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let too_large = || Error::reading(path, format!("it is larger than {} MiB. Is it the right file?", most >> 20));
+    let file = File::open(path).map_err(|cause| Error::reading(path, cause))?;
+    if file.metadata().is_ok_and(|about| about.len() > most) {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(most + 1).read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
+    if bytes.len() as u64 > most { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Reads a scene or a lesson. Its words are shown and saved again, so a code page is not guessed at.
+pub fn read_text(path: &Path) -> Result<String> {
+    let refuse = |bytes: &[u8], valid: usize| {
+        let line = 1 + bytes[..valid].iter().filter(|&&byte| byte == b'\n').count();
+        Err(format!("line {line} is not UTF-8 text, but probably in a legacy code page. Save the file as UTF-8"))
+    };
+    decode(&read_bytes(path, MAX_TEXT_BYTES)?, refuse).map_err(|why| Error::reading(path, why))
+}
+
+/// The text of a file of numbers. Those are the same in every code page, and the rest is read as Latin-1.
+pub fn decode_data(bytes: &[u8]) -> Result<String, String> {
+    decode(bytes, |bytes, _| Ok(bytes.iter().copied().map(char::from).collect()))
+}
+
+pub fn read_data(path: &Path) -> Result<String> {
+    decode_data(&read_bytes(path, MAX_DATA_BYTES)?).map_err(|why| Error::reading(path, why))
+}
+
+/// UTF-8 or UTF-16, with or without a byte-order mark. `legacy` gets any other text, and how much of it is UTF-8.
+fn decode(bytes: &[u8], legacy: impl Fn(&[u8], usize) -> Result<String, String>) -> Result<String, String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+        String::from_utf16(&units).map_err(|_| "it is not valid UTF-16. Save it as UTF-8".to_owned())
+    };
+    let text = match bytes {
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+            return Err("it is a workbook or an archive, and no text. Save it as CSV, or unpack it".to_owned());
+        }
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("it is UTF-32. Save it as UTF-8".to_owned()),
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(u16::from_be_bytes)?,
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
+            str::from_utf8(rest).map(str::to_owned).or_else(|fault| legacy(rest, fault.valid_up_to()))?
+        }
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    if text.contains('\0') {
+        return Err("it is not a text file. Is it the right one?".to_owned());
+    }
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_ending_gives_the_same_text() {
+        let clean = "x;\u{e9}\n1;2\n";
+        for text in
+            [clean.to_owned(), format!("\u{feff}{clean}"), clean.replace('\n', "\r\n"), clean.replace('\n', "\r")]
+        {
+            let units = || text.encode_utf16();
+            let encodings: [Vec<u8>; 3] = [
+                text.bytes().collect(),
+                units().flat_map(u16::to_le_bytes).collect(),
+                units().flat_map(u16::to_be_bytes).collect(),
+            ];
+            encodings.iter().for_each(|bytes| assert_eq!(decode_data(bytes).as_deref(), Ok(clean)));
+        }
+        assert_eq!(decode_data(b"x;\xe9\r\n1;2\r\n\x1a").as_deref(), Ok(clean));
+    }
+
+    #[test]
+    fn a_file_beyond_the_limit_is_refused() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(MAX_DATA_BYTES + 1).unwrap();
+        assert!(read_data(file.path()).unwrap_err().to_string().contains("larger than 256 MiB"));
+    }
+}

@@ -1,0 +1,136 @@
+//! The files that a scene names. Each is read once, so a run never depends on what happens to it later.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use toml::Value;
+
+use super::import::{Flaw, curve, mesh};
+use crate::body::manifold::Manifold;
+use crate::error::Result;
+use crate::files::{self, MAX_DATA_BYTES};
+use crate::vector::Point;
+
+/// Its copies share what has been read.
+#[derive(Clone, Debug, Default)]
+pub struct Attachments(Arc<Shelf>);
+
+#[derive(Debug, Default)]
+struct Shelf {
+    /// Where relative paths start.
+    folder: PathBuf,
+    /// The files that the scene was imported from.
+    sources: Vec<PathBuf>,
+    /// By their paths as the scene writes them.
+    files: Mutex<BTreeMap<String, Arc<Attachment>>>,
+}
+
+#[derive(Debug)]
+pub struct Attachment {
+    path: PathBuf,
+    bytes: Vec<u8>,
+    curve: OnceLock<Result<Arc<[Point<2>]>>>,
+    mesh: OnceLock<Result<Arc<Manifold>>>,
+}
+
+/// What is in the files shows in the bodies, and is compared there.
+impl PartialEq for Attachments {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Attachment {
+    fn new(path: PathBuf, bytes: Vec<u8>) -> Arc<Self> {
+        Arc::new(Self { path, bytes, curve: OnceLock::new(), mesh: OnceLock::new() })
+    }
+
+    pub fn curve(&self) -> Result<Arc<[Point<2>]>> {
+        let read = || curve::read(&files::decode_data(&self.bytes).map_err(Flaw::whole)?);
+        self.curve.get_or_init(|| read().map(Arc::from).map_err(|flaw| flaw.of(&self.path))).clone()
+    }
+
+    pub fn mesh(&self) -> Result<Arc<Manifold>> {
+        self.mesh.get_or_init(|| mesh::read(&self.bytes).map(Arc::new).map_err(|flaw| flaw.of(&self.path))).clone()
+    }
+
+    fn is_at(&self, path: &Path) -> bool {
+        path.is_file() && files::read_bytes(path, MAX_DATA_BYTES).is_ok_and(|bytes| bytes == self.bytes)
+    }
+
+    /// A path from `folder` to these bytes, which is `written` if that will do.
+    /// If they are no longer where they came from, they are copied into `folder`.
+    fn path_from(&self, folder: &Path, written: &str) -> Result<String> {
+        if self.is_at(&files::find(folder, written)?) {
+            return Ok(written.to_owned());
+        }
+        if let Some(path) = files::relative(folder, &self.path).filter(|_| self.is_at(&self.path)) {
+            return Ok(path);
+        }
+        let name = written.rsplit(['/', '\\']).next().unwrap_or(written);
+        let mut names = [name.to_owned()].into_iter().chain((2..).map(|copy| format!("{copy}-{name}")));
+        let name = names.find(|name| !folder.join(name).exists() || self.is_at(&folder.join(name))).unwrap_or_default();
+        files::write(&folder.join(&name), &self.bytes).map(|()| name)
+    }
+}
+
+impl Attachments {
+    pub fn at(folder: &Path) -> Self {
+        Self(Arc::new(Shelf { folder: folder.to_owned(), ..Shelf::default() }))
+    }
+
+    pub(super) fn made_from(self, sources: Vec<PathBuf>) -> Self {
+        Self(Arc::new(Shelf { folder: self.0.folder.clone(), sources, files: self.files().clone().into() }))
+    }
+
+    /// Takes `contents` for the files of those names, without reading them.
+    pub fn holding(folder: &Path, contents: BTreeMap<String, Vec<u8>>) -> Self {
+        let attachments = Self::at(folder);
+        attachments.files().extend(
+            contents.into_iter().map(|(name, bytes)| (name.clone(), Attachment::new(folder.join(name), bytes))),
+        );
+        attachments
+    }
+
+    fn files(&self) -> MutexGuard<'_, BTreeMap<String, Arc<Attachment>>> {
+        self.0.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn get(&self, written: &str) -> Result<Arc<Attachment>> {
+        if let Some(file) = self.files().get(written) {
+            return Ok(file.clone());
+        }
+        let path = files::find(&self.0.folder, written)?;
+        if !path.exists() {
+            let message = "there is no such file. Check its name; a relative path starts at the scene's folder";
+            return Err(Flaw::whole(message).of(&path));
+        }
+        let bytes = files::read_bytes(&path, MAX_DATA_BYTES)?;
+        Ok(self.files().entry(written.to_owned()).or_insert(Attachment::new(path, bytes)).clone())
+    }
+
+    pub fn contents(&self) -> BTreeMap<String, Vec<u8>> {
+        self.files().iter().map(|(name, file)| (name.clone(), file.bytes.clone())).collect()
+    }
+
+    /// Every file besides the scene's own that has gone into it.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files().values().map(|file| file.path.clone()).chain(self.0.sources.iter().cloned()).collect()
+    }
+
+    /// Rewrites each path at or below `key`, in bodies, events and comparisons alike, for a scene in `folder`.
+    pub(super) fn relocate(&self, key: &str, value: &mut Value, folder: &Path) -> Result<()> {
+        match value {
+            Value::String(written) if key == "file" || key.starts_with("body.") && key.ends_with(".file") => {
+                if let Ok(file) = self.get(written) {
+                    *written = file.path_from(folder, written)?;
+                }
+                Ok(())
+            }
+            Value::Table(table) => table.iter_mut().try_for_each(|(key, value)| self.relocate(key, value, folder)),
+            Value::Array(entries) => entries.iter_mut().try_for_each(|entry| self.relocate("", entry, folder)),
+            _ => Ok(()),
+        }
+    }
+}

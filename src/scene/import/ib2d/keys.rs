@@ -1,0 +1,80 @@
+//! Which keys of `input2d` bear on the physics, and which of those we cannot honour.
+
+use strum::IntoEnumIterator;
+
+use super::input::Input;
+use super::structure::Part;
+use crate::scene::import::Flaw;
+
+pub const GRAVITY: [&str; 2] = ["x_gravity_vec_comp", "y_gravity_vec_comp"];
+const SETTINGS: [&str; 12] =
+    ["mu", "rho", "Tfinal", "dt", "Nx", "Ny", "Lx", "Ly", "supp", "gravity", "string_name", "Restart_Flag"];
+/// Constants of the models that are refused.
+const IDLE: [&str; 6] = ["expansion_coeff", "kDiff", "advection", "source", "k_source", "c_inf"];
+
+/// Each flag that asks for more than data, with what it asks for.
+const BEYOND_US: [(&str, &str); 16] = [
+    ("update_springs", "a script that changes the springs"),
+    ("update_damp_springs", "a script that changes the damped springs"),
+    ("update_target", "a script that moves the targets"),
+    ("update_beams", "a script that changes the beams"),
+    ("update_nonInv_beams", "a script that changes the non-invariant beams"),
+    ("arb_ext_force", "a script for a force on the fluid"),
+    ("user_force_model", "a script for a force law"),
+    ("muscle_activation", "a muscle script"),
+    ("FV_LT_muscle", "a muscle script"),
+    ("3_element_muscle", "a muscle script"),
+    ("electro_phys", "an electrophysiology script"),
+    ("boussinesq", "a buoyancy script"),
+    ("poroelastic", "the poroelastic model"),
+    ("coagulation", "the coagulation model"),
+    ("brinkman", "the Brinkman model"),
+    ("concentration", "the concentration model"),
+];
+
+fn flags() -> impl Iterator<Item = &'static str> {
+    Part::iter().filter_map(Part::flag).chain(BEYOND_US.map(|(flag, _)| flag)).chain(["gravity"])
+}
+
+pub fn is_physical(key: &str) -> bool {
+    flags().chain(SETTINGS).chain(GRAVITY).any(|known| known.eq_ignore_ascii_case(key))
+}
+
+/// Refuses a case that would run with a force missing, and gives a note for each key that is passed over.
+pub fn check(input: &Input) -> Result<Vec<String>, Flaw> {
+    let mut needs = Vec::new();
+    for (flag, what) in BEYOND_US {
+        if let Some(entry) = input.entry(flag)?.filter(|entry| entry.number() != Ok(0.0)) {
+            needs.push(format!("{what} (`{flag}`, line {})", entry.line));
+        }
+    }
+    if !needs.is_empty() {
+        let needs = needs.join(" and ");
+        return Err(Flaw::whole(format!(
+            "the case needs {needs}, which ibscope cannot run. To import it without, set each such flag to 0"
+        )));
+    }
+    if input.is_on("Restart_Flag")? {
+        return Err(input
+            .required("Restart_Flag")?
+            .flaw("the case continues from IB2d's own output. Set this to 0 to start from rest"));
+    }
+    let mut notes = Vec::new();
+    for entry in input.entries.iter().filter(|entry| !is_physical(&entry.key) && entry.number() != Ok(0.0)) {
+        let key = entry.key.to_lowercase();
+        if ["print_", "plot_", "save_"].iter().any(|start| key.starts_with(start))
+            || IDLE.iter().any(|idle| idle.eq_ignore_ascii_case(&key))
+        {
+            continue;
+        }
+        let is_near =
+            |flag: &&str| key.len() < 40 && strsim::damerau_levenshtein(&flag.to_lowercase(), &key) <= flag.len() / 4;
+        if let Some(meant) = (key == "noninv_beams").then_some("nonInvariant_beams").or_else(|| flags().find(is_near)) {
+            return Err(entry.flaw(format!(
+                "IB2d knows no such flag, and would run without that force. Write `{meant}`, or set this to 0"
+            )));
+        }
+        notes.push(format!("`{:.40}` on line {} of input2d is no key of IB2d, and is ignored.", entry.key, entry.line));
+    }
+    Ok(notes)
+}

@@ -1,0 +1,152 @@
+//! A case of Nicholas Battista's IB2d, as a scene with the same physics.
+
+pub(super) mod input;
+mod keys;
+pub(super) mod structure;
+mod translate;
+
+use std::path::{Path, PathBuf};
+
+use strum::IntoEnumIterator;
+
+use self::input::Input;
+use self::structure::{Part, Structure};
+use super::{Flaw, has_ending};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scene::Scene;
+use crate::scene::attachments::Attachments;
+
+/// The number of the first marker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Base {
+    /// As in the Python edition
+    #[value(name = "0")]
+    Zero,
+    /// As in the MATLAB edition
+    #[value(name = "1")]
+    One,
+}
+
+pub struct Imported {
+    pub scene: Scene,
+    /// The choices that were made, and what was odd about the files.
+    pub notes: Vec<String>,
+}
+
+/// All that is read of a case.
+struct Case {
+    input: Input,
+    /// The vertices, and then each file whose flag is on.
+    structures: Vec<Structure>,
+    base: Base,
+    notes: Vec<String>,
+}
+
+fn is_input(path: &Path) -> bool {
+    let is_named = |name: Option<&std::ffi::OsStr>| name.is_some_and(|name| name.eq_ignore_ascii_case("input2d"));
+    is_named(path.file_name()) || has_ending(path, &["txt"]) && is_named(path.file_stem())
+}
+
+pub fn is_part_of_a_case(path: &Path) -> bool {
+    is_input(path) || has_ending(path, &Part::iter().map(Part::ending).collect::<Vec<_>>())
+}
+
+/// The `input2d` of a folder, or that beside a structure file. Any other file is taken to be one itself.
+fn input_path(path: &Path) -> Result<PathBuf> {
+    if !path.is_dir() && (is_input(path) || !is_part_of_a_case(path)) {
+        return Ok(path.to_owned());
+    }
+    let folder = if path.is_dir() { path } else { files::folder_of(path) };
+    let found =
+        [files::find(folder, "input2d")?, files::find(folder, "input2d.txt")?].into_iter().find(|path| path.is_file());
+    found.ok_or_else(|| {
+        Error::reading(
+            folder,
+            "there is no input2d in this folder. Choose the folder of one IB2d case, or a scene file",
+        )
+    })
+}
+
+/// `path` is the case's folder, or any of its files. Without a `base`, the files decide it.
+pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
+    let path = &input_path(path)?;
+    let (folder, located) = (files::folder_of(path), |flaw: Flaw| flaw.of(path));
+    let input = Input::read(&files::read_data(path)?).map_err(located)?;
+    if ["string_name", "Nx"].iter().all(|key| matches!(input.entry(key), Ok(None))) {
+        return Err(located(Flaw::whole(
+            "it has neither `string_name` nor `Nx`, so it is no input of IB2d. IBAMR's files of this name cannot be imported",
+        )));
+    }
+    let mut notes = keys::check(&input).map_err(located)?;
+    let name = input.required("string_name").map_err(located)?;
+    let mut structures = Vec::new();
+    for part in Part::iter() {
+        if part.flag().map_or(Ok(true), |flag| input.is_on(flag)).map_err(located)? {
+            let file = files::find(folder, &format!("{}.{}", name.value, part.ending()))?;
+            if !file.is_file() {
+                let (entry, remedy) = match part.flag() {
+                    Some(flag) => (input.required(flag).map_err(located)?, "Add it, or set this to 0"),
+                    None => (
+                        name,
+                        "Run the script that writes it, or correct this name; one with accents needs input2d in UTF-8",
+                    ),
+                };
+                return Err(located(entry.flaw(format!("there is no file {}. {remedy}", file.display()))));
+            }
+            structures.push(Structure::read(part, &file, &mut notes)?);
+        }
+    }
+    let (base, reason) = match base {
+        Some(base) => (base, "as was asked".to_owned()),
+        None => find_base(&input, &structures, folder)?,
+    };
+    let spacings = files::find(folder, &format!("{}.geo_connect", name.value))?;
+    // The Python edition does not read it.
+    if base == Base::One && spacings.is_file() {
+        let message = "this geo_connect file makes IB2d weigh each force by the length around its marker, which ibscope cannot. To import the case without, move the file away";
+        return Err(Flaw::whole(message).of(&spacings));
+    }
+    notes.insert(0, format!("Markers count from {} in the files, {reason}.", base as usize));
+    if structures.iter().all(|structure| matches!(structure.part, Part::Vertex | Part::Tracer)) {
+        notes.push("No force is switched on, so nothing will move.".to_owned());
+    }
+    let case = Case { input, structures, base, notes };
+    let sources = case.structures.iter().map(|structure| structure.path.clone()).chain([path.clone()]);
+    let attachments = Attachments::at(folder).made_from(sources.collect());
+    let scene = Scene::made_from(&path.display().to_string(), &case.to_toml(path)?, attachments)?;
+    Ok(Imported { scene, notes: case.notes })
+}
+
+/// Nothing in a case declares its base. Gives the strongest evidence.
+fn find_base(input: &Input, structures: &[Structure], folder: &Path) -> Result<(Base, String)> {
+    let count = structures[0].records.len();
+    let uses = |marker: usize| {
+        structures
+            .iter()
+            .find_map(|file| Some((file, file.records.iter().find(|record| record.markers.contains(&marker))?)))
+    };
+    let has = |name: &str| files::find(folder, name).is_ok_and(|path| path.is_file());
+    let has_links = structures.iter().any(|file| !file.records[0].markers.is_empty());
+    Ok(match (uses(0), uses(count)) {
+        (Some((first, zero)), Some((file, record))) => {
+            let (name, line) = (first.path.display(), zero.line);
+            return Err(file.error(record, format!(
+                "marker {count} of {count} counts from 1, but line {line} of {name} has a marker 0. Number all files alike"
+            )));
+        }
+        (Some(_), None) => (Base::Zero, "as there is a marker 0".to_owned()),
+        (None, Some(_)) => (Base::One, format!("as there is a marker {count} of {count}")),
+        _ => match [(has("main2d.py"), has("main2d.m")), (input.has_hashes, input.has_semicolons)] {
+            [(true, false), _] => (Base::Zero, "to judge by main2d.py".to_owned()),
+            [(false, true), _] => (Base::One, "to judge by main2d.m".to_owned()),
+            [_, (true, false)] => (Base::Zero, "to judge by the # comments in input2d".to_owned()),
+            [_, (false, true)] => (Base::One, "to judge by the semicolons in input2d".to_owned()),
+            _ if !has_links => (Base::One, "though none is named".to_owned()),
+            _ => {
+                let message = "nothing shows whether markers count from 0, as in Python, or from 1, as in MATLAB. Say which with `ibscope import --index-base`";
+                return Err(Flaw::whole(message).of(folder));
+            }
+        },
+    })
+}

@@ -1,0 +1,148 @@
+//! The structure files of a case: a count, then a record on each line.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scene::import::Flaw;
+use crate::scene::import::columns::{Line, Numbers, lines};
+use crate::scene::settings::{MAX_LINKS, MAX_MARKERS};
+
+/// A kind of file, named by its ending.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Part {
+    Vertex,
+    Spring,
+    DSpring,
+    Beam,
+    #[strum(serialize = "nonInv_beam")]
+    NonInvBeam,
+    Target,
+    Mass,
+    Porous,
+    Tracer,
+}
+
+impl Part {
+    pub fn ending(self) -> &'static str {
+        self.into()
+    }
+
+    /// The flag that has it read.
+    pub fn flag(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Vertex => return None,
+            Self::Spring => "springs",
+            Self::DSpring => "damped_springs",
+            Self::Beam => "beams",
+            Self::NonInvBeam => "nonInvariant_beams",
+            Self::Target => "target_pts",
+            Self::Mass => "mass_pts",
+            Self::Porous => "porous_media",
+            Self::Tracer => "tracers",
+        })
+    }
+
+    /// How many of its first columns are markers, how many columns it has, and what they are.
+    fn layout(self) -> (usize, RangeInclusive<usize>, &'static str) {
+        match self {
+            Self::Vertex | Self::Tracer => (0, 2..=2, "x and y"),
+            Self::Spring => (2, 4..=5, "two markers, a stiffness and a rest length"),
+            Self::DSpring => (2, 5..=5, "two markers, a stiffness, a rest length and a damping"),
+            Self::Beam => (3, 5..=5, "three markers, a stiffness and a curvature"),
+            Self::NonInvBeam => (3, 6..=6, "three markers, a stiffness and two curvatures"),
+            Self::Target => (1, 2..=2, "a marker and a stiffness"),
+            Self::Mass => (1, 3..=3, "a marker, a stiffness and a mass"),
+            Self::Porous => (1, 3..=3, "a marker, a permeability and a stencil"),
+        }
+    }
+}
+
+pub struct Record {
+    pub line: usize,
+    /// As they are written, from 0 or from 1.
+    pub markers: Vec<usize>,
+    pub constants: Vec<f64>,
+}
+
+pub struct Structure {
+    pub part: Part,
+    pub path: PathBuf,
+    pub records: Vec<Record>,
+}
+
+impl Structure {
+    /// Adds to `notes` whatever is odd in the file, but has one meaning to IB2d.
+    pub fn read(part: Part, path: &Path, notes: &mut Vec<String>) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().display();
+        let records = records(part, &files::read_data(path)?, |note| notes.push(format!("{name} {note}.")));
+        Ok(Self { part, path: path.to_owned(), records: records.map_err(|flaw| flaw.of(path))? })
+    }
+
+    pub fn error(&self, record: &Record, message: impl Into<String>) -> Error {
+        Flaw::at(record.line, message).of(&self.path)
+    }
+}
+
+pub(in crate::scene::import) fn records(
+    part: Part,
+    text: &str,
+    mut note: impl FnMut(String),
+) -> Result<Vec<Record>, Flaw> {
+    let (markers, widths, columns) = part.layout();
+    let (most, mut numbers) = (if markers == 0 { MAX_MARKERS } else { MAX_LINKS }, Numbers::default());
+    let mut lines = lines(text).filter(|line| !line.is_comment).skip_while(Line::is_title).peekable();
+    let count = lines
+        .next_if(|line| line.fields.len() == 1)
+        .map(|line| Numbers::default().read(line.number, line.fields[0]))
+        .transpose()?;
+    let too_many = || Flaw::whole(format!("it has more than {most} rows. Use a coarser structure"));
+    if markers == 0 && count.is_some_and(|count| count > most as f64) {
+        return Err(too_many());
+    }
+    let (mut records, mut surplus) = (Vec::new(), None);
+    for Line { number: line, mut fields, .. } in lines.skip_while(Line::is_title) {
+        // MATLAB pads the rows without an exponent.
+        fields.pop_if(|last| part == Part::Spring && last.eq_ignore_ascii_case("nan"));
+        // Some of IB2d's own beam files have a sixth column, which it never reads.
+        if part == Part::Beam && fields.len() == 6 {
+            surplus = fields.pop().and(surplus.or(Some(line)));
+        }
+        if !widths.contains(&fields.len()) {
+            return Err(Flaw::at(line, format!("it has {} columns. Give {columns}", fields.len())));
+        }
+        if records.len() == most {
+            return Err(too_many());
+        }
+        let mut values = fields.iter().map(|field| numbers.read(line, field)).collect::<Result<Vec<_>, _>>()?;
+        let constants = values.split_off(markers);
+        if let Some(value) = values.iter().find(|value| value.fract() != 0.0 || **value < 0.0) {
+            return Err(Flaw::at(line, format!("{value} is no marker's number. Give {columns}")));
+        }
+        records.push(Record { line, markers: values.into_iter().map(|value| value as usize).collect(), constants });
+    }
+    surplus
+        .into_iter()
+        .for_each(|line| note(format!("has a sixth column from line {line} on, which IB2d ignores too")));
+    let rows = records.len();
+    match count.filter(|&count| count != rows as f64) {
+        Some(count) if markers > 0 => note(format!("counts {count} rows and has {rows}. As in IB2d, all are read")),
+        Some(count) if (0.0..rows as f64).contains(&count) => {
+            note(format!("counts {count} rows and has {rows}. As in IB2d, only that many are read"));
+            records.truncate(count as usize);
+        }
+        Some(count) => {
+            return Err(Flaw::whole(format!(
+                "it counts {count} points, and has {rows}. Is it cut short? Write it again"
+            )));
+        }
+        None => {}
+    }
+    if records.is_empty() {
+        let remedy = part.flag().map_or("Add the markers".to_owned(), |flag| format!("Add them, or set `{flag}` to 0"));
+        return Err(Flaw::whole(format!("it has no rows. {remedy}")));
+    }
+    Ok(records)
+}

@@ -1,0 +1,180 @@
+//! Writing a case as the text of a scene.
+
+use std::path::Path;
+
+use toml::Value;
+
+use super::Case;
+use super::input::Input;
+use super::keys::GRAVITY;
+use super::structure::{Part, Record, Structure};
+use crate::error::Result;
+use crate::scene::import::Flaw;
+use crate::scene::links::stencil_rows;
+use crate::scene::settings::{MAX_CELLS, Setting};
+use crate::text::number;
+use crate::vector::{Point, scale, unit};
+
+/// IB2d's acceleration of gravity, which a case cannot change.
+const STANDARD_GRAVITY: f64 = 9.80665;
+
+/// The sections before the body, and the side of a cell.
+fn fluid(input: &Input) -> Result<(String, f64), Flaw> {
+    let read = |key: &str, wanted: &str, is_valid: fn(f64) -> bool| {
+        let entry = input.required(key)?;
+        Some(entry.number()?)
+            .filter(|&value| is_valid(value))
+            .ok_or_else(|| entry.flaw(format!("this is out of range. Use {wanted}")))
+    };
+    let positive = |key| read(key, "a number above 0", |value| value >= 1e-100);
+    let [viscosity, end] = ["mu", "Tfinal"].map(|key| read(key, "0 or more", |value| value >= 0.0));
+    let [nx, ny] =
+        ["Nx", "Ny"].map(|key| read(key, "a whole number, 8 or more", |value| value >= 8.0 && value.fract() == 0.0));
+    let (viscosity, density, end, step) = (viscosity?, positive("rho")?, end?, positive("dt")?);
+    let (nx, ny, lx, ly) = (nx?, ny?, positive("Lx")?, positive("Ly")?);
+    if nx * ny > MAX_CELLS as f64 {
+        return Err(input.required("Nx")?.flaw(format!("the grid is too large. Use at most {MAX_CELLS} cells in all")));
+    }
+    let h = lx / nx;
+    if (ly / ny / h - 1.0).abs() > 1e-9 {
+        let (wide, high, fitting) = (number(h), number(ly / ny), h * ny);
+        return Err(input
+            .required("Ly")?
+            .flaw(format!("cells must be square, but these are {wide} by {high}. Use Ly = {fitting}, or another Ny")));
+    }
+    let origin = -h / 2.0;
+    let text = format!(
+        r#"[domain]
+size = [{lx:?}, {ly:?}]
+cells = [{nx}, {ny}]
+origin = [{origin:?}, {origin:?}] # puts the cell centres on IB2d's grid points
+
+[fluid]
+density = {density:?}
+viscosity = {viscosity:?}
+
+[time]
+step = {step:?}
+end = {end:?}
+stepper = "rk2"
+
+[coupling]
+scheme = "collocated"
+kernel = "peskin4"
+"#
+    );
+    Ok((text, h))
+}
+
+/// The acceleration of the masses. Only the direction of the case's vector counts.
+fn gravity(input: &Input) -> Result<Option<Point<2>>, Flaw> {
+    if !(input.is_on("mass_pts")? && input.is_on("gravity")?) {
+        return Ok(None);
+    }
+    match unit([input.number(GRAVITY[0])?, input.number(GRAVITY[1])?]) {
+        [0.0, 0.0] => {
+            Err(input.required("gravity")?.flaw(format!("it has no direction. Set {} and {}", GRAVITY[0], GRAVITY[1])))
+        }
+        direction => Ok(Some(scale(STANDARD_GRAVITY, direction))),
+    }
+}
+
+impl Case {
+    /// `path` is that of `input2d`.
+    pub(super) fn to_toml(&self, path: &Path) -> Result<String> {
+        let located = |flaw: Flaw| flaw.of(path);
+        let (fluid, h) = fluid(&self.input).map_err(located)?;
+        let title = Value::from(&self.input.required("string_name").map_err(located)?.value[..]);
+        let description =
+            Value::from(format!("An IB2d case under its own scheme and under DFIB. {}", self.notes.join(" ")));
+        let gravity = gravity(&self.input)
+            .map_err(located)?
+            .map(|[x, y]| format!("gravity = [{x:?}, {y:?}]\n"))
+            .unwrap_or_default();
+        let ds = h / 2.0;
+        let mut text = format!(
+            r#"version = 1
+title = {title}
+description = {description}
+compare = [
+    {{ "coupling.scheme" = "collocated", "coupling.kernel" = "peskin4" }},
+    {{ "coupling.scheme" = "dfib", "coupling.kernel" = "gauss6" }},
+]
+
+{fluid}
+# Markers count from 0. Each stiffness, damping and mass is IB2d's times its ds = {ds:?},
+# so another grid keeps the same physics.
+[[body]]
+shape = "network"
+{gravity}"#
+        );
+        for structure in &self.structures {
+            let key = key_of(structure.part);
+            let (section, help) = match structure.part {
+                Part::Tracer => ("\n[[tracers]]\n", String::new()),
+                Part::Vertex => ("", String::new()),
+                _ => (
+                    "",
+                    Setting::of(&format!("body.0.{key}"))
+                        .map(|setting| format!(" # {}", setting.help))
+                        .unwrap_or_default(),
+                ),
+            };
+            text += &format!("{section}{key} = [{help}\n");
+            for index in 0..structure.records.len() {
+                text += &format!("    [{}],\n", self.row(structure, index, ds)?.join(", "));
+            }
+            text += "]\n";
+        }
+        Ok(text)
+    }
+
+    /// One record, with its markers counted from 0 and its constants those of a point force.
+    fn row(&self, file: &Structure, index: usize, ds: f64) -> Result<Vec<String>> {
+        let (count, base, record) = (self.structures[0].records.len(), self.base as usize, &file.records[index]);
+        let Record { markers, constants, .. } = record;
+        let refuse = |message: &str| Err(file.error(record, message));
+        if let Some(marker) = markers.iter().find(|marker| !(base..base + count).contains(marker)) {
+            let last = base + count - 1;
+            return refuse(&format!(
+                "there is no marker {marker}: the vertices are numbered {base} to {last}. Correct the row"
+            ));
+        }
+        let constants = match (file.part, &constants[..]) {
+            (Part::Spring, &[k, length] | &[k, length, 1.0]) => vec![k * ds, length],
+            (Part::Spring, &[k, length, exponent]) if exponent > 0.0 => {
+                vec![(exponent + 1.0) / 2.0 * k * ds, length, exponent]
+            }
+            (Part::Spring, _) => {
+                return refuse("the fifth column is an exponent. Make it more than 0, or leave it out");
+            }
+            (Part::DSpring, &[k, length, damping]) => vec![k * ds, length, damping * ds],
+            (Part::Mass, &[k, mass]) if mass > 0.0 => vec![k * ds, mass * ds],
+            (Part::Mass, _) => return refuse("the third column is a mass. Make it more than 0"),
+            (Part::Beam | Part::NonInvBeam | Part::Target, [k, rest @ ..]) => [&[k * ds], rest].concat(),
+            // ds is in both the force and the tangent of Darcy's law, and cancels.
+            (Part::Porous, &[_, stencil]) => match stencil_rows(index, file.records.len(), stencil) {
+                Ok(_) => constants.clone(),
+                Err(why) => return refuse(&why),
+            },
+            _ => constants.clone(),
+        };
+        let spelt = |value: f64| {
+            if value.fract() == 0.0 && value.abs() < 1e9 { format!("{value}") } else { format!("{value:?}") }
+        };
+        Ok(markers.iter().map(|marker| (marker - base).to_string()).chain(constants.into_iter().map(spelt)).collect())
+    }
+}
+
+fn key_of(part: Part) -> &'static str {
+    match part {
+        Part::Vertex | Part::Tracer => "points",
+        Part::Spring => "springs",
+        Part::DSpring => "damped_springs",
+        Part::Beam => "beams",
+        Part::NonInvBeam => "noninvariant_beams",
+        Part::Target => "targets",
+        Part::Mass => "masses",
+        Part::Porous => "pores",
+    }
+}
