@@ -128,15 +128,19 @@ impl<const D: usize> Rigging<D> {
             *velocity = add_scaled(*velocity, dt, add_scaled(resized(&self.links.gravity), rate, stretch));
         }
         self.drift(dt / 2.0);
+        self.slips = self.slips_under(topology, midpoints, forces);
+    }
 
+    /// The velocity of each pore relative to the fluid.
+    pub(super) fn slips_under(&self, topology: &Topology, points: &[Point<D>], forces: &[Point<D>]) -> Vec<Point<D>> {
         let needs_areas = self.links.pores.iter().any(|pore| pore.stencil.is_none());
-        let areas = if needs_areas { topology.area_vectors(midpoints) } else { Vec::new() };
+        let areas = if needs_areas { topology.area_vectors(points) } else { Vec::new() };
         let slip = |&Pore { marker, permeability, stencil }: &Pore| {
-            let area = stencil.map_or_else(|| areas[marker], |(row, place)| self.across(midpoints, row, place));
+            let area = stencil.map_or_else(|| areas[marker], |(row, place)| self.across(points, row, place));
             let square = dot(area, area);
             scale(if square > 0.0 { permeability * dot(forces[marker], unit(area)) / square } else { 0.0 }, area)
         };
-        self.slips = self.links.pores.iter().map(slip).collect();
+        self.links.pores.iter().map(slip).collect()
     }
 
     /// The normal at one marker of a `row`, times the length that it stands for.

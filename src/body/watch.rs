@@ -83,13 +83,28 @@ pub fn highest_frequency<const D: usize>(
 }
 
 impl<const D: usize> Markers<D> {
-    /// The highest frequency of a mass on its tether. The squares of this and the fluid's add up to a bound on both.
-    pub fn tether_frequency(&self) -> f64 {
-        let squares = self
+    /// The longest stable step, from the highest `frequency` of the membranes in the fluid and a small distance.
+    ///
+    /// The squares of that and of a mass's on its tether add up to a bound on both. A pore relaxes without
+    /// ringing, and its rate bounds the step by itself.
+    pub fn longest_step(&self, frequency: f64, nudge: f64) -> f64 {
+        let tethers = self
             .bodies
             .iter()
             .flat_map(|body| body.rigging.links.masses.iter().map(|mass| body.gain() * mass.stiffness / mass.mass));
-        squares.fold(0.0, f64::max).sqrt()
+        let slip = |(body, forces): (&super::Membrane<D>, Vec<Point<D>>)| {
+            let mut velocities = vec![[0.0; D]; forces.len()];
+            let slips = body.rigging.slips_under(&body.topology, &body.positions, &forces);
+            for (pore, slip) in body.rigging.links.pores.iter().zip(slips) {
+                velocities[pore.marker] = add_scaled(velocities[pore.marker], 1.0, slip);
+            }
+            velocities
+        };
+        let counts = self.bodies.iter().map(|body| body.positions.len());
+        let root_of_rate = highest_frequency(counts, |modes| {
+            self.bodies.iter().zip(self.restoring_forces(modes, nudge)).map(slip).collect()
+        });
+        2.0 / frequency.hypot(tethers.fold(0.0, f64::max).sqrt()).max(root_of_rate.powi(2))
     }
 
     /// The change of each marker's force for each unit of `modes`, found by moving them `nudge` times as far.

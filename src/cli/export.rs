@@ -8,8 +8,8 @@ use crate::export::ibamr::Structures;
 
 const EXAMPLES: &str = "\
 Examples:
-  ibscope export ellipse -o structure
-  ibscope export sphere --set body.0.refinements=6 --partial -o structure
+  ibscope export leak -o structure
+  ibscope export drop --set body.0.refinements=6 -o structure
 
 For fields and series, see `ibscope run --out DIR --vtk`.";
 

@@ -154,7 +154,8 @@ fn decode(bytes: &[u8]) -> Result<(Vec<Run>, Contents), String> {
     let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
     let parse = || match version {
         1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new())),
-        _ => postcard::from_bytes(body),
+        2 => postcard::from_bytes(body),
+        _ => Err(postcard::Error::DeserializeBadEncoding),
     };
     is_intact.then(|| parse().ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
 }

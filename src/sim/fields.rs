@@ -26,8 +26,10 @@ impl Fields {
         name: &'static str,
         value: impl Fn(Point<D>) -> [f64; N],
     ) -> Self {
-        let centres = [0, 1, 2]
-            .map(|axis| self.domain.lines(axis).windows(2).map(|ends| (ends[0] + ends[1]) / 2.0).collect::<Vec<_>>());
+        let centres = [0, 1, 2].map(|axis| {
+            let lines = if axis < D { self.domain.lines(axis) } else { vec![0.0; 2] };
+            lines.windows(2).map(|ends| (ends[0] + ends[1]) / 2.0).collect::<Vec<_>>()
+        });
         let mut values = Vec::with_capacity(N * self.domain.cells.iter().product::<usize>());
         for &z in &centres[2] {
             for &y in &centres[1] {

@@ -43,21 +43,25 @@ fn a_truncated_damaged_or_newer_checkpoint_is_refused() {
     }
     for (offset, words) in [(0, "not an ibscope checkpoint"), (8, "Update ibscope"), (whole.len() / 2, "damaged")] {
         let mut bytes = whole.clone();
-        bytes[offset] ^= 2;
+        bytes[offset] ^= 4;
         assert!(refusal(&bytes).contains(words), "{words}");
     }
 }
 
-/// The file was written by the first release of the format, and must never be written again.
+/// Each file was written by the first release of its format, and must never be written again.
+/// The second has a network with masses, and a curve whose file is nowhere else.
 #[test]
-fn a_checkpoint_of_version_1_still_continues() {
-    let mut run =
-        Simulation::load_checkpoint(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-1.ibck")).unwrap();
-    let mut replay = Simulation::new(&run.scene()).unwrap();
-    for run in [&mut run, &mut replay] {
-        run.run().unwrap();
-        run.apply(&changes("time.end=0.5")).unwrap();
-        run.run().unwrap();
+fn a_checkpoint_of_each_version_still_continues() {
+    for version in [1, 2] {
+        let mut run =
+            Simulation::load_checkpoint(format!("{}/tests/data/version-{version}.ibck", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
+        let mut replay = Simulation::new(&run.scene()).unwrap();
+        for run in [&mut run, &mut replay] {
+            run.run().unwrap();
+            run.apply(&changes("time.end=0.5")).unwrap();
+            run.run().unwrap();
+        }
+        assert!(run.time() == 0.5 && crate::common::distance(&run, &replay) < 1e-12);
     }
-    assert!(run.time() == 0.5 && crate::common::distance(&run, &replay) < 1e-12);
 }

@@ -2,30 +2,10 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use serde_json::Value;
 
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn ibscope(folder: &Path, arguments: &str) -> Outcome {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));
-    command.args(arguments.split_whitespace()).current_dir(folder);
-    let output =
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Outcome { status: output.status.code().unwrap(), out, err }
-}
-
-fn json(folder: &Path, arguments: &str) -> Value {
-    let outcome = ibscope(folder, &format!("{arguments} --json"));
-    assert_eq!((outcome.status, &outcome.err[..]), (0, ""), "{arguments}");
-    serde_json::from_str(&outcome.out).unwrap()
-}
+use crate::program::{ibscope, json};
 
 #[test]
 fn every_built_in_scene_runs_to_its_end_in_an_empty_folder() {
@@ -140,4 +120,16 @@ fn with_no_display_the_default_comparison_is_printed() {
     };
     // The flow that IBMAC stirs up turns chaotic, so round-off decides the last few percent.
     assert!((-42.0..-30.0).contains(&change("ibmac")) && (change("dfib") + 5.4e-4).abs() < 1e-5);
+}
+
+#[test]
+fn help_version_and_completions_need_no_files() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(ibscope(folder.path(), "--version").out, concat!("ibscope ", env!("CARGO_PKG_VERSION"), "\n"));
+    for command in ["", "run", "compare", "record", "import", "export", "completions"] {
+        assert!(ibscope(folder.path(), &format!("{command} --help")).out.contains("Examples:\n  "), "{command}");
+    }
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert!(ibscope(folder.path(), &format!("completions {shell}")).out.contains("index-base"), "{shell}");
+    }
 }

@@ -57,7 +57,12 @@ impl Desktop {
     }
 
     pub fn open(scene: &str, changes: &[&str], scale: f64) -> Self {
-        let ((server, display), folder) = (x_server(scale), tempfile::tempdir().unwrap());
+        Self::open_in(tempfile::tempdir().unwrap(), scene, changes, scale)
+    }
+
+    /// `folder` is the working folder, and holds the preferences.
+    pub fn open_in(folder: TempDir, scene: &str, changes: &[&str], scale: f64) -> Self {
+        let (server, display) = x_server(scale);
         let mut app = Command::new(env!("CARGO_BIN_EXE_ibscope"));
         app.arg(scene).args(changes.iter().flat_map(|change| ["--set", change])).current_dir(folder.path());
         // With no session bus and no programs to find, there is no system file dialog.
@@ -72,6 +77,13 @@ impl Desktop {
         desktop.xdotool("search --sync --name ibscope windowfocus --sync");
         desktop.point([4.0, 4.0]);
         desktop
+    }
+
+    /// Quits, and opens `scene` in the same folder.
+    pub fn relaunch(mut self, scene: &str) -> Self {
+        assert!(self.close_by(|desktop| desktop.last_key("ctrl+q")));
+        std::fs::remove_file(self.file("status.json")).unwrap();
+        Self::open_in(self.folder, scene, &[], 1.0)
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
@@ -117,7 +129,7 @@ impl Desktop {
         })
     }
 
-    fn xdotool(&self, words: &str) {
+    pub fn xdotool(&self, words: &str) {
         let status = Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display).status();
         assert!(status.expect("xdotool runs").success(), "xdotool {words}");
     }

@@ -8,6 +8,7 @@ mod files;
 #[path = "../pixels/mod.rs"]
 mod pixels;
 mod sandbox;
+mod user_files;
 
 use std::process::Command;
 use std::time::{Duration, Instant};

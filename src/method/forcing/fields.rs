@@ -82,7 +82,7 @@ impl Solver {
                 markers.bodies.iter().map(|body| stream.coupling.velocities(stream.flow(), &body.positions)).collect()
             });
             stream.follow(&fluid.mesh, &fluid.flow.velocity);
-            return 2.0 / frequency.hypot(markers.tether_frequency());
+            return markers.longest_step(frequency, 1e-5 * *h);
         }
         let mut plates: Vec<_> = objects.iter_mut().filter_map(Object::plate).collect();
         plates.iter_mut().for_each(|plate| plate.locate(&fluid.mesh));

@@ -28,6 +28,6 @@ impl<const D: usize> Solver<D> {
             fluid.kick();
             markers.bodies.iter().map(|body| coupling.velocities(fluid.flow(), &body.positions)).collect()
         });
-        2.0 / (frequency / fluid.method.density.sqrt()).hypot(markers.tether_frequency())
+        markers.longest_step(frequency / fluid.method.density.sqrt(), 1e-5 * coupling.grid.h)
     }
 }

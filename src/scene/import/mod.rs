@@ -99,7 +99,7 @@ fn around(path: &Path, dimension: usize) -> Result<Scene> {
     };
     let scale = number(0.6 / sub(high, low).into_iter().fold(1e-100, f64::max));
     let list = |entry: &str| format!("[{}]", vec![entry; dimension].join(", "));
-    let (cells, step, stiffness) = if dimension == 2 { ("64", "1e-3", 2) } else { ("32", "2e-3", 1) };
+    let (cells, step, stiffness) = if dimension == 2 { ("64", "1e-3", 2) } else { ("32", "2e-3", 5) };
     let (name, size, cells, center) = (Value::from(name), list("1"), list(cells), list("0.5"));
     let text = format!(
         r#"version = 1

@@ -44,7 +44,9 @@ pub fn is_physical(key: &str) -> bool {
 pub fn check(input: &Input) -> Result<Vec<String>, Flaw> {
     let mut needs = Vec::new();
     for (flag, what) in BEYOND_US {
-        if let Some(entry) = input.entry(flag)?.filter(|entry| entry.number() != Ok(0.0)) {
+        if let Some(entry) =
+            input.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(flag) && entry.number() != Ok(0.0))
+        {
             needs.push(format!("{what} (`{flag}`, line {})", entry.line));
         }
     }

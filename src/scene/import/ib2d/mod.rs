@@ -87,10 +87,8 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
             if !file.is_file() {
                 let (entry, remedy) = match part.flag() {
                     Some(flag) => (input.required(flag).map_err(located)?, "Add it, or set this to 0"),
-                    None => (
-                        name,
-                        "Run the script that writes it, or correct this name; one with accents needs input2d in UTF-8",
-                    ),
+                    None if !name.value.is_ascii() => (name, "Correct this name, or save input2d as UTF-8"),
+                    None => (name, "Run the script that writes it, or correct this name"),
                 };
                 return Err(located(entry.flaw(format!("there is no file {}. {remedy}", file.display()))));
             }

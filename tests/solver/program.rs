@@ -1,0 +1,34 @@
+//! Running the program in a folder.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+pub struct Outcome {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn ibscope(folder: &Path, arguments: &str) -> Outcome {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ibscope"));
+    command.args(arguments.split_whitespace()).current_dir(folder);
+    let output =
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Outcome { status: output.status.code().unwrap(), out, err }
+}
+
+pub fn json(folder: &Path, arguments: &str) -> Value {
+    let outcome = ibscope(folder, &format!("{arguments} --json"));
+    assert_eq!((outcome.status, &outcome.err[..]), (0, ""), "{arguments}");
+    serde_json::from_str(&outcome.out).unwrap()
+}
+
+/// Checks that the program refuses bad input with each of `words` in its message.
+#[track_caller]
+pub fn check_refusal(folder: &Path, arguments: &str, words: &[&str]) {
+    let Outcome { status, err, .. } = ibscope(folder, arguments);
+    assert!(status == 2 && words.iter().all(|words| err.contains(words)), "{arguments}: {status}, {err}");
+}
