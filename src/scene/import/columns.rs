@@ -4,6 +4,7 @@ use super::Flaw;
 
 /// What a spreadsheet leaves in a cell that has no value. It must not pass for a comment.
 const FAILED_CELLS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+const NO_VALUE: [&str; 7] = ["n/a", "na", "null", "none", "missing", "-", "?"];
 
 /// A line that is not blank.
 #[derive(Clone)]
@@ -82,23 +83,35 @@ fn spelt(field: &str) -> Option<(f64, Option<char>)> {
     Some((field.parse().ok().or_else(plain)?, mark))
 }
 
+/// A count of them, in words.
+pub fn columns(count: usize) -> String {
+    format!("{count} column{}", if count == 1 { "" } else { "s" })
+}
+
 pub fn is_number(field: &str) -> bool {
     spelt(field).is_some()
 }
 
+/// Whether a field is meant as a number: it is one, has a slip of the pen in it, or says that there is none.
+fn is_numeric(field: &str) -> bool {
+    let letters = field.chars().filter(|sign| sign.is_alphabetic()).count();
+    is_number(field)
+        || FAILED_CELLS.iter().chain(&NO_VALUE).any(|known| known.eq_ignore_ascii_case(field))
+        || letters < 2 && field.contains(char::is_numeric) && !field.starts_with(['x', 'y', 'z', 'X', 'Y', 'Z'])
+}
+
 impl Line<'_> {
-    /// Whether this is words above a table. A row of numbers with a slip of the pen in it is not.
+    pub fn has_numbers(&self) -> bool {
+        self.fields.iter().any(|field| is_number(field))
+    }
+
+    /// Whether this is words above a table. In doubt it is not, and so is refused instead of skipped.
     pub fn is_title(&self) -> bool {
-        let is_word = |field: &&&str| {
-            let letters = field.chars().filter(|sign| sign.is_alphabetic()).count();
-            !is_number(field)
-                && !FAILED_CELLS.contains(field)
-                && (letters >= 2 || !field.contains(|sign: char| sign.is_ascii_digit()))
-        };
-        let filled = self.fields.iter().filter(|field| !field.is_empty());
-        filled.clone().next().as_ref().is_some_and(is_word)
-            || 2 * filled.clone().filter(is_word).count() > filled.clone().count()
-            || filled.clone().all(|field| field.starts_with(char::is_alphabetic) && !is_number(field))
+        let (numeric, words): (Vec<&str>, Vec<&str>) =
+            self.fields.iter().filter(|field| !field.is_empty()).partition(|field| is_numeric(field));
+        // As in `NACA 0012`.
+        let is_name = matches!((&words[..], &numeric[..]), ([word], [count]) if *word == self.fields[0] && count.parse::<u32>().is_ok());
+        words.len() > numeric.len() || is_name
     }
 }
 

@@ -1,7 +1,7 @@
 //! Points in the plane, from CSV or a plain column file.
 
 use super::Flaw;
-use super::columns::{Line, Numbers, is_number, lines};
+use super::columns::{Line, Numbers, columns, is_number, lines};
 use crate::scene::settings::MAX_MARKERS;
 use crate::vector::Point;
 
@@ -20,15 +20,18 @@ pub fn read(text: &str) -> Result<Vec<Point<2>>, Flaw> {
     let (first, named) = loop {
         let line = lines.next().ok_or_else(|| Flaw::whole("it has no rows of numbers. Give x and y on each line"))?;
         let is_filled = |&column: &usize| line.fields.get(column).is_some_and(|field| is_number(field));
-        let named = header.filter(|(columns, width)| line.fields.len() <= *width && columns.iter().all(is_filled));
-        if line.is_comment || named.is_none() && line.is_title() {
+        let named = header.filter(|(places, width)| line.fields.len() <= *width && places.iter().all(is_filled));
+        // Below a header, a line of its width with a number in it is a row, however badly it is filled.
+        let is_row =
+            named.is_some() || header.is_some_and(|(_, width)| width == line.fields.len() && line.has_numbers());
+        if line.is_comment || !is_row && line.is_title() {
             header = named_columns(&line).or(header);
         } else if let (&[alone], None) = (&line.fields[..], count)
             && let Ok(stated) = alone.parse::<usize>()
         {
             count = Some((stated, line.number));
         } else {
-            break (line, named.map(|(columns, _)| columns));
+            break (line, header.filter(|_| is_row).map(|(places, _)| places));
         }
     };
     let (width, mut numbers, mut points, mut depth) = (first.fields.len(), Numbers::default(), Vec::new(), None);
@@ -43,7 +46,7 @@ pub fn read(text: &str) -> Result<Vec<Point<2>>, Flaw> {
             } else {
                 "Give x and y on each line, or remove this one"
             };
-            return Err(Flaw::at(number, format!("it has {} columns. {remedy}", fields.len())));
+            return Err(Flaw::at(number, format!("it has {}. {remedy}", columns(fields.len()))));
         }
         if points.len() == MAX_MARKERS {
             return Err(Flaw::whole(format!("it has more than {MAX_MARKERS} points. Thin them out")));
@@ -103,7 +106,11 @@ mod tests {
             ("1,2\n,3", 2, "an empty cell"),
             ("1,2\n3,nan", 2, "finite"),
             ("1,2\n3,50%", 2, "`50%`"),
-            ("1,2\n3", 2, "1 columns"),
+            ("1,2\n3", 2, "1 column."),
+            ("n/a,2\n3,4", 1, "`n/a`"),
+            ("about 1,2.5\n3,4", 1, "`about"),
+            ("name,x,y\nnose,unknown,2\ntail,3,4", 2, "`unknown`"),
+            ("\u{ff11}.5,2\n3,4", 1, "finite"),
             ("0.5;1\n1,250;2", 2, "decimal mark"),
             ("1 0.5 0.5\n2 0.5 0.7", 2, "third column"),
             ("3\n1 2\n3 4", 1, "counts 3"),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::scene::import::Flaw;
-use crate::scene::import::columns::{Line, Numbers, lines};
+use crate::scene::import::columns::{Line, Numbers, columns, lines};
 use crate::scene::settings::{MAX_LINKS, MAX_MARKERS};
 
 /// A kind of file, named by its ending.
@@ -91,7 +91,7 @@ pub(in crate::scene::import) fn records(
     text: &str,
     mut note: impl FnMut(String),
 ) -> Result<Vec<Record>, Flaw> {
-    let (markers, widths, columns) = part.layout();
+    let (markers, widths, wanted) = part.layout();
     let (most, mut numbers) = (if markers == 0 { MAX_MARKERS } else { MAX_LINKS }, Numbers::default());
     let mut lines = lines(text).filter(|line| !line.is_comment).skip_while(Line::is_title).peekable();
     let count = lines
@@ -111,7 +111,7 @@ pub(in crate::scene::import) fn records(
             surplus = fields.pop().and(surplus.or(Some(line)));
         }
         if !widths.contains(&fields.len()) {
-            return Err(Flaw::at(line, format!("it has {} columns. Give {columns}", fields.len())));
+            return Err(Flaw::at(line, format!("it has {}. Give {wanted}", columns(fields.len()))));
         }
         if records.len() == most {
             return Err(too_many());
@@ -119,7 +119,7 @@ pub(in crate::scene::import) fn records(
         let mut values = fields.iter().map(|field| numbers.read(line, field)).collect::<Result<Vec<_>, _>>()?;
         let constants = values.split_off(markers);
         if let Some(value) = values.iter().find(|value| value.fract() != 0.0 || **value < 0.0) {
-            return Err(Flaw::at(line, format!("{value} is no marker's number. Give {columns}")));
+            return Err(Flaw::at(line, format!("{value} is no marker's number. Give {wanted}")));
         }
         records.push(Record { line, markers: values.into_iter().map(|value| value as usize).collect(), constants });
     }
