@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 pub use self::lookup::{find, relative};
-pub use self::read::{MAX_DATA_BYTES, decode_data, read_bytes, read_data, read_text};
+pub use self::read::{MAX_DATA_BYTES, MAX_TEXT_BYTES, decode_data, read_bytes, read_data, read_text};
 use crate::error::{Error, Result};
 
 /// A file under construction beside its destination, which it replaces only on [`Draft::commit`].

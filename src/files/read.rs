@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 
 /// The largest scene or lesson, and the largest file of points, links or triangles.
-const MAX_TEXT_BYTES: u64 = 64 << 20;
+pub const MAX_TEXT_BYTES: u64 = 64 << 20;
 pub const MAX_DATA_BYTES: u64 = 256 << 20;
 
 /// Refuses a file of more than `most` bytes before reading it. A pipe has no length, and is read up to there.

@@ -27,7 +27,9 @@ pub fn watch_dialogs(_: &mut bevy::app::App) -> Option<BoxedLayer> {
     impl Layer<Registry> for Watch {
         fn on_event(&self, event: &tracing::Event, _: Context<Registry>) {
             event.record(&mut |field: &tracing::field::Field, value: &dyn std::fmt::Debug| {
-                if field.name() == "log.target" && format!("{value:?}").starts_with("\"rfd") {
+                // When only the portal fails, rfd goes on to zenity.
+                let is_final = |target: String| target.starts_with("\"rfd") && !target.contains("::portal::");
+                if field.name() == "log.target" && is_final(format!("{value:?}")) {
                     HAS_LOGGED_FAILURE.store(true, Ordering::Relaxed);
                 }
             });

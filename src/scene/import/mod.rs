@@ -101,6 +101,8 @@ fn around(path: &Path, dimension: usize) -> Result<Scene> {
     let list = |entry: &str| format!("[{}]", vec![entry; dimension].join(", "));
     let (cells, step, stiffness) = if dimension == 2 { ("64", "1e-3", 2) } else { ("32", "2e-3", 5) };
     let (name, size, cells, center) = (Value::from(name), list("1"), list(cells), list("0.5"));
+    // The slice stands behind the surface, and hides none of it.
+    let view = if dimension == 2 { "zoom = 1.2" } else { "zoom = 1.5\nslices = { y = 0.85 }" };
     let text = format!(
         r#"version = 1
 title = {name}
@@ -126,6 +128,9 @@ file = {name}
 center = {center}
 scale = {scale}
 stiffness = {stiffness}
+
+[view]
+{view}
 "#
     );
     Scene::made_from(&path.display().to_string(), &text, attachments)

@@ -9,6 +9,7 @@ use super::input::Input;
 use super::keys::GRAVITY;
 use super::structure::{Part, Record, Structure};
 use crate::error::Result;
+use crate::files::MAX_TEXT_BYTES;
 use crate::scene::import::Flaw;
 use crate::scene::links::stencil_rows;
 use crate::scene::settings::{MAX_CELLS, Setting};
@@ -123,6 +124,11 @@ shape = "network"
             text += &format!("{section}{key} = [{help}\n");
             for index in 0..structure.records.len() {
                 text += &format!("    [{}],\n", self.row(structure, index, ds)?.join(", "));
+                if text.len() as u64 > MAX_TEXT_BYTES - (1 << 20) {
+                    let message =
+                        format!("the scene would be larger than {} MiB. Use a coarser structure", MAX_TEXT_BYTES >> 20);
+                    return Err(Flaw::whole(message).of(&structure.path));
+                }
             }
             text += "]\n";
         }
