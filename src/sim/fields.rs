@@ -1,5 +1,8 @@
 //! The fields of a run on its whole grid, for other programs to read.
 
+use ndarray::{Axis, Slice};
+
+use crate::grid::{Field, Location};
 use crate::scene::setup::Domain;
 use crate::vector::Point;
 
@@ -41,6 +44,28 @@ impl Fields {
             }
         }
         self.arrays.push(Array { name, components: N, values });
+        self
+    }
+
+    /// Adds a periodic field as `components` values a cell, of which those that it lacks are zero.
+    /// Averaging whole arrays is many times faster than interpolating to each centre.
+    pub(super) fn with_periodic<const D: usize, L: Location>(
+        mut self,
+        name: &'static str,
+        components: usize,
+        field: &Field<D, L>,
+    ) -> Self {
+        let mut values = vec![0.0; components * field.grid.cell_count()];
+        for component in 0..field.components {
+            let mut centred = field.view(component).to_owned();
+            for axis in (0..D).filter(|&axis| !L::is_centred::<D>(component, axis)).map(Axis) {
+                let parts = [Slice::from(1..), Slice::from(..1)].map(|part| centred.slice_axis(axis, part));
+                centred = (ndarray::concatenate(axis, &parts).expect("both parts are of one array") + &centred) / 2.0;
+            }
+            let slots = values.iter_mut().skip(component).step_by(components);
+            slots.zip(centred.t()).for_each(|(slot, &value)| *slot = value as f32);
+        }
+        self.arrays.push(Array { name, components, values });
         self
     }
 

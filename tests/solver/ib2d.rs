@@ -107,7 +107,8 @@ fn a_case_reads_the_same_however_it_was_saved() {
     let expected = physics(case("", "", &[]).path());
     let marked = |text: &str| format!("\u{feff}{}", text.replace('\n', "\r\n\r\n"));
     let is_table = |text: &str| !text.contains('=');
-    let ways: [&dyn Fn(&str) -> Vec<u8>; 5] = [
+    type Way<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let ways: [Way; 5] = [
         &|text| marked(text).into_bytes(),
         &|text| marked(text).encode_utf16().flat_map(u16::to_be_bytes).collect(),
         &|text| format!("% créé à 20 °C\n{text}").chars().map(|sign| sign as u8).collect(),

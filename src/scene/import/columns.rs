@@ -111,7 +111,8 @@ impl Line<'_> {
             self.fields.iter().filter(|field| !field.is_empty()).partition(|field| is_numeric(field));
         // As in `NACA 0012`.
         let is_name = matches!((&words[..], &numeric[..]), ([word], [count]) if *word == self.fields[0] && count.parse::<u32>().is_ok());
-        words.len() > numeric.len() || is_name
+        // A row of units has dashes for pure numbers.
+        words.len() > numeric.len() || is_name || numeric.iter().all(|field| *field == "-")
     }
 }
 

@@ -53,10 +53,13 @@ impl Cut {
 impl<const D: usize> Membranes<D> {
     pub(super) fn all_fields(&self, setup: &Setup) -> Fields {
         let (pressure, velocity) = (self.solver.pressure(), self.solver.fluid.velocity());
-        let fields = Fields::on(&setup.domain).with_velocity(|at| velocity.linear(at));
+        let fields = match &velocity {
+            Velocity::Staggered(u) => Fields::on(&setup.domain).with_periodic("velocity", 3, u),
+            Velocity::Collocated(u) => Fields::on(&setup.domain).with_periodic("velocity", 3, u),
+        };
         let u = velocity.on_faces();
         let curl = whole(u.grid, |slab, curl| curl_of_faces(&u, slab, curl));
-        fields.with_vorticity(|axis, at| curl.linear(axis, at)).with("pressure", |at| [pressure.linear(0, at)])
+        fields.with_periodic("vorticity", curl.components, &curl).with_periodic("pressure", 1, &pressure)
     }
 
     pub(super) fn planes(&self, quantity: Quantity, cuts: &[Cut]) -> Vec<Plane> {
