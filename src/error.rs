@@ -23,6 +23,12 @@ pub enum Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// Bad input in the file `name`, and on one `line` of it if that is known.
+    pub(crate) fn at(name: impl fmt::Display, line: Option<usize>, message: impl fmt::Display) -> Self {
+        let line = line.map(|line| format!(", line {line}")).unwrap_or_default();
+        Self::Input(format!("{name}{line}: {message}"))
+    }
+
     pub(crate) fn reading(path: &Path, cause: impl fmt::Display) -> Self {
         Self::Input(format!("cannot read {}: {cause}", path.display()))
     }

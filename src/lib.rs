@@ -19,6 +19,7 @@ mod grid;
 mod interrupt;
 mod kernel;
 mod method;
+mod named;
 mod parallel;
 mod scene;
 mod sim;

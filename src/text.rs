@@ -6,6 +6,11 @@ pub fn number(value: f64) -> String {
     if rounded == 0.0 || (1e-3..1e5).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
+/// A point or a vector, in brackets.
+pub fn tuple(entries: &[f64]) -> String {
+    format!("({})", entries.iter().copied().map(number).collect::<Vec<_>>().join(", "))
+}
+
 /// What to say after refusing `word`: the nearest valid name, and all of them if they are few.
 pub fn suggest<S: AsRef<str>>(word: &str, names: &[S]) -> String {
     let word = word.to_lowercase();

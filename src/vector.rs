@@ -67,3 +67,16 @@ pub fn bounds<const D: usize>(points: &[Point<D>]) -> [Point<D>; 2] {
     };
     points.iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], widen)
 }
+
+/// The whole periods by which the far end of `offset` has to move to be nearest. An axis of period zero has none.
+pub fn nearest_image<const D: usize>(offset: Point<D>, period: Point<D>) -> Point<D> {
+    from_fn(|axis| match period[axis] {
+        period if period > 0.0 && offset[axis].abs() > period / 2.0 => -period * (offset[axis] / period).round(),
+        _ => 0.0,
+    })
+}
+
+/// The largest magnitude among `values`. A NaN is passed over.
+pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |peak, value| value.abs().max(peak))
+}

@@ -29,6 +29,12 @@ pub fn polygon_area<const D: usize>(points: &[Point<D>]) -> f64 {
     edges(points.len()).map(|(from, to)| wedge(at(from), sub(at(to), at(from)))).sum::<f64>() / 2.0
 }
 
+/// Whether the area is more than a curve that folds onto itself has by round-off.
+pub fn has_inside<const D: usize>(points: &[Point<D>]) -> bool {
+    let length = length(points);
+    polygon_area(points).abs() > 1e-9 * length * length
+}
+
 /// The tangents of the periodic cubic spline through the points, uniform in their index.
 fn spline_tangents<const D: usize>(points: &[Point<D>]) -> Vec<Point<2>> {
     let (at, count) = (centred(points), points.len());

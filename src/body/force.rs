@@ -3,28 +3,18 @@
 use std::f64::consts::TAU;
 
 use super::{Topology, curve, surface};
+use crate::named::named;
 use crate::vector::{Point, add, cross, dot, norm, resized, scale, sub, unit};
 
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Law {
-    /// Springs of zero rest length between neighbouring markers
-    #[strum(message = "Springs")]
-    Springs,
-    /// Surface tension: an energy in proportion to length or area
-    #[strum(message = "Surface tension")]
-    Tension,
+named! {
+    Law {
+        /// Springs of zero rest length between neighbouring markers
+        #[strum(message = "Springs")]
+        Springs,
+        /// Surface tension: an energy in proportion to length or area
+        #[strum(message = "Surface tension")]
+        Tension,
+    }
 }
 
 /// The constant of each spring on a ring: κ/Δs, so that more markers make the same membrane.

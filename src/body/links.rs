@@ -93,11 +93,3 @@ impl Spring {
         self.tension(length) * (length - self.length) / (self.exponent + 1.0)
     }
 }
-
-/// The whole periods by which the far end of `offset` has to move to be nearest. An axis of period zero has none.
-pub fn nearest_image<const D: usize>(offset: Point<D>, period: Point<D>) -> Point<D> {
-    std::array::from_fn(|axis| match period[axis] {
-        period if period > 0.0 && offset[axis].abs() > period / 2.0 => -period * (offset[axis] / period).round(),
-        _ => 0.0,
-    })
-}

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Triangle, surface};
-use crate::vector::{Point, cross, dot, norm, sub};
+use crate::vector::{Point, dot, norm, sub};
 
 /// A closed surface: each edge has two triangles, and all face outward.
 #[derive(Debug, PartialEq)]
@@ -91,9 +91,9 @@ impl Manifold {
             let apex = self.points[self.triangles[seed][0] as usize];
             while let Some(&triangle) = piece.get(done) {
                 let is_back = is_flipped[triangle] == Some(true);
-                let [a, b, c] = surface::corners(&self.points, &self.triangles[triangle]);
-                let normal = cross(sub(b, a), sub(c, a));
-                volume += dot(sub(a, apex), normal) * if is_back { -1.0 } else { 1.0 };
+                let corners = surface::corners(&self.points, &self.triangles[triangle]);
+                let normal = surface::normal(corners);
+                volume += dot(sub(corners[0], apex), normal) * if is_back { -1.0 } else { 1.0 };
                 (area, done) = (area + norm(normal), done + 1);
                 for (side, &twin) in twins.iter().enumerate().skip(3 * triangle).take(3) {
                     let wanted = is_back ^ (self.ends(side) == self.ends(twin));

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::curve;
-use super::links::{Links, nearest_image};
-use crate::vector::{Point, add, resized, sub};
+use super::links::Links;
+use crate::vector::{Point, add, nearest_image, resized, sub};
 
 #[derive(Debug, PartialEq)]
 pub struct Network {
@@ -130,11 +130,11 @@ impl Network {
         for mut ring in rings {
             ring.push(ring[0]);
             let closed = chain(&ring);
-            let (area, length) = (curve::polygon_area(&closed.points(&start)), curve::length(&closed.points(&start)));
+            let points = closed.points(&start);
             // A line that goes round the periodic box has no inside.
-            if closed.0.last().is_some_and(|&(_, shift)| shift == [0.0; 2]) && area.abs() > 1e-9 * length * length {
+            if closed.0.last().is_some_and(|&(_, shift)| shift == [0.0; 2]) && curve::has_inside(&points) {
                 ring.windows(2).for_each(|pair| graph.cut(pair[0], pair[1]));
-                if area < 0.0 {
+                if curve::polygon_area(&points) < 0.0 {
                     ring.reverse();
                 }
                 loops.push(chain(&ring[..ring.len() - 1]));

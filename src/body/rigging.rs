@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Topology;
 use super::curve::wedge;
-use super::links::{Beam, Links, Pore, nearest_image};
-use crate::vector::{Point, add, add_scaled, dot, norm, resized, scale, sub, unit};
+use super::links::{Beam, Links, Pore};
+use crate::vector::{Point, add, add_scaled, dot, nearest_image, norm, resized, scale, sub, unit};
 
 /// Twelve times the fourth-order weights of the first derivative, at each of five evenly spaced points.
 const SLOPES: [[f64; 5]; 5] = [

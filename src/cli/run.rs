@@ -11,7 +11,7 @@ use crate::export::results::{self, MAX_FRAMES, Results, USUAL_FRAMES};
 use crate::files::Draft;
 use crate::interrupt;
 use crate::sim::{Simulation, Summary, checkpoint};
-use crate::text::number;
+use crate::text::{number, tuple};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,8 +134,6 @@ pub fn percent(change: f64) -> String {
 }
 
 fn report(title: &str, summary: &Summary) -> String {
-    let list =
-        |vector: &[f64]| format!("({})", vector.iter().map(|&entry| number(entry)).collect::<Vec<_>>().join(", "));
     let pace =
         summary.seconds_per_step.map(|seconds| format!(", {} ms each", number(1e3 * seconds))).unwrap_or_default();
     let measure = if summary.momentum.len() == 3 { "volume" } else { "area" };
@@ -169,11 +167,11 @@ fn report(title: &str, summary: &Summary) -> String {
         let numbers =
             [("moment", body.moment), ("deflection", body.deflection)].map(|(name, value)| (name, value.map(number)));
         let entries =
-            vectors.into_iter().map(|(name, vector)| (name, vector.map(|vector| list(vector)))).chain(numbers);
+            vectors.into_iter().map(|(name, vector)| (name, vector.map(|vector| tuple(vector)))).chain(numbers);
         rows.extend(entries.filter_map(|(name, value)| Some((format!("body {index} {name}"), value?))));
     }
     for (index, probe) in summary.probes.iter().enumerate() {
-        rows.extend((!probe.velocity.is_empty()).then(|| (format!("probe {index} velocity"), list(&probe.velocity))));
+        rows.extend((!probe.velocity.is_empty()).then(|| (format!("probe {index} velocity"), tuple(&probe.velocity))));
         rows.extend(probe.scalar.map(|scalar| (format!("probe {index} scalar"), number(scalar))));
         rows.extend(probe.pressure.map(|pressure| (format!("probe {index} pressure"), number(pressure))));
     }

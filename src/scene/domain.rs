@@ -204,6 +204,11 @@ impl Domain {
         self.sides().0.get(axis).is_none_or(|sides| sides[0] == Side::Periodic)
     }
 
+    /// The length of each periodic axis, and zero for any other.
+    pub fn periods<const D: usize>(&self) -> Point<D> {
+        std::array::from_fn(|axis| if self.is_periodic(axis) { self.size[axis] } else { 0.0 })
+    }
+
     /// Whether the velocity is given on the low (0) or high (1) `end` of `axis`.
     pub fn is_wall(&self, axis: usize, end: usize) -> bool {
         self.sides().0[axis][end] == Side::Given

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::import::{MESH_ENDINGS, has_ending};
+use super::import::MESH_ENDINGS;
 use super::reader::{Node, Read};
 use super::settings::MAX_MARKERS;
 use crate::body::manifold::Manifold;
 use crate::body::{Shell, Topology, surface};
+use crate::files::has_ending;
 use crate::vector::{Point, add, add_scaled, bounds, resized, scale};
 
 /// A closed surface, before it is refined.
@@ -40,6 +41,7 @@ impl<const D: usize> Placement<D> {
 impl Form {
     pub(super) fn mean_edge(&self) -> f64 {
         match self {
+            // The edges of an icosahedron on a sphere are about 1.2 radii long.
             Self::Ellipsoid { radii, .. } => 1.2 * radii.iter().sum::<f64>() / 3.0,
             Self::Mesh(mesh, placement) => placement.factor * mesh.mean_edge(),
         }

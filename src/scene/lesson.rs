@@ -107,9 +107,7 @@ impl Lesson {
     }
 
     fn parse(name: &str, text: &str, folder: Option<&Path>) -> Result<Self> {
-        let at = |offset: usize, message: &dyn std::fmt::Display| {
-            Error::Input(format!("{name}, line {}: {message}", line_at(text, offset)))
-        };
+        let at = |offset: usize, message: &dyn std::fmt::Display| Error::at(name, Some(line_at(text, offset)), message);
         let written: WrittenLesson =
             toml::from_str(text).map_err(|fault| at(fault.span().map_or(0, |span| span.start), &fault.message()))?;
         if written.version > Some(VERSION) {

@@ -113,8 +113,7 @@ impl Scene {
 
     /// The same for text that the user has not seen, whose line numbers would mean nothing.
     fn made_from(name: &str, text: &str, attachments: Attachments) -> Result<Self> {
-        Self::read_whole(name, text, parsed(name, text)?, &attachments)
-            .map_err(|fault| Error::Input(format!("{name}: {fault}")))
+        Self::read_whole(name, text, parsed(name, text)?, &attachments).map_err(|fault| Error::at(name, None, fault))
     }
 
     fn read_whole(name: &str, text: &str, table: Table, attachments: &Attachments) -> Read<Self> {
@@ -254,13 +253,12 @@ impl Scene {
 fn parsed(name: &str, text: &str) -> Result<Table> {
     text.parse().map_err(|fault: toml::de::Error| {
         let line = line_at(text, fault.span().map_or(0, |span| span.start));
-        Error::Input(format!("{name}, line {line}: this is not valid TOML: {}", fault.message()))
+        Error::at(name, Some(line), format!("this is not valid TOML: {}", fault.message()))
     })
 }
 
 fn locate(name: &str, source: &str, fault: &Fault) -> Error {
-    let line = fault.line(source).map(|line| format!(", line {line}")).unwrap_or_default();
-    Error::Input(format!("{name}{line}: {fault}"))
+    Error::at(name, fault.line(source), fault)
 }
 
 fn set_events(table: &mut Table, events: &[Event]) {

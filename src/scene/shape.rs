@@ -167,7 +167,7 @@ impl Geometry {
         if norm(sub(outline.at(TAU), points[0])) > 1e-4 * length {
             return Err(node.fault("the curve is open. Make x and y the same at s = 0 and at s = 2π"));
         }
-        if curve::polygon_area(&points).abs() <= 1e-9 * length * length {
+        if !curve::has_inside(&points) {
             return Err(
                 node.fault("the curve encloses no area, as it folds onto or crosses itself. Give it one inside")
             );

@@ -118,7 +118,7 @@ pub fn encode<'a>(runs: impl IntoIterator<Item = &'a Simulation>) -> Vec<u8> {
 /// Whether `path` is meant as a checkpoint, by its name or by its first bytes.
 pub fn is_checkpoint(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(EXTENSION))
+    files::has_ending(path, &[EXTENSION])
         || path.is_file()
             && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
             && start == *MAGIC

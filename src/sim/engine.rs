@@ -12,8 +12,8 @@ use crate::error::{Error, Limit, Result};
 use crate::scene::config::Transition;
 use crate::scene::family::Family;
 use crate::scene::setup::{Domain, Setup};
-use crate::text::number;
-use crate::vector::{Point, dot};
+use crate::text::tuple;
+use crate::vector::{Point, add, dot, nearest_image, resized, sub};
 
 /// How a step went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,9 +107,9 @@ pub fn initial_velocity<const D: usize, T>(
         value
     });
     flaw.map_or(Ok(result), |(axis, point)| {
-        let place = point.map(number).join(", ");
+        let place = tuple(&point);
         Err(Error::Input(format!(
-            "fluid.velocity.{axis}: it is not finite at ({place}). Make it finite in the whole box"
+            "fluid.velocity.{axis}: it is not finite at {place}. Make it finite in the whole box"
         )))
     })
 }
@@ -122,12 +122,10 @@ pub fn puff<const D: usize>(
     radius: f64,
 ) -> impl Fn(usize, Point<D>) -> f64 {
     // The projection takes 1/D of a round puff's velocity at its centre.
-    let gain = D as f64 / (D as f64 - 1.0);
+    let (gain, periods) = (D as f64 / (D as f64 - 1.0), domain.periods());
     move |axis, point| {
-        let nearest: Point<D> = std::array::from_fn(|a| {
-            let (offset, period) = (point[a] - center[a], domain.size[a]);
-            (offset - if domain.is_periodic(a) { period * (offset / period).round() } else { 0.0 }) / radius
-        });
+        let offset = sub(point, resized(&center));
+        let nearest = add(offset, nearest_image(offset, periods)).map(|length| length / radius);
         gain * velocity[axis] * (-dot(nearest, nearest)).exp()
     }
 }

@@ -10,6 +10,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError, TrySendError};
 use super::clip::{Clip, Footage, Outbox, Outcome, Shot, Subject};
 use crate::error::{Error, Result};
 use crate::export::video;
+use crate::parallel::spawn;
 use crate::sim::session::worker::Waker;
 
 pub struct Job {
@@ -27,11 +28,6 @@ pub struct Job {
     outcome: Receiver<Result<Option<Outcome>>>,
     instability: Option<Error>,
     failure: Option<Error>,
-}
-
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
-    let thread = std::thread::Builder::new().name(name.to_owned()).spawn(work);
-    thread.map(drop).map_err(|cause| Error::System(format!("cannot start the {name}'s thread: {cause}")))
 }
 
 fn lost(name: &str) -> Error {

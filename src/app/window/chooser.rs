@@ -12,6 +12,7 @@ use egui::{Key, TextEdit, Ui};
 
 use super::exporting::Goods;
 use crate::export::video::{self, Format};
+use crate::parallel::spawn;
 use crate::scene::import::{CURVE_ENDINGS, MESH_ENDINGS};
 use crate::sim::checkpoint;
 use crate::sim::session::worker::Waker;
@@ -127,7 +128,7 @@ impl Chooser {
                     Box::pin(dialog.add_filter(ending, &[ending]).set_file_name(name).save_file())
                 }
             };
-        let thread = std::thread::Builder::new().name("dialog".to_owned()).spawn(move || {
+        let thread = spawn("dialog", move || {
             let answer = match bevy::tasks::block_on(choice) {
                 Some(file) => Answer::Path(file.into()),
                 None if HAS_LOGGED_FAILURE.load(Ordering::Relaxed) || asked.elapsed() < TOO_SOON => Answer::Unavailable,

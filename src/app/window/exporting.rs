@@ -14,6 +14,7 @@ use super::studio::Studio;
 use crate::error::{Error, Result};
 use crate::export::ibamr::Structures;
 use crate::export::results::{self, MAX_FRAMES, Results, USUAL_FRAMES};
+use crate::parallel::spawn;
 use crate::scene::Scene;
 use crate::sim::Simulation;
 use crate::sim::session::worker::Command;
@@ -150,7 +151,7 @@ impl Studio {
             }));
             wake();
         };
-        drop(std::thread::Builder::new().name("export".to_owned()).spawn(work));
+        drop(spawn("export", work));
         self.exporter.job = Some(Job { shared, outcome });
     }
 

@@ -11,6 +11,7 @@ use egui::{Button, Ui};
 use super::dialogs::{Dialog, buttons};
 use super::preferences::Preferences;
 use super::studio::{Departure, Studio};
+use crate::parallel::spawn;
 use crate::scene::import::Foreign;
 use crate::scene::{Change, Scene};
 use crate::sim::checkpoint;
@@ -51,7 +52,7 @@ impl Watch {
                 last = now;
             }
         };
-        drop(std::thread::Builder::new().name("watch".to_owned()).spawn(poll));
+        drop(spawn("watch", poll));
         Self { has_changed, _alive: alive }
     }
 }

@@ -14,38 +14,28 @@ use super::operators::{add, add_gradient, add_laplacian, advection, combine, div
 use crate::elliptic::{End, Separable};
 use crate::error::Result;
 use crate::grid::mesh::{Mesh, Place, Values, indices, row};
+use crate::named::named;
 use crate::parallel::{self, LANES, vectorized};
 use crate::vector::Point;
 
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Projection {
-    /// Backward Euler with no pressure in the first step: first order
-    #[strum(message = "Chorin")]
-    Chorin,
-    /// Crank–Nicolson with the old pressure: second order, but the pressure has a boundary layer
-    #[strum(message = "Bell–Colella–Glaz")]
-    BellColellaGlaz,
-    /// The same, with a pressure update that removes the boundary layer
-    #[strum(message = "Brown–Cortez–Minion")]
-    BrownCortezMinion,
-    /// No pressure in the first step, and a slip on the walls that the projection takes back
-    #[strum(message = "Kim–Moin")]
-    KimMoin,
-    /// The old pressure is used in the first step, and taken out again before the projection
-    #[strum(message = "Choi–Moin")]
-    ChoiMoin,
+named! {
+    Projection {
+        /// Backward Euler with no pressure in the first step: first order
+        #[strum(message = "Chorin")]
+        Chorin,
+        /// Crank–Nicolson with the old pressure: second order, but the pressure has a boundary layer
+        #[strum(message = "Bell–Colella–Glaz")]
+        BellColellaGlaz,
+        /// The same, with a pressure update that removes the boundary layer
+        #[strum(message = "Brown–Cortez–Minion")]
+        BrownCortezMinion,
+        /// No pressure in the first step, and a slip on the walls that the projection takes back
+        #[strum(message = "Kim–Moin")]
+        KimMoin,
+        /// The old pressure is used in the first step, and taken out again before the projection
+        #[strum(message = "Choi–Moin")]
+        ChoiMoin,
+    }
 }
 
 /// The choices that the general procedure leaves open.

@@ -19,52 +19,31 @@ use crate::body::Markers;
 use crate::body::watch::{Health, Watch};
 use crate::grid::Grid;
 use crate::kernel::{Coupling, Kernel, Scheme};
+use crate::named::named;
 use crate::vector::Point;
 
-/// Where the advecting velocity comes from.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Advection {
-    /// The mean of the nearest grid values
-    #[strum(message = "Average")]
-    Average,
-    /// The interpolant that moves the markers, as in Peskin's note
-    #[strum(message = "Interpolated")]
-    Interpolated,
+named! {
+    /// Where the advecting velocity comes from.
+    Advection {
+        /// The mean of the nearest grid values
+        #[strum(message = "Average")]
+        Average,
+        /// The interpolant that moves the markers, as in Peskin's note
+        #[strum(message = "Interpolated")]
+        Interpolated,
+    }
 }
 
-/// How advection is advanced in time. Viscosity is always Crank–Nicolson.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Stepper {
-    /// Adams–Bashforth: one fluid solve a step
-    #[strum(message = "AB2")]
-    Ab2,
-    /// The midpoint rule: two fluid solves a step
-    #[strum(message = "RK2")]
-    Rk2,
+named! {
+    /// How advection is advanced in time. Viscosity is always Crank–Nicolson.
+    Stepper {
+        /// Adams–Bashforth: one fluid solve a step
+        #[strum(message = "AB2")]
+        Ab2,
+        /// The midpoint rule: two fluid solves a step
+        #[strum(message = "RK2")]
+        Rk2,
+    }
 }
 
 /// The settings that may change between steps.

@@ -61,8 +61,7 @@ fn read_network(node: &Node, domain: &Domain) -> Read<(Network, Arc<Links>)> {
     }
     check_inside(node, domain, points.iter().copied())?;
     let links = links::read(node, points.len(), 2)?;
-    let period = [0, 1].map(|axis| if domain.is_periodic(axis) { domain.size[axis] } else { 0.0 });
-    let network = Network::new(points, &links, period, domain.h / 2.0);
+    let network = Network::new(points, &links, domain.periods(), domain.h / 2.0);
     match links.pores.iter().find(|pore| pore.stencil.is_none() && network.lone.binary_search(&pore.marker).is_ok()) {
         Some(pore) => Err(node.get("pores").fault(format!(
             "marker {} is on no spring or beam, so it has no normal. Link it, or give its row a stencil",

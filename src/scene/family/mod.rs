@@ -18,55 +18,45 @@ use super::setup::{Body, Method, Setup};
 use super::shape::Geometry;
 use super::view::{Plot, Quantity};
 use crate::kernel::{Kernel, Scheme};
+use crate::named::named;
 
-/// How bodies and fluid act on each other, in every family.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-    strum::EnumIter,
-    strum::EnumMessage,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum SchemeName {
-    /// Interpolates a vector potential and takes its curl, so the markers' velocity has no divergence
-    #[strum(message = "DFIB")]
-    Dfib,
-    /// Interpolates each component of the staggered velocity with the same kernel
-    #[strum(message = "IBMAC")]
-    Ibmac,
-    /// A B-spline along each component and the next lower one across it: local, and free of divergence
-    #[strum(message = "Composite")]
-    Composite,
-    /// The original method, with all of the velocity at the cell centres
-    #[strum(message = "Collocated")]
-    Collocated,
-    /// Collocated, with Peskin and Printz's divergence, which is tuned to the kernel
-    #[strum(message = "Modified")]
-    Modified,
-    /// A virtual force makes the fluid inside each solid move with it
-    #[strum(message = "Direct forcing")]
-    Forcing,
-    /// Gives each side of a curve its own solution, by a double layer that carries the jump
-    #[strum(message = "Layers")]
-    Layers,
-    /// The immersed boundary projection method: one condition holds on both sides of a curve
-    #[strum(message = "IBPM")]
-    Ibpm,
-    /// Samples each particle's blob of force on the grid, then projects it
-    #[strum(message = "Blob: grid")]
-    BlobGrid,
-    /// Sums each blob's exact projection over every cell
-    #[strum(message = "Blob: direct")]
-    BlobDirect,
-    /// Sums that only near each particle, and one Poisson solve does the rest
-    #[strum(message = "Blob: local")]
-    BlobLocal,
+named! {
+    /// How bodies and fluid act on each other, in every family.
+    SchemeName {
+        /// Interpolates a vector potential and takes its curl, so the markers' velocity has no divergence
+        #[strum(message = "DFIB")]
+        Dfib,
+        /// Interpolates each component of the staggered velocity with the same kernel
+        #[strum(message = "IBMAC")]
+        Ibmac,
+        /// A B-spline along each component and the next lower one across it: local, and free of divergence
+        #[strum(message = "Composite")]
+        Composite,
+        /// The original method, with all of the velocity at the cell centres
+        #[strum(message = "Collocated")]
+        Collocated,
+        /// Collocated, with Peskin and Printz's divergence, which is tuned to the kernel
+        #[strum(message = "Modified")]
+        Modified,
+        /// A virtual force makes the fluid inside each solid move with it
+        #[strum(message = "Direct forcing")]
+        Forcing,
+        /// Gives each side of a curve its own solution, by a double layer that carries the jump
+        #[strum(message = "Layers")]
+        Layers,
+        /// The immersed boundary projection method: one condition holds on both sides of a curve
+        #[strum(message = "IBPM")]
+        Ibpm,
+        /// Samples each particle's blob of force on the grid, then projects it
+        #[strum(message = "Blob: grid")]
+        BlobGrid,
+        /// Sums each blob's exact projection over every cell
+        #[strum(message = "Blob: direct")]
+        BlobDirect,
+        /// Sums that only near each particle, and one Poisson solve does the rest
+        #[strum(message = "Blob: local")]
+        BlobLocal,
+    }
 }
 
 impl SchemeName {

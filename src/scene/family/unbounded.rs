@@ -121,7 +121,7 @@ fn datum(node: &Node, mut points: impl Iterator<Item = Point<2>>) -> Read<Expr> 
     let expr = node.or(Expr::constant(0.0), |node| node.expr(VARIABLES))?;
     let flaw = expr.as_constant().is_none().then(|| points.find(|&[x, y]| !expr.at(&[x, y, 0.0]).is_finite()));
     flaw.flatten().map_or(Ok(expr), |point| {
-        Err(node.fault(format!("it is not finite at ({}). Make it finite there", point.map(number).join(", "))))
+        Err(node.fault(format!("it is not finite at {}. Make it finite there", crate::text::tuple(&point))))
     })
 }
 

@@ -131,8 +131,8 @@ impl Motion {
 pub(super) fn check_inside(node: &Node, domain: &Domain, points: impl IntoIterator<Item = Point<2>>) -> Read<()> {
     points.into_iter().find(|point| !domain.contains(point)).map_or(Ok(()), |point| {
         Err(node.fault(format!(
-            "the body reaches outside the domain, at ({}). Move it in, or make it smaller",
-            point.map(number).join(", ")
+            "the body reaches outside the domain, at {}. Move it in, or make it smaller",
+            crate::text::tuple(&point)
         )))
     })
 }
@@ -190,10 +190,8 @@ impl Elastic {
         if !corners.iter().any(|&corner| is_on_wall(domain, corner)) {
             return Err(node.fault("an elastic plate has to be clamped. Put one of its sides on a wall"));
         }
-        let bounds = [f64::min, f64::max]
-            .map(|pick| [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).fold(corners[0][axis], pick)));
         Ok(Self {
-            bounds,
+            bounds: crate::vector::bounds(corners),
             modulus: node.get("modulus").number()?,
             poisson: node.get("poisson").or_shown(0.48, Node::number)?,
         })

@@ -7,7 +7,6 @@ const FAILED_CELLS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!",
 const NO_VALUE: [&str; 7] = ["n/a", "na", "null", "none", "missing", "-", "?"];
 
 /// A line that is not blank.
-#[derive(Clone)]
 pub struct Line<'a> {
     /// Counted from 1.
     pub number: usize,

@@ -6,7 +6,7 @@ use crate::body::manifold::{Defect, Manifold};
 use crate::body::surface::normal;
 use crate::files::decode_data;
 use crate::scene::settings::MAX_MARKERS;
-use crate::text::number;
+use crate::text::tuple;
 use crate::vector::{Point, dot, sum};
 
 const MAX_TRIANGLES: usize = 2 * MAX_MARKERS;
@@ -51,8 +51,7 @@ pub fn read(bytes: &[u8]) -> Result<Manifold, Flaw> {
 }
 
 fn described(defect: &Defect) -> String {
-    let point = |point: &Point<3>| format!("({})", point.map(number).join(", "));
-    let edge = |[from, to]: &[Point<3>; 2]| format!("from {} to {}", point(from), point(to));
+    let edge = |[from, to]: &[Point<3>; 2]| format!("from {} to {}", tuple(from), tuple(to));
     match defect {
         Defect::Empty => "it has no faces. Export the surface as OBJ or STL".to_owned(),
         Defect::Open(count, ends) => format!(
@@ -65,7 +64,7 @@ fn described(defect: &Defect) -> String {
                 edge(ends)
             )
         }
-        Defect::Pinched(at) => format!("the mesh is non-manifold: two sheets touch at {}. Move them apart", point(at)),
+        Defect::Pinched(at) => format!("the mesh is non-manifold: two sheets touch at {}. Move them apart", tuple(at)),
         Defect::OneSided => "the mesh has only one side, and so no inside. Remove its twist".to_owned(),
         Defect::Flat => "a piece of the mesh encloses no volume. Remove it, or give it a thickness".to_owned(),
     }

@@ -14,7 +14,7 @@ use toml::Value;
 use super::Scene;
 use super::attachments::Attachments;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, has_ending};
 use crate::text::number;
 use crate::vector::{bounds, resized, sub};
 
@@ -39,8 +39,7 @@ impl Flaw {
     }
 
     pub fn of(&self, path: &Path) -> Error {
-        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
-        Error::Input(format!("{}{line}: {}", path.display(), self.message))
+        Error::at(path.display(), self.line, &self.message)
     }
 }
 
@@ -50,10 +49,6 @@ pub enum Foreign {
     Case,
     Curve,
     Mesh,
-}
-
-pub(super) fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
 impl Foreign {

@@ -115,11 +115,7 @@ impl<const D: usize> Dragging<D> {
     /// The largest velocity component on the grid; not a number if any is not.
     fn peak_velocity(&self) -> f64 {
         let velocity = &self.solver.borrow().fluid.velocity;
-        if velocity[0][0].is_finite() {
-            velocity.iter().flatten().fold(0.0, |peak, value| value.abs().max(peak))
-        } else {
-            f64::NAN
-        }
+        if velocity[0][0].is_finite() { vector::peak(velocity.iter().flatten().copied()) } else { f64::NAN }
     }
 
     fn move_tracers(&mut self, dt: f64) {
@@ -198,7 +194,7 @@ impl<const D: usize> Engine for Dragging<D> {
         };
         Summary {
             max_velocity: self.peak_velocity(),
-            max_divergence: lattice.interior(&solver.fluid.divergence()).fold(0.0, |peak, value| value.abs().max(peak)),
+            max_divergence: vector::peak(lattice.interior(&solver.fluid.divergence())),
             kinetic_energy: mass / 2.0
                 * velocity.iter().flat_map(|part| lattice.interior(part)).map(|value| value * value).sum::<f64>(),
             momentum: velocity.iter().map(|part| mass * lattice.interior(part).sum::<f64>()).collect(),

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::{Frame, Intent, Session};
 use crate::error::{Error, Result};
+use crate::parallel::spawn;
 use crate::scene::config::Config;
 use crate::scene::view::View;
 use crate::scene::{Change, Scene};
@@ -133,8 +134,7 @@ impl Link {
             published: now,
             tally: (now, 0),
         };
-        let thread = std::thread::Builder::new().name("solver".to_owned()).spawn(move || worker.run(&inbox));
-        thread.map_err(|cause| Error::System(format!("cannot start the solver's thread: {cause}")))?;
+        spawn("solver", move || worker.run(&inbox))?;
         Ok(Self { commands, news, sent: 0 })
     }
 

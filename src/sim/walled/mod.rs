@@ -304,7 +304,7 @@ impl Engine for Projecting {
         };
         Summary {
             max_velocity,
-            max_divergence: solver.divergence().fold(0.0, |peak, value| value.abs().max(peak)),
+            max_divergence: vector::peak(solver.divergence()),
             kinetic_energy,
             momentum: momentum.to_vec(),
             bodies: match &solver.stream {

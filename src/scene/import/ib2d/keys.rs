@@ -7,8 +7,8 @@ use super::structure::Part;
 use crate::scene::import::Flaw;
 
 pub const GRAVITY: [&str; 2] = ["x_gravity_vec_comp", "y_gravity_vec_comp"];
-const SETTINGS: [&str; 12] =
-    ["mu", "rho", "Tfinal", "dt", "Nx", "Ny", "Lx", "Ly", "supp", "gravity", "string_name", "Restart_Flag"];
+const SETTINGS: [&str; 11] =
+    ["mu", "rho", "Tfinal", "dt", "Nx", "Ny", "Lx", "Ly", "supp", "string_name", "Restart_Flag"];
 /// Constants of the models that are refused.
 const IDLE: [&str; 6] = ["expansion_coeff", "kDiff", "advection", "source", "k_source", "c_inf"];
 

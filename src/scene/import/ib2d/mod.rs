@@ -1,6 +1,6 @@
 //! A case of Nicholas Battista's IB2d, as a scene with the same physics.
 
-pub(super) mod input;
+mod input;
 mod keys;
 pub(super) mod structure;
 mod translate;
@@ -11,9 +11,9 @@ use strum::IntoEnumIterator;
 
 use self::input::Input;
 use self::structure::{Part, Structure};
-use super::{Flaw, has_ending};
+use super::Flaw;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, has_ending};
 use crate::scene::Scene;
 use crate::scene::attachments::Attachments;
 

@@ -86,11 +86,7 @@ impl Structure {
     }
 }
 
-pub(in crate::scene::import) fn records(
-    part: Part,
-    text: &str,
-    mut note: impl FnMut(String),
-) -> Result<Vec<Record>, Flaw> {
+fn records(part: Part, text: &str, mut note: impl FnMut(String)) -> Result<Vec<Record>, Flaw> {
     let (markers, widths, wanted) = part.layout();
     let (most, mut numbers) = (if markers == 0 { MAX_MARKERS } else { MAX_LINKS }, Numbers::default());
     let mut lines = lines(text).filter(|line| !line.is_comment).skip_while(Line::is_title).peekable();
