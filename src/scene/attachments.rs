@@ -80,8 +80,13 @@ impl Attachments {
         Self(Arc::new(Shelf { folder: folder.to_owned(), ..Shelf::default() }))
     }
 
-    pub(super) fn made_from(self, sources: Vec<PathBuf>) -> Self {
-        Self(Arc::new(Shelf { folder: self.0.folder.clone(), sources, files: self.files().clone().into() }))
+    /// Those of a scene that is made from `sources`, and has no file of its own.
+    pub(super) fn of_import(folder: &Path, sources: Vec<PathBuf>) -> Self {
+        Self(Arc::new(Shelf { folder: folder.to_owned(), sources, ..Shelf::default() }))
+    }
+
+    pub fn is_import(&self) -> bool {
+        !self.0.sources.is_empty()
     }
 
     /// Takes `contents` for the files of those names, without reading them.

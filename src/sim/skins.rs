@@ -13,7 +13,6 @@ use crate::scene::config::Transition;
 use crate::scene::family::Role;
 use crate::scene::family::membrane::Skin;
 use crate::scene::setup::{Body, Domain, Scatter, Setup};
-use crate::scene::shape::Geometry;
 use crate::text::number;
 use crate::vector::{self, Point, resized};
 
@@ -22,7 +21,8 @@ pub struct Skins(Vec<Origin>);
 
 struct Origin {
     markers: Arc<[Point<3>]>,
-    volume: f64,
+    /// A network without a loop has none.
+    volume: Option<f64>,
     smooth_volume: f64,
     /// How its tracers are joined, and the volume inside them.
     tracers: Option<(Topology, f64)>,
@@ -45,7 +45,7 @@ fn build<const D: usize>((body, skin): (&Body, &Skin)) -> (Membrane<D>, Origin) 
     let (shell, tracers): (Shell<D>, _) = body.geometry.build();
     let origin = Origin {
         markers: in_space(&shell.points).into(),
-        volume: shell.topology.signed_volume(&shell.points),
+        volume: (!body.is_open()).then(|| shell.topology.signed_volume(&shell.points)),
         smooth_volume: smooth_volume(&shell.topology, &shell.points),
         tracers: tracers.as_ref().map(|shell| (shell.topology.clone(), smooth_volume(&shell.topology, &shell.points))),
     };
@@ -73,9 +73,13 @@ fn loops<const D: usize>(body: &Membrane<D>) -> Vec<LoopSummary> {
 }
 
 impl Origin {
-    /// The change of the whole area or volume, if there was any.
-    fn volume_change<const D: usize>(&self, body: &Membrane<D>) -> Option<f64> {
-        (self.volume != 0.0).then(|| change(body.topology.signed_volume(&body.positions), self.volume))
+    /// The whole area or volume now, and its change.
+    fn volume<const D: usize>(&self, body: &Membrane<D>) -> (Option<f64>, Option<f64>) {
+        let measure = |before: f64| {
+            let now = body.topology.signed_volume(&body.positions);
+            (now * before.signum(), change(now, before))
+        };
+        self.volume.map(measure).unzip()
     }
 
     /// The furthest that a marker of a network has moved.
@@ -156,15 +160,15 @@ impl Skins {
         Self(origins)
     }
 
-    pub fn check(&self, setup: &Setup) -> Result<()> {
-        let is_flat = |(origin, body): (&Origin, &Body)| {
-            !origin.volume.is_normal() && !matches!(body.geometry, Geometry::Network(_))
-        };
-        self.0.iter().zip(&setup.bodies).position(is_flat).map_or(Ok(()), |index| {
-            Err(Error::Input(format!(
-                "body.{index}: its markers enclose nothing. Check its shape, or use more markers"
-            )))
-        })
+    pub fn check(&self) -> Result<()> {
+        self.0.iter().position(|origin| origin.volume.is_some_and(|volume| !volume.is_normal())).map_or(
+            Ok(()),
+            |index| {
+                Err(Error::Input(format!(
+                    "body.{index}: its markers enclose nothing. Check its shape, or use more markers"
+                )))
+            },
+        )
     }
 
     /// Adds and removes membranes and tracers as `transition` does.
@@ -201,14 +205,13 @@ impl Skins {
         flow: Flow<D>,
     ) -> Vec<BodySummary> {
         let summary = |((body, origin), (_, skin)): ((&Membrane<D>, &Origin), (_, &Skin))| {
-            let (volume, is_curve) =
-                (body.topology.signed_volume(&body.positions), matches!(body.topology, Topology::Ring));
+            let ((volume, volume_change), is_curve) = (origin.volume(body), matches!(body.topology, Topology::Ring));
             let tracer_change = |(topology, before): &(Topology, f64)| {
                 change(smooth_volume(topology, &body.tracers.positions), *before)
             };
             BodySummary {
-                volume: (origin.volume != 0.0).then(|| volume * origin.volume.signum()),
-                volume_change: origin.volume_change(body),
+                volume,
+                volume_change,
                 loops: loops(body),
                 deflection: origin.deflection(body),
                 spline_volume_change: is_curve
@@ -256,7 +259,7 @@ impl Skins {
                     .map(|point| resized(point))
                     .collect(),
                 lines: Vec::new(),
-                volume_changes: volume_changes(origin.volume_change(body), &loops(body)),
+                volume_changes: volume_changes(origin.volume(body).1, &loops(body)),
             }
         }));
         let deflections = markers.bodies.iter().zip(&self.0).filter_map(|(body, origin)| origin.deflection(body));

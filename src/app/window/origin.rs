@@ -12,7 +12,6 @@ use super::dialogs::{Dialog, buttons};
 use super::preferences::Preferences;
 use super::studio::{Departure, Studio};
 use crate::parallel::spawn;
-use crate::scene::import::Foreign;
 use crate::scene::{Change, Scene};
 use crate::sim::checkpoint;
 use crate::sim::session::worker::Waker;
@@ -62,8 +61,17 @@ fn name(path: &Path) -> std::path::Display<'_> {
 }
 
 impl Studio {
-    /// Notes that the session is now that of `path` with `changes`, or was just saved there.
+    /// Notes that the session was just opened from `path` with `changes`.
     pub fn adopt(&mut self, path: &Path, changes: &[Change]) {
+        self.attach(path, changes, !self.run.frame.config().attachments.is_import());
+    }
+
+    /// Notes that it was just saved there.
+    pub fn adopt_saved(&mut self, path: &Path) {
+        self.attach(path, &[], true);
+    }
+
+    fn attach(&mut self, path: &Path, changes: &[Change], can_save: bool) {
         if !Scene::is_on_disk(path) {
             return;
         }
@@ -71,7 +79,7 @@ impl Studio {
         if !checkpoint::is_checkpoint(path) {
             let own = path.is_file().then(|| path.to_owned());
             let paths = self.run.frame.config().attachments.paths().into_iter().filter(|path| path.exists()).chain(own);
-            let (watch, can_save) = (Watch::start(paths.collect(), self.wake.clone()), Foreign::of(path).is_none());
+            let watch = Watch::start(paths.collect(), self.wake.clone());
             self.origin = Some(Origin { path: path.to_owned(), changes: changes.to_vec(), can_save, watch });
         }
     }

@@ -39,14 +39,16 @@ impl Run {
         })
     }
 
-    /// Takes in the newest frame, hands on the other reports, and says whether another session has opened.
-    pub fn take_news(&mut self, mut receive: impl FnMut(Report)) -> bool {
-        let (news, mut has_opened) = (self.link.take(), false);
+    /// Takes in the newest frame, and hands on the other reports.
+    /// If another session has opened, it gives the last frame and view of the one before.
+    pub fn take_news(&mut self, mut receive: impl FnMut(Report)) -> Option<(Arc<Frame>, View)> {
+        let (news, mut before) = (self.link.take(), None);
         for report in news.reports {
             match report {
                 Report::Opened(frame) => {
+                    before.get_or_insert_with(|| (self.frame.clone(), self.view.clone()));
                     (self.view, self.frame) = (frame.config().view.clone(), frame.into());
-                    (self.told, self.speed, self.playback.is_playing, has_opened) = (None, USUAL_SPEED, false, true);
+                    (self.told, self.speed, self.playback.is_playing) = (None, USUAL_SPEED, false);
                 }
                 other => receive(other),
             }
@@ -55,7 +57,7 @@ impl Run {
             self.view.follow(&self.frame.config().view, &frame.config().view);
             (self.frame, self.playback) = (Arc::new(frame), playback);
         }
-        has_opened
+        before
     }
 
     pub fn send(&mut self, command: Command) {

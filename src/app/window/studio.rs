@@ -136,9 +136,9 @@ impl Studio {
     }
 
     pub fn take_news(&mut self, stage: &mut Stage, recorder: &mut Recorder, is_ready: bool) {
-        let (mut reports, before) = (Vec::new(), (self.run.frame.clone(), self.run.view.clone()));
-        if self.run.take_news(|report| reports.push(report)) {
-            self.settle_in(before.0.config(), before.1);
+        let mut reports = Vec::new();
+        if let Some((frame, view)) = self.run.take_news(|report| reports.push(report)) {
+            self.settle_in(frame.config(), view);
             stage.clear();
         } else if is_ready && std::mem::take(&mut self.is_about_to_play) && self.run.frame.time == 0.0 {
             // A scene that ends where it starts, as a Poisson problem does, stays paused.
@@ -149,7 +149,7 @@ impl Studio {
                 Report::Saved { path, revision } => {
                     self.notice = Some(Notice::new(format!("Saved {}", path.display())));
                     self.saved_revision = revision;
-                    self.adopt(&path, &[]);
+                    self.adopt_saved(&path);
                     self.after_saving.take().into_iter().for_each(|departure| self.depart_regardless(departure));
                 }
                 Report::Scene(scene) => self.export(*scene),

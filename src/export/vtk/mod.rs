@@ -41,9 +41,10 @@ impl Series {
     pub fn add(&mut self, run: &Simulation) -> Result<()> {
         let time = run.time();
         // A run that went unstable has gone back to its last good state.
-        for (.., file) in self.files.split_off(self.files.partition_point(|&(_, was, _)| was <= time)) {
+        let undone = self.files.split_off(self.files.partition_point(|&(_, was, _)| was <= time));
+        if !undone.is_empty() {
             self.write_indices()?;
-            drop(std::fs::remove_file(self.folder.join(file)));
+            undone.iter().for_each(|(.., file)| drop(std::fs::remove_file(self.folder.join(file))));
         }
         if self.files.last().is_some_and(|&(_, was, _)| was == time) {
             return Ok(());

@@ -156,7 +156,7 @@ impl Body {
     }
 
     /// Whether it is a network without a loop, which has no area to lose.
-    fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         matches!(&self.geometry, Geometry::Network(network) if network.loops.is_empty())
     }
 

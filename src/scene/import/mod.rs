@@ -45,14 +45,14 @@ impl Flaw {
 
 /// A path that is no scene, but that a scene can be made of.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Foreign {
+pub(super) enum Foreign {
     Case,
     Curve,
     Mesh,
 }
 
 impl Foreign {
-    pub fn of(path: &Path) -> Option<Self> {
+    pub(super) fn of(path: &Path) -> Option<Self> {
         // A scene may be called anything, and an editor may have added `.txt`.
         let is_scene = || {
             files::read_text(path).is_ok_and(|text| {
@@ -85,7 +85,7 @@ impl Foreign {
 fn around(path: &Path, dimension: usize) -> Result<Scene> {
     let name = path.file_name().and_then(|name| name.to_str());
     let name = name.ok_or_else(|| Error::reading(path, "its name is not Unicode. Rename it"))?;
-    let attachments = Attachments::at(files::folder_of(path));
+    let attachments = Attachments::of_import(files::folder_of(path), vec![path.to_owned()]);
     let file = attachments.get(name)?;
     let [low, high] = if dimension == 2 {
         bounds(&file.curve()?).map(|corner| resized(&corner))

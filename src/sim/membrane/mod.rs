@@ -42,7 +42,7 @@ impl<const D: usize> Membranes<D> {
 
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::at_rest(setup, 0.0);
-        engine.skins.check(setup)?;
+        engine.skins.check()?;
         if setup.velocity.iter().any(|component| component.as_constant() != Some(0.0)) {
             initial_velocity(setup, |velocity| engine.solver.add_velocity(velocity))?;
         }

@@ -135,7 +135,7 @@ impl Projecting {
 
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::at_rest(setup, 0.0);
-        engine.skins.check(setup)?;
+        engine.skins.check()?;
         let (solver, world) = (&mut engine.solver, Given { setup, pivots: &engine.pivots });
         initial_velocity(setup, |velocity| solver.add_velocity(&world, 0.0, velocity))??;
         for (index, object) in solver.objects.iter_mut().enumerate() {

@@ -111,7 +111,7 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
     }
     let case = Case { input, structures, base, notes };
     let sources = case.structures.iter().map(|structure| structure.path.clone()).chain([path.clone()]);
-    let attachments = Attachments::at(folder).made_from(sources.collect());
+    let attachments = Attachments::of_import(folder, sources.collect());
     let scene = Scene::made_from(&path.display().to_string(), &case.to_toml(path)?, attachments)?;
     Ok(Imported { scene, notes: case.notes })
 }
