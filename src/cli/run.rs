@@ -70,8 +70,8 @@ impl Run {
             if let (Ok(()) | Err(Error::Unstable(_)), Some(path)) = (&outcome, &self.checkpoint) {
                 run.save_checkpoint(path)?;
             }
-            check_interruption(&run)?;
             if let Ok(()) | Err(Error::Unstable(_)) = outcome {
+                check_interruption(&run)?;
                 output::print(if self.json { format!("{:#}", json(&run)) } else { report(&title, &run.summary()) })?;
             }
             outcome
