@@ -5,11 +5,12 @@ pub mod interior;
 pub mod links;
 pub mod manifold;
 pub mod network;
+pub mod red_cell;
 pub mod remesh;
 pub mod rigid;
 pub mod surface;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod weld;
 
 use std::sync::Arc;

@@ -1,6 +1,7 @@
-//! Triangle meshes: the icosphere, subdivision, and the volume inside a mesh.
+//! Triangle meshes: the icosphere, subdivision, and the volume and proportions of what is inside a mesh.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 use super::Triangle;
 use crate::vector::{Point, Vector, cross, dot, mean, norm, resized, unit};
@@ -86,4 +87,36 @@ fn icosahedron() -> (Vec<Point<3>>, Vec<Triangle>) {
     let triangles =
         triples.filter(|&[a, b, c]| adjacent(a, b) && adjacent(b, c) && adjacent(c, a)).map(outward).collect();
     (points, triangles)
+}
+
+/// Taylor's deformation (L − B)/(L + B), where L and B are the longest and the shortest axis of the ellipsoid
+/// that has the same second moments as the inside of the mesh.
+pub fn taylor_deformation<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f64 {
+    let center: Point<3> = resized(mean(points));
+    let (mut volume, mut first, mut second) = (0.0, Vector::<3>::ZERO, [Vector::<3>::ZERO; 3]);
+    for triangle in triangles {
+        // The moments of the tetrahedron between the triangle and the centre.
+        let [a, b, c] = corners(points, triangle).map(|corner| corner - center);
+        let (part, sum) = (dot(a, cross(b, c)) / 6.0, a + b + c);
+        volume += part;
+        first += part / 4.0 * sum;
+        for (axis, row) in second.iter_mut().enumerate() {
+            *row += part / 20.0 * [a, b, c, sum].map(|point| point[axis] * point).into_iter().sum::<Point<3>>();
+        }
+    }
+    let centroid = first / volume;
+    let [least, greatest] =
+        extreme_eigenvalues([0, 1, 2].map(|axis| second[axis] / volume - centroid[axis] * centroid));
+    let (long, short) = (greatest.sqrt(), least.max(0.0).sqrt());
+    (long - short) / (long + short)
+}
+
+/// The least and the greatest of a symmetric matrix, by the trigonometric solution of its cubic.
+fn extreme_eigenvalues(rows: [Vector<3>; 3]) -> [f64; 2] {
+    let mean = (rows[0][0] + rows[1][1] + rows[2][2]) / 3.0;
+    let [a, b, c] = [0, 1, 2].map(|axis| rows[axis] - mean * Vector::along(axis));
+    let spread = ((dot(a, a) + dot(b, b) + dot(c, c)) / 6.0).sqrt();
+    let cosine = if spread > 0.0 { dot(a / spread, cross(b / spread, c / spread)) / 2.0 } else { 0.0 };
+    let angle = cosine.clamp(-1.0, 1.0).acos() / 3.0;
+    [angle + TAU / 3.0, angle].map(|angle| mean + 2.0 * spread * angle.cos())
 }

@@ -1,12 +1,11 @@
-//! Areas and volumes against exact ones, and forces against their energies.
+//! Areas, volumes and proportions against exact ones.
 
 use std::f64::consts::{PI, TAU};
 
 use super::*;
-use crate::immersed::membrane::Law;
-use crate::vector::{dot, norm};
+use crate::vector::{cross, dot, norm, unit};
 
-fn lobed(count: usize, amplitude: f64) -> Shell<2> {
+pub fn lobed(count: usize, amplitude: f64) -> Shell<2> {
     let point = |m: usize| {
         let s = TAU * m as f64 / count as f64;
         Vector([7.0, -3.0]) + (1.0 + amplitude * (3.0 * s).cos()) * Vector([s.cos(), s.sin()])
@@ -40,7 +39,11 @@ fn the_icosphere_has_the_published_counts_and_its_volume_converges_at_second_ord
 }
 
 /// Checks `gradient` against central differences of `measure` along a random direction.
-fn check_gradient<const D: usize>(points: &[Point<D>], gradient: &[Point<D>], measure: impl Fn(&[Point<D>]) -> f64) {
+pub fn check_gradient<const D: usize>(
+    points: &[Point<D>],
+    gradient: &[Point<D>],
+    measure: impl Fn(&[Point<D>]) -> f64,
+) {
     let mut random = fastrand::Rng::with_seed(4);
     let direction: Vec<Point<D>> = points.iter().map(|_| Vector::from_fn(|_| random.f64() - 0.5)).collect();
     let moved = |by: f64| points.iter().zip(&direction).map(|(&at, &along)| at + by * along).collect::<Vec<_>>();
@@ -50,17 +53,38 @@ fn check_gradient<const D: usize>(points: &[Point<D>], gradient: &[Point<D>], me
 }
 
 #[test]
-fn each_force_is_minus_the_gradient_of_its_energy_and_area_vectors_are_that_of_the_volume() {
+fn area_vectors_are_the_gradient_of_the_volume() {
     fn check<const D: usize>(Shell { points, topology }: Shell<D>) {
-        for law in [Law::Springs, Law::Tension] {
-            let mut forces = vec![Vector([1.0; D]); points.len()];
-            law.forces(1.7, &topology, &points, &mut forces);
-            check_gradient(&points, &forces, |points| -law.energy(1.7, &topology, points));
-            assert!(norm(crate::vector::sum(&forces)) < 1e-13);
-        }
         check_gradient(&points, &topology.area_vectors(&points), |points| topology.signed_volume(points).abs());
     }
     check(lobed(31, 0.3));
     check(Shell::<2>::ring(&lobed(31, 0.3).points.into_iter().rev().collect::<Vec<_>>()));
     check(Shell::<3>::ellipsoid(Vector([1.0, 2.0, 3.0]), Vector([1.0, 0.5, 1.5]), 2));
+}
+
+#[test]
+fn a_tilted_ellipsoid_has_the_taylor_deformation_of_its_axes() {
+    let ((points, triangles), long) = (surface::icosphere(1), unit(Vector([1.0, 2.0, 3.0])));
+    let short = unit(cross(long, Vector::along(0)));
+    let stretched =
+        |&at: &Point<3>| Vector([5.0; 3]) + at + 0.75 * dot(at, long) * long - 0.25 * dot(at, short) * short;
+    assert!(surface::taylor_deformation(&points, &triangles) < 1e-14);
+    assert!(
+        (surface::taylor_deformation(&points.iter().map(stretched).collect::<Vec<_>>(), &triangles) - 0.4).abs()
+            < 1e-13
+    );
+}
+
+#[test]
+fn a_red_cell_has_the_volume_and_area_of_a_human_one_and_even_triangles() {
+    // Evans and Fung give 94 µm³ and 135 µm² for a radius of 3.91 µm.
+    let ((points, triangles), axis) = (surface::icosphere(4), Vector([1.0, -2.0, 0.5]));
+    let points = red_cell::from_sphere(&points, axis);
+    let areas: Vec<_> = triangles.iter().map(|t| norm(surface::normal(surface::corners(&points, t))) / 2.0).collect();
+    let area: f64 = areas.iter().sum();
+    assert!((surface::volume(&points, &triangles) * 3.91f64.powi(3) / 94.0 - 1.0).abs() < 0.01);
+    assert!((area * 3.91f64.powi(2) / 135.0 - 1.0).abs() < 0.01);
+    assert!(((area / (4.0 * PI)).sqrt() - red_cell::EQUAL_SPHERE).abs() < 2e-3);
+    assert!(areas.iter().all(|part| (part * areas.len() as f64 / area - 1.0).abs() < 0.25));
+    assert!(points.iter().all(|&point| dot(point, unit(axis)).abs() < 0.33));
 }

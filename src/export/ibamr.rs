@@ -80,6 +80,7 @@ fn forces(
         (_, Topology::Network(_)) => gain = stiffness,
         _ if skin.stiffness.as_constant() == Some(0.0) => {}
         (Law::Tension, _) => omit("surface tension"),
+        (Law::Capsule, _) => omit("the law of a capsule"),
         (Law::Springs, Topology::Ring) => {
             curve::edges(markers).for_each(|ends| join(ends, per_edge(stiffness, markers), 0.0))
         }
@@ -121,6 +122,7 @@ fn forces(
         (skin.stiffness.as_constant().is_none(), "the change of its stiffness in time"),
         (springs.iter().any(|spring| spring.exponent != 1.0), "nonlinear springs"),
         (springs.iter().any(|spring| spring.damping != 0.0), "the damping of its springs"),
+        (skin.bending > 0.0, "its bending modulus"),
         (!beams.is_empty(), "torsional beams"),
         (weights.len() < masses.len(), "a second mass on a marker"),
         (!pores.is_empty(), "pores"),

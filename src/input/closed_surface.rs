@@ -6,7 +6,7 @@ use super::placement::Placement;
 use super::reader::{Node, Read};
 use super::setting::MAX_MARKERS;
 use crate::body::manifold::Manifold;
-use crate::body::{Shell, Topology, remesh, surface};
+use crate::body::{Shell, Topology, red_cell, remesh, surface};
 use crate::text::number;
 use crate::vector::{Point, peak, resized};
 
@@ -31,6 +31,11 @@ pub enum ClosedSurface {
     Ellipsoid {
         center: Point<3>,
         radii: Point<3>,
+    },
+    RedCell {
+        center: Point<3>,
+        radius: f64,
+        axis: Point<3>,
     },
     Mesh(Arc<Manifold>, Placement<3>),
     /// A mesh that the scene lists. Unless it is refined, its points are the markers, in their order.
@@ -92,13 +97,14 @@ impl ClosedSurface {
         match self {
             // The edges of an icosahedron on a sphere are about 1.2 radii long.
             Self::Ellipsoid { radii, .. } => 1.2 * radii.iter().sum::<f64>() / 3.0,
+            Self::RedCell { radius, .. } => 1.2 * red_cell::EQUAL_SPHERE * radius,
             Self::Mesh(mesh, placement) | Self::Listed(mesh, placement) => placement.factor * mesh.mean_edge(),
         }
     }
 
     pub fn count_after(&self, refinements: usize) -> f64 {
         match self {
-            Self::Ellipsoid { .. } => 10.0 * 4f64.powf(refinements as f64) + 2.0,
+            Self::Ellipsoid { .. } | Self::RedCell { .. } => 10.0 * 4f64.powf(refinements as f64) + 2.0,
             Self::Mesh(mesh, _) | Self::Listed(mesh, _) => mesh.count_after(refinements),
         }
     }
@@ -107,6 +113,12 @@ impl ClosedSurface {
     pub fn build<const D: usize>(&self, refinements: usize) -> Shell<D> {
         match self {
             Self::Ellipsoid { center, radii } => Shell::ellipsoid(*center, *radii, refinements),
+            Self::RedCell { center, radius, axis } => {
+                let (points, triangles) = surface::icosphere(refinements);
+                let points =
+                    red_cell::from_sphere(&points, *axis).into_iter().map(|at| resized(*center + *radius * at));
+                Shell { points: points.collect(), topology: Topology::Mesh(triangles.into()) }
+            }
             Self::Listed(mesh, placement) if refinements == 0 => Shell {
                 points: mesh.points.iter().map(|&point| resized(placement.of(point))).collect(),
                 topology: Topology::Mesh(mesh.triangles.clone().into()),

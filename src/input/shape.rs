@@ -26,13 +26,14 @@ pub enum ShapeName {
     Network,
     Sphere,
     Ellipsoid,
+    RedCell,
     Mesh,
     Cloud,
 }
 
 impl ShapeName {
     fn dimension(self) -> usize {
-        if matches!(self, Self::Sphere | Self::Ellipsoid | Self::Mesh) { 3 } else { 2 }
+        if matches!(self, Self::Sphere | Self::Ellipsoid | Self::RedCell | Self::Mesh) { 3 } else { 2 }
     }
 
     fn keys(self) -> &'static [&'static str] {
@@ -47,6 +48,7 @@ impl ShapeName {
             Self::Mesh => &["points", "triangles", "file", "center", "scale", "refinements", "remesh"],
             Self::Cloud => &[],
             Self::Sphere => &["center", "radius", "refinements"],
+            Self::RedCell => &["center", "radius", "axis", "refinements"],
             Self::Ellipsoid => &["center", "radii", "refinements"],
         }
     }
@@ -71,6 +73,7 @@ impl ShapeName {
             "center",
             "radius",
             "radii",
+            "axis",
             "size",
             "x",
             "y",
@@ -165,6 +168,14 @@ impl Geometry {
             ShapeName::Sphere | ShapeName::Ellipsoid => {
                 let (center, radii) = ellipsoid()?;
                 return Self::surface(node, ClosedSurface::Ellipsoid { center, radii }, spacing, domain.h);
+            }
+            ShapeName::RedCell => {
+                let (center, Vector([radius, ..])) = ellipsoid()?;
+                let axis = node.get("axis").or(Vector::along(2), |axis| axis.point(3))?;
+                if !norm(axis).is_normal() {
+                    return Err(node.get("axis").fault("this has no direction. Give one, such as [1, 0, 0]"));
+                }
+                return Self::surface(node, ClosedSurface::RedCell { center, radius, axis }, spacing, domain.h);
             }
             ShapeName::Mesh if node.get("points").exists() => {
                 return Self::surface(node, super::listed_mesh::read(node)?, spacing, domain.h);

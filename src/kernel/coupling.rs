@@ -35,6 +35,8 @@ pub struct Coupling<const D: usize> {
     pub node: Profile,
     /// The kernel on the cell centres, which is the one across it.
     pub centre: Profile,
+    /// Whether the potential that it reads is in Coulomb's gauge, on which only DFIB in 3D depends.
+    pub has_coulomb_gauge: bool,
     /// How many nodes the node and slope weights cover.
     pub(super) node_count: usize,
 }
@@ -62,7 +64,7 @@ impl<const D: usize> Coupling<D> {
         let across = kernel.lower_bspline().filter(|_| scheme == Scheme::Composite).unwrap_or(kernel);
         let (node, centre) = (Profile::new(kernel), Profile::new(across));
         let node_count = if scheme == Scheme::Dfib { node.width } else { centre.width + 1 };
-        Self { grid, scheme, kernel, node, centre, node_count }
+        Self { grid, scheme, kernel, node, centre, has_coulomb_gauge: true, node_count }
     }
 
     /// Fills in the weights of `point` that this scheme uses.

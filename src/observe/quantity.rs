@@ -148,6 +148,9 @@ named! {
         /// The size of a membrane's lobes, relative to its radius
         #[strum(message = "Mode amplitude")]
         ModeAmplitude,
+        /// How far each closed surface is from a sphere: (L − B)/(L + B), from its longest and shortest axes
+        #[strum(message = "Taylor deformation")]
+        TaylorDeformation,
         /// The fluid's kinetic energy and the membranes' elastic energy
         #[strum(message = "Energy")]
         Energy,

@@ -83,6 +83,9 @@ pub struct BodySummary {
     /// In 2D, the ε of r = R (1 + ε cos ps), where p is the body's `mode`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mode_amplitude: Option<f64>,
+    /// In 3D, Taylor's (L − B)/(L + B), from the longest and shortest axes of the ellipsoid with a membrane's inertia.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub taylor_deformation: Option<f64>,
     /// Each closed loop of springs in a network.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub loops: Vec<LoopSummary>,

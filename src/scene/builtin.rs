@@ -22,6 +22,8 @@ pub static BUILT_IN: &[(&str, &str)] = scenes![
     "sphere",
     "peskin",
     "peskin-3d",
+    "capsule",
+    "red-cell",
     "channel",
     "cavity",
     "cavity-membrane",

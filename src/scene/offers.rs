@@ -76,6 +76,9 @@ impl Setup {
             BodyKind::Membrane if membranes().any(|body| matches!(body.geometry, Geometry::Network(_))) => {
                 &[AreaError, PeakVelocity, Deflection, Energy, Force]
             }
+            BodyKind::Membrane if self.domain.dimension == 3 => {
+                &[AreaError, PeakVelocity, TaylorDeformation, ModeAmplitude, Energy, Force]
+            }
             BodyKind::Membrane => &[AreaError, PeakVelocity, ModeAmplitude, Energy, Force],
             BodyKind::Plate => &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy],
             BodyKind::Solid => &[Drag, Lift, Moment, BodySpeed, PeakDivergence, PeakVelocity, Energy],

@@ -46,6 +46,15 @@ pub struct ProjectionSettings {
     pub spreading: Option<Spreading>,
 }
 
+/// Whether fluid may cross a side of a 3D box. DFIB's vector potential cannot hold such a flow.
+fn is_open_in_3d(domain: &Domain, velocities: &SideVelocities) -> bool {
+    let is_open = |(side, axis, end): (Side, usize, usize)| {
+        side == Side::Outflow
+            || velocities[axis][end].as_ref().is_some_and(|parts| parts[axis].as_constant() != Some(0.0))
+    };
+    domain.dimension == 3 && domain.sides().bounding().any(is_open)
+}
+
 /// The scheme of a scene that names none. `asks_for_projection` is whether its box or its keys need that solver.
 fn usual_scheme(bodies: &Node, domain: &Domain, asks_for_projection: bool) -> Read<SchemeName> {
     let kinds = bodies.each(stated_kind)?;
@@ -148,17 +157,13 @@ impl ProjectionSettings {
             *velocity = side.is_table().then(|| side.get("velocity").vector_field(domain.dimension)).transpose()?;
         }
         if let Some(membranes) = scheme.for_membranes() {
-            let is_open = |(side, axis, end): (Side, usize, usize)| {
-                side == Side::Outflow
-                    || side_velocities[axis][end].as_ref().is_some_and(|parts| parts[axis].as_constant() != Some(0.0))
-            };
             let refusal = if !membranes.is_staggered() {
                 Some(
                     "a collocated scheme needs the periodic solver. With walls, buoyancy or other kinds of body, use `ibmac`, `composite` or `dfib`",
                 )
             } else {
-                (domain.dimension == 3 && domain.sides().bounding().any(is_open)).then_some(
-                    "in 3D, no fluid may cross the sides around a membrane. Make them periodic, and drive the flow by fluid.force",
+                (scheme == SchemeName::Dfib && is_open_in_3d(domain, &side_velocities)).then_some(
+                    "in 3D, `dfib` needs sides that no fluid crosses. Use `composite`, which is also free of divergence",
                 )
             };
             refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(reason)))?;

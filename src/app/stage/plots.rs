@@ -133,6 +133,7 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
         Plot::Profile => pane.snapshot.planes.iter().take(1).map(|plane| (String::new(), profile(plane))).collect(),
         Plot::Moment => bodies(|body| body.moment),
         Plot::BodySpeed => bodies(|body| Some(vector::norm::<3>(resized(&body.velocity)))),
+        Plot::TaylorDeformation => bodies(|body| body.taylor_deformation),
         Plot::Deflection => bodies(|body| body.deflection),
         Plot::PeakDivergence => vec![named("", &|summary| Some(summary.max_divergence).filter(nonzero))],
         Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),

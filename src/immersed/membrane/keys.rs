@@ -6,13 +6,14 @@ use strum::VariantNames;
 
 use super::law::Law;
 use super::link_keys;
+use super::sliding::Sliding;
 use crate::body::links::Links;
 use crate::body::network::Network;
 use crate::input::domain::Domain;
 use crate::input::expr::{Expr, Variable};
 use crate::input::placement::listed_points;
 use crate::input::reader::{Node, Read};
-use crate::input::setting::Range::{Any, Choice, Count, NonNegative, Rows};
+use crate::input::setting::Range::{Any, Between, Choice, Count, NonNegative, Rows};
 use crate::input::setting::{MAX_PARCELS, Setting, fixed, live};
 use crate::input::shape::{Geometry, ShapeName};
 
@@ -21,7 +22,10 @@ pub const KEYS: &[Setting] = &[
     fixed("body.*.tracers", "Tracers per marker", Count(0, 1024), "Passive points on the membrane, which show its true area"),
     fixed("body.*.fill", "Parcels", Count(0, MAX_PARCELS), "The number of parcels of fluid that fill the membrane at the start; those that leak out are counted"),
     live("body.*.force", "Force law", Choice(Law::VARIANTS), "What makes the membrane taut"),
-    live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant or surface tension, or the factor on all links of a network; it may depend on t").symbol("κ"),
+    live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant, surface tension or shear modulus, or the factor on all links of a network; it may depend on t").symbol("κ"),
+    live("body.*.inflation", "Inflation", Between(0.0, 1.0), "How much longer each line of a capsule is at the start than without stress, as a fraction").symbol("α"),
+    live("body.*.bending", "Bending", NonNegative, "The modulus with which it resists bending away from its rest shape").symbol("B"),
+    live("body.*.sliding", "Sliding", Choice(Sliding::VARIANTS), "Whether the markers of a surface under tension slide along it to stay evenly spread"),
     live("body.*.mode", "Mode", Count(1, 1024), "The number of lobes whose amplitude is reported").symbol("p"),
     live("body.*.springs", "Springs", Rows, "Each row is [marker, marker, stiffness, rest length], and perhaps an exponent"),
     live("body.*.damped_springs", "Damped springs", Rows, "Each row is [marker, marker, stiffness, rest length, damping]"),
@@ -38,6 +42,11 @@ pub struct MembraneSettings {
     pub law: Law,
     /// A function of time.
     pub stiffness: Expr,
+    /// See [`RestShape`](super::capsule::RestShape).
+    pub inflation: f64,
+    /// The bending modulus of a surface.
+    pub bending: f64,
+    pub sliding: Sliding,
     /// The Fourier mode of the radius whose amplitude is reported.
     pub mode: usize,
     pub links: Arc<Links>,
@@ -52,7 +61,8 @@ pub fn has_own_key(node: &Node) -> bool {
 
 impl MembraneSettings {
     pub fn new(law: Law, stiffness: Expr) -> Self {
-        Self { law, stiffness, mode: 2, links: Arc::default(), fill: 0 }
+        let (links, sliding) = (Arc::default(), Sliding::WhenUneven);
+        Self { law, stiffness, inflation: 0.0, bending: 0.0, sliding, mode: 2, links, fill: 0 }
     }
 
     pub fn read(node: &Node, domain: &Domain) -> Read<(Geometry, Self)> {
@@ -73,6 +83,7 @@ impl MembraneSettings {
             _ => {
                 let geometry = Geometry::read(node, domain, None)?;
                 settings.law = node.get("force").or_shown(settings.law, Node::choice)?;
+                settings.read_material(node, domain.dimension)?;
                 settings.mode = node.get("mode").or(settings.mode, Node::count)?;
                 settings.links = link_keys::read(node, geometry.marker_count(), domain.dimension)?.into();
                 match &geometry {
@@ -88,6 +99,25 @@ impl MembraneSettings {
             return Err(node.get("fill").fault("this network has no closed loop of springs to fill. Remove it"));
         }
         Ok((geometry, settings))
+    }
+
+    /// A key of another law is accepted, so that a run can switch between laws, and has a control only under its own.
+    fn read_material(&mut self, node: &Node, dimension: usize) -> Read<()> {
+        let (inflation, sliding) = (node.get("inflation"), node.get("sliding"));
+        self.inflation = inflation.or(0.0, Node::number)?;
+        match self.law {
+            Law::Capsule => inflation.show_default(&0),
+            _ if self.inflation > 0.0 => inflation.warn("it acts only on a capsule. Set force = \"capsule\""),
+            _ => {}
+        }
+        if dimension == 3 {
+            self.bending = node.get("bending").or_shown(0.0, Node::number)?;
+            self.sliding = sliding.or(self.sliding, Node::choice)?;
+            if self.law == Law::Tension {
+                sliding.show_default(&self.sliding);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::capsule::RestShape;
 use crate::body::{Topology, curve, surface};
 use crate::named::named;
 use crate::vector::{Point, Vector, cross, dot, norm, resized, unit};
@@ -14,6 +15,9 @@ named! {
         /// Surface tension: an energy in proportion to length or area
         #[strum(message = "Surface tension")]
         Tension,
+        /// A neo-Hookean sheet, which resists shear and stretch from its starting shape
+        #[strum(message = "Capsule")]
+        Capsule,
     }
 }
 
@@ -23,7 +27,13 @@ pub fn per_edge(stiffness: f64, markers: usize) -> f64 {
 }
 
 impl Law {
-    pub fn energy<const D: usize>(self, stiffness: f64, topology: &Topology, points: &[Point<D>]) -> f64 {
+    pub fn energy<const D: usize>(
+        self,
+        stiffness: f64,
+        topology: &Topology,
+        rest: RestShape,
+        points: &[Point<D>],
+    ) -> f64 {
         let square = |(from, to): (usize, usize)| dot(points[to] - points[from], points[to] - points[from]);
         match (self, topology) {
             (Self::Springs, Topology::Ring) => {
@@ -37,6 +47,7 @@ impl Law {
                 stiffness / 2.0
                     * triangles.iter().map(|t| norm(surface::normal(surface::corners(points, t)))).sum::<f64>()
             }
+            (Self::Capsule, _) => rest.stretch(stiffness, topology, points, |_, _| ()),
             (_, Topology::Network(_)) => 0.0,
         }
     }
@@ -46,6 +57,7 @@ impl Law {
         self,
         stiffness: f64,
         topology: &Topology,
+        rest: RestShape,
         points: &[Point<D>],
         forces: &mut [Point<D>],
     ) {
@@ -76,6 +88,9 @@ impl Law {
                         forces[marker as usize] += resized(force);
                     }
                 }
+            }
+            (Self::Capsule, _) => {
+                _ = rest.stretch(stiffness, topology, points, |marker, force| forces[marker] += force)
             }
             (_, Topology::Network(_)) => {}
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::elastic::MeshTables;
 use super::grab::GrabSpring;
 use super::keys::MembraneSettings;
 use super::law::Law;
@@ -53,8 +54,9 @@ pub struct Membrane<const D: usize> {
     /// Where the parcels that started inside it were when they last moved.
     pub(super) parcels: Vec<Point<D>>,
     pub(super) initial: InitialShape,
+    pub(super) tables: MeshTables,
     /// At the start of the last step, and of the one before.
-    velocities: Vec<Vector<D>>,
+    pub(super) velocities: Vec<Vector<D>>,
     earlier_velocities: Vec<Vector<D>>,
     /// At the middle of the last step, with the weights and forces there.
     midpoints: Vec<Point<D>>,
@@ -102,7 +104,9 @@ impl<const D: usize> Markers<D> {
         let _lap = Phase::Forces.start();
         for body in &mut self.bodies {
             let gain = body.gain();
-            body.settings.law.forces(body.stiffness, &body.topology, &body.midpoints, &mut body.forces);
+            let mut forces = std::mem::take(&mut body.forces);
+            body.own_forces(&body.midpoints, &mut forces);
+            body.forces = forces;
             body.link_forces.step(gain, &body.topology, &body.midpoints, &body.velocities, &mut body.forces, dt);
         }
         if let Some(grab) = &mut self.grab {
@@ -292,6 +296,7 @@ impl<const D: usize> Membrane<D> {
             tracers: Tracers::new(tracers.map(|shell| shell.points).unwrap_or_default()),
             parcels: Vec::new(),
             initial,
+            tables: MeshTables::default(),
             velocities: zeros.clone(),
             earlier_velocities: zeros.clone(),
             midpoints: zeros.clone(),
@@ -304,14 +309,13 @@ impl<const D: usize> Membrane<D> {
     /// The elastic force on each marker if they stood at `positions`.
     pub fn forces_at(&self, positions: &[Point<D>]) -> Vec<Vector<D>> {
         let mut forces = vec![Vector::ZERO; positions.len()];
-        self.settings.law.forces(self.stiffness, &self.topology, positions, &mut forces);
+        self.own_forces(positions, &mut forces);
         self.link_forces.add_forces(self.gain(), positions, &self.velocities, &mut forces);
         forces
     }
 
     pub fn energy(&self) -> f64 {
-        self.settings.law.energy(self.stiffness, &self.topology, &self.positions)
-            + self.link_forces.energy(self.gain(), &self.positions)
+        self.own_energy() + self.link_forces.energy(self.gain(), &self.positions)
     }
 
     /// The factor on the stiffness of the links. A network has no law, so its stiffness serves as that factor.
@@ -320,6 +324,7 @@ impl<const D: usize> Membrane<D> {
     }
 
     fn predict_midpoints(&mut self, coupling: &Coupling<D>, flow: GridVelocity<D>, dt: f64) {
+        self.slide(dt);
         std::mem::swap(&mut self.velocities, &mut self.earlier_velocities);
         let share = share(&coupling.grid, self.positions.len());
         let jobs = self.positions.chunks(share).zip(self.velocities.chunks_mut(share));

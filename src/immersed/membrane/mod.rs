@@ -1,5 +1,8 @@
 //! Elastic curves, surfaces and networks, whose markers move with the fluid and push back on it.
 
+mod bending;
+mod capsule;
+mod elastic;
 mod grab;
 pub mod keys;
 mod law;
@@ -9,7 +12,11 @@ mod markers;
 mod parcels;
 mod picture;
 mod potential;
+mod sliding;
 mod stability;
+mod summed_potential;
+#[cfg(test)]
+mod tests;
 
 pub use self::law::{Law, per_edge};
 pub use self::markers::{MarkerState, Markers, Membrane};

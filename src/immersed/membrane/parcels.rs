@@ -29,6 +29,7 @@ pub(super) fn fill<const D: usize>(interior: &Interior, count: usize) -> Vec<Poi
 }
 
 /// The divergence-free interpolant that goes with a scheme: its own if it has one, or else that of DFIB with its kernel.
+/// Where the potential is in a gauge that DFIB cannot read, it is that of composite B-splines.
 struct FluidInterpolant<const D: usize> {
     coupling: Coupling<D>,
     is_collocated: bool,
@@ -39,6 +40,10 @@ impl<const D: usize> FluidInterpolant<D> {
         let kernel = if Scheme::Dfib.refuses(own.kernel).is_some() { Kernel::Bspline3 } else { own.kernel };
         let coupling = match own.scheme {
             Scheme::Dfib | Scheme::Composite => own.clone(),
+            _ if !own.has_coulomb_gauge => {
+                let is_bspline = Scheme::Composite.refuses(kernel).is_none();
+                Coupling::new(own.grid, Scheme::Composite, if is_bspline { kernel } else { Kernel::Bspline5 })
+            }
             _ => Coupling::new(own.grid, Scheme::Dfib, kernel),
         };
         Self { coupling, is_collocated: !own.scheme.is_staggered() }

@@ -79,6 +79,10 @@ impl<const D: usize> Membrane<D> {
             velocity: vector::mean(&coupling.velocities(flow, &self.positions)).to_vec(),
             elastic_energy: Some(self.energy()),
             mode_amplitude: is_curve.then(|| curve::mode_amplitude(&self.positions, self.settings.mode)),
+            taylor_deformation: match &self.topology {
+                Topology::Mesh(triangles) => Some(surface::taylor_deformation(&self.positions, triangles)),
+                _ => None,
+            },
             ..BodySummary::default()
         }
     }

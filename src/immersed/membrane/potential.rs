@@ -10,6 +10,7 @@ use ndarray::{ArrayViewMutD, Axis};
 
 use super::markers::Markers;
 use super::stability::Loads;
+use super::summed_potential::{AxialGauge, edges};
 use crate::elliptic::{End, Separable};
 use crate::fluid::{Fluid, Step};
 use crate::grid::axis::{GHOSTS, Staggering};
@@ -31,7 +32,9 @@ pub struct Potential<const D: usize> {
     source: Source<D>,
     /// The last force that was spread, or the divergence-free part of the velocity.
     field: [Values; D],
-    /// In 3D: a Poisson solver for each component of the potential, and room for one component.
+    /// In 3D: the gauge that spares the Poisson solves, or else a solver for each component of the potential;
+    /// and room for one component.
+    gauge: Option<AxialGauge>,
     solvers: Vec<Separable<D>>,
     component: Values,
 }
@@ -91,16 +94,25 @@ impl<const D: usize> Potential<D> {
         };
         let components = curl_planes::<D>().len();
         let solver = |component| Separable::new(mesh, Staggering::of_curl(component), [[End::Free; 2]; D]);
+        let gauge = AxialGauge::of(mesh).filter(|_| scheme != Scheme::Dfib);
+        let mut coupling = Coupling::new(grid, scheme, kernel);
+        coupling.has_coulomb_gauge = gauge.is_none();
         Self {
-            coupling: Coupling::new(grid, scheme, kernel),
+            coupling,
+            gauge,
             margins,
             values: Slabs::zeros(grid, components),
             mean: Vector::ZERO,
             source: Source::zeros(grid, components),
             field: mesh.vector_zeros(),
-            solvers: if D == 3 { (0..D).map(solver).collect() } else { Vec::new() },
+            solvers: if D == 3 && gauge.is_none() { (0..D).map(solver).collect() } else { Vec::new() },
             component: if D == 3 { mesh.zeros() } else { Values::new() },
         }
+    }
+
+    /// Whether the potential is a sum of the velocity, which then has to be free of divergence.
+    fn is_summed(&self) -> bool {
+        D == 2 || self.gauge.is_some()
     }
 
     pub fn flow(&self) -> GridVelocity<'_, D> {
@@ -119,7 +131,7 @@ impl<const D: usize> Potential<D> {
     /// Finds the potential of the fluid's velocity. Direct forcing leaves a divergence in that, which
     /// `is_forced` has removed first.
     pub fn follow(&mut self, fluid: &mut Fluid<D>, is_forced: bool) {
-        if is_forced && D == 2 {
+        if is_forced && self.is_summed() {
             self.field.clone_from(&fluid.velocity);
             fluid.project(&mut self.field);
             return self.follow_field(&fluid.mesh);
@@ -151,13 +163,41 @@ impl<const D: usize> Potential<D> {
     }
 
     fn integrate(&mut self, mesh: &Mesh<D>, velocity: &[Values; D]) {
-        if D == 2 {
-            self.sum_stream_function(mesh, velocity)
-        } else {
-            self.solve_for_potential(mesh, velocity)
+        match self.gauge {
+            Some(gauge) => {
+                self.mean = gauge.mean(mesh, velocity);
+                for component in gauge.components() {
+                    gauge.sum(mesh, velocity, component, &mut self.component);
+                    self.store(mesh, component, &edges(mesh, component));
+                }
+            }
+            None if D == 2 => self.sum_stream_function(mesh, velocity),
+            None => self.solve_for_potential(mesh, velocity),
         }
-        (0..self.values.components)
-            .for_each(|component| self.values.update(component, |a| reflect(mesh, component, a)));
+        for component in self.components() {
+            self.values.update(component, |a| reflect(mesh, component, a));
+        }
+    }
+
+    /// Those of the potential that may differ from zero.
+    fn components(&self) -> Vec<usize> {
+        self.gauge.map_or_else(|| (0..self.values.components).collect(), |gauge| gauge.components().into())
+    }
+
+    /// Copies a region of the one component that is at hand into the potential.
+    fn store(&mut self, mesh: &Mesh<D>, component: usize, region: &Region<D>) {
+        for (from, slab, row, column) in self.rows(mesh, region) {
+            self.values.row_mut(slab, component, row)[column..][..from.len()].copy_from_slice(&self.component[from]);
+        }
+    }
+
+    /// The adjoint of [`store`](Self::store), from the source that was spread.
+    fn fetch(&mut self, mesh: &Mesh<D>, component: usize, region: &Region<D>) {
+        self.component.fill(0.0);
+        for (to, slab, row, column) in self.rows(mesh, region) {
+            let length = to.len();
+            self.component[to].copy_from_slice(&self.source.values.row(slab, component, row)[column..][..length]);
+        }
     }
 
     /// The nodes of a 2D box along each axis, without those that repeat.
@@ -186,10 +226,7 @@ impl<const D: usize> Potential<D> {
         for component in 0..D {
             mesh.curl(velocity, component, &mut self.component);
             self.solvers[component].solve(0.0, 1.0, &mut self.component);
-            for (from, slab, row, column) in self.rows(mesh, &mesh.unknowns(Staggering::of_curl(component))) {
-                self.values.row_mut(slab, component, row)[column..][..from.len()]
-                    .copy_from_slice(&self.component[from]);
-            }
+            self.store(mesh, component, &mesh.unknowns(Staggering::of_curl(component)));
         }
     }
 
@@ -199,21 +236,28 @@ impl<const D: usize> Potential<D> {
         let (mesh, grid) = (&fluid.mesh, self.coupling.grid);
         self.source.values.values_mut().fill(0.0);
         self.coupling.spread(loads.iter().copied(), &mut self.source, grid.slabs_per_part());
-        (0..self.values.components)
-            .for_each(|component| self.source.values.update(component, |a| fold(mesh, component, a)));
-        self.field.iter_mut().for_each(|field| field.fill(0.0));
-        if D == 2 {
-            self.sum_force(mesh)
-        } else {
-            self.solve_for_force(mesh)
+        for component in self.components() {
+            self.source.values.update(component, |a| fold(mesh, component, a));
         }
-        // The adjoint of taking the mean. In 2D a uniform flow can change only where both axes are periodic.
-        for axis in (0..D).filter(|&axis| if D == 2 { mesh.is_periodic() } else { mesh.axes[axis].is_periodic }) {
+        self.field.iter_mut().for_each(|field| field.fill(0.0));
+        match self.gauge {
+            Some(gauge) => {
+                for component in gauge.components() {
+                    self.fetch(mesh, component, &edges(mesh, component));
+                    gauge.sum_force(mesh, component, &mut self.component, &mut self.field);
+                }
+            }
+            None if D == 2 => self.sum_force(mesh),
+            None => self.solve_for_force(mesh),
+        }
+        // The adjoint of taking the mean. A sum holds any uniform flow that can change, unless every axis is periodic.
+        let is_summed = self.is_summed();
+        for axis in (0..D).filter(|&axis| if is_summed { mesh.is_periodic() } else { mesh.axes[axis].is_periodic }) {
             let shift = self.source.mean[axis] * grid.volume() / mesh.grid().volume() - mean(mesh, &self.field, axis);
             mesh.rows(&mesh.faces(axis))
                 .for_each(|(_, row)| self.field[axis][row].iter_mut().for_each(|f| *f += shift));
         }
-        if D == 2 {
+        if is_summed {
             fluid.project(&mut self.field);
         }
     }
@@ -243,11 +287,7 @@ impl<const D: usize> Potential<D> {
     /// The adjoint of [`solve_for_potential`](Self::solve_for_potential).
     fn solve_for_force(&mut self, mesh: &Mesh<D>) {
         for component in 0..D {
-            self.component.fill(0.0);
-            for (to, slab, row, column) in self.rows(mesh, &mesh.unknowns(Staggering::of_curl(component))) {
-                let length = to.len();
-                self.component[to].copy_from_slice(&self.source.values.row(slab, component, row)[column..][..length]);
-            }
+            self.fetch(mesh, component, &mesh.unknowns(Staggering::of_curl(component)));
             self.solvers[component].solve(0.0, 1.0, &mut self.component);
             mesh.wrap(&mut self.component);
             mesh.add_curl_of_potential(1.0, &self.component, component, &mut self.field);
