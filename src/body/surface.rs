@@ -23,6 +23,18 @@ pub fn volume<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f6
     triangles.iter().map(|triangle| cone(corners(points, triangle))).sum::<f64>() / 6.0
 }
 
+/// The volume between the triangles and the smooth surface through their corners, which has these outward `normals`.
+/// That surface stands (n₂ − n₁)·(X₂ − X₁)/8 above the middle of an edge, and its mean height is that of the three middles.
+pub fn bulge<const D: usize>(points: &[Point<D>], triangles: &[Triangle], normals: &[Vector<D>]) -> f64 {
+    let normals: Vec<_> = normals.iter().map(|&normal| unit(normal)).collect();
+    let cap = |triangle: &Triangle| {
+        let (at, n) = (corners(points, triangle), corners(&normals, triangle));
+        let heights = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| dot(n[to] - n[from], at[to] - at[from]) / 8.0);
+        norm(normal(at)) / 2.0 * heights.iter().sum::<f64>() / 3.0
+    };
+    triangles.iter().map(cap).sum()
+}
+
 /// Each edge of a closed mesh once: its two triangles run along it in opposite directions.
 pub fn edges(triangles: &[Triangle]) -> impl Iterator<Item = (usize, usize)> {
     let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);

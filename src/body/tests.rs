@@ -88,3 +88,13 @@ fn a_red_cell_has_the_volume_and_area_of_a_human_one_and_even_triangles() {
     assert!(areas.iter().all(|part| (part * areas.len() as f64 / area - 1.0).abs() < 0.25));
     assert!(points.iter().all(|&point| dot(point, unit(axis)).abs() < 0.33));
 }
+
+#[test]
+fn with_its_bulge_the_volume_of_an_ellipsoid_converges_at_more_than_third_order() {
+    let error = |refinements| {
+        let Shell { points, topology } = Shell::<3>::ellipsoid(Vector::ZERO, Vector([1.0, 0.5, 1.5]), refinements);
+        let Topology::Mesh(triangles) = &topology else { unreachable!() };
+        PI - surface::volume(&points, triangles) - surface::bulge(&points, triangles, &topology.area_vectors(&points))
+    };
+    assert!(error(3) / error(4) > 8.0, "{} and {}", error(3), error(4));
+}

@@ -1,5 +1,6 @@
 //! The library as its users see it, and the command line.
 
+mod capsules;
 mod changes;
 mod checkpoints;
 mod command_line;

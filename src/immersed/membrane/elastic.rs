@@ -50,7 +50,7 @@ impl<const D: usize> Membrane<D> {
             let need = sliding::need(triangles, &self.initial.markers, &self.positions);
             if need > 0.0 {
                 let fans = self.tables.fans.get_or_init(|| Fans::new(self.positions.len(), triangles));
-                fans.slide(&mut self.positions, &self.velocities, need * dt);
+                fans.slide(&self.topology, &mut self.positions, &self.velocities, need * dt);
             }
         }
     }

@@ -1,11 +1,11 @@
 //! Keeping the mesh of a surface under tension even.
 //!
 //! Surface tension depends on the shape alone, so nothing stops a flow along the surface from winding its mesh up. For the
-//! same reason the markers are free to slide along it. The volume inside a mesh is linear in each marker's position, with
-//! the marker's area vector for its gradient. So markers that slide one at a time, each across that vector, keep the
-//! volume to round-off, and what a scheme loses is still its own leak.
+//! same reason the markers are free to slide along it. Sliding keeps the volume inside the smooth surface
+//! through the markers, so what a scheme loses is still its own leak. Keeping that of the flat triangles would not do: the
+//! flow changes how much they cut off, and a steady flow would add that error up without end.
 
-use crate::body::{Triangle, surface};
+use crate::body::{Topology, Triangle, surface};
 use crate::named::named;
 use crate::vector::{Point, Vector, dot, mean, norm, resized, unit};
 
@@ -51,7 +51,25 @@ impl Fans {
 
     /// Slides the markers for a time `dt`: against their `velocities` relative to the body, so that the mesh winds up no
     /// further, and each towards the centroid of its triangles. A body that moves as a whole is left alone.
-    pub fn slide<const D: usize>(&self, points: &mut [Point<D>], velocities: &[Vector<D>], dt: f64) {
+    pub fn slide<const D: usize>(
+        &self,
+        topology: &Topology,
+        points: &mut [Point<D>],
+        velocities: &[Vector<D>],
+        dt: f64,
+    ) {
+        let Topology::Mesh(triangles) = topology else { return };
+        let before = surface::bulge(points, triangles, &topology.area_vectors(points));
+        self.slide_each(points, velocities, dt);
+        let areas = topology.area_vectors(points);
+        let gain = surface::bulge(points, triangles, &areas) - before;
+        let height = gain / areas.iter().map(|&area| norm(area)).sum::<f64>();
+        points.iter_mut().zip(areas).for_each(|(point, area)| *point -= height * unit(area));
+    }
+
+    /// The volume inside the flat triangles is linear in each marker's position, with the marker's area vector for its
+    /// gradient. So markers that slide one at a time, each across that vector, keep that volume to round-off.
+    fn slide_each<const D: usize>(&self, points: &mut [Point<D>], velocities: &[Vector<D>], dt: f64) {
         let drift = mean(velocities);
         let speed = velocities.iter().map(|&velocity| norm(velocity - drift)).sum::<f64>() / points.len() as f64;
         for (marker, fan) in self.0.iter().enumerate() {

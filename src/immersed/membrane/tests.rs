@@ -5,9 +5,8 @@ use strum::IntoEnumIterator;
 use super::bending::Hinges;
 use super::capsule::RestShape;
 use super::law::Law;
-use super::sliding::Fans;
 use crate::body::tests::{check_gradient, lobed};
-use crate::body::{Shell, Topology, Triangle, surface};
+use crate::body::{Shell, Topology, Triangle};
 use crate::vector::{Point, Vector, in_space, norm, sum};
 
 fn ellipsoid() -> Shell<3> {
@@ -79,13 +78,4 @@ fn a_sheet_that_is_rolled_in_any_direction_has_the_energy_of_a_plate() {
         // The rim has no hinges, which leaves out up to one part in a hundred.
         assert!((energy / (3.0 * 4.0 / 2.0 * area) - 1.0).abs() < 0.011, "{energy}");
     }
-}
-
-#[test]
-fn sliding_keeps_the_volume_of_a_mesh() {
-    let Shell { points: start, topology: Topology::Mesh(triangles) } = ellipsoid() else { unreachable!() };
-    let mut points = start.clone();
-    Fans::new(points.len(), &triangles).slide(&mut points, &shaken(&start), 0.1);
-    assert!(points.iter().zip(&start).any(|(&now, &before)| norm(now - before) > 0.03));
-    assert!((surface::volume(&points, &triangles) / surface::volume(&start, &triangles) - 1.0).abs() < 1e-14);
 }
