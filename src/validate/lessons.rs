@@ -50,6 +50,10 @@ fn scalar(run: &Simulation) -> f64 {
     run.summary().probes[0].scalar.unwrap()
 }
 
+fn deformation(run: &Simulation) -> f64 {
+    run.summary().bodies[0].taylor_deformation.unwrap()
+}
+
 fn moment(run: &Simulation) -> f64 {
     run.summary().bodies[0].moment.unwrap()
 }
@@ -92,6 +96,15 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
         }
         "Area in motion" => vec![drift(&opened[0]), drift(&opened[1]), drift(&tried[0])],
         "A drop in a shear wave" => vec![loss(&opened[1]), loss(&opened[0])],
+        "A capsule between plates" => {
+            vec![deformation(&opened[1]), loss(&opened[0]), loss(&opened[1]), deformation(&tried[1])]
+        }
+        "A red cell in a duct" => {
+            // The flat disc is the furthest from a sphere.
+            assert!(deformation(&tried[0]) > deformation(&opened[0]));
+            let (summary, volume) = (opened[0].summary(), opened[0].config().setup.domain.size.iter().product::<f64>());
+            vec![summary.bodies[0].velocity[0] / (summary.momentum[0] / volume)]
+        }
         "Two halves of a step" => vec![opened[0].summary().max_divergence.max(tried[0].summary().max_divergence)],
         "The pressure at the wall" => {
             let at_wall = |run: &Simulation| run.summary().probes[0].pressure.unwrap().abs();
