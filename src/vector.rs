@@ -235,6 +235,14 @@ pub fn nearest_image<const D: usize>(offset: Vector<D>, period: Vector<D>) -> Ve
     })
 }
 
+/// Roberts' low-discrepancy sequence in the cube from −1 to 1. Every leading part of it is evenly spread.
+pub fn even_points<const D: usize>() -> impl Iterator<Item = Point<D>> {
+    // The root of x^(D + 1) = x + 1.
+    let root: f64 = if D == 2 { 1.324_717_957_244_746 } else { 1.220_744_084_605_759_6 };
+    let rates = Point::<D>::from_fn(|axis| root.powi(-1 - axis as i32));
+    (0u64..).map(move |n| Point::from_fn(|axis| 2.0 * (0.5 + n as f64 * rates[axis]).fract() - 1.0))
+}
+
 /// The largest magnitude among `values`. A NaN is passed over.
 pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |peak, value| value.abs().max(peak))

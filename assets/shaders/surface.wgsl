@@ -1,4 +1,5 @@
 // A surface in 3D, lit from the viewer's upper left. Its colours are those of its vertices.
+// It is cut away where both parts of its uv are positive.
 
 struct Finish {
     opacity: f32,
@@ -14,8 +15,11 @@ fn vertex(in: Vertex) -> Fragment {
 }
 
 @fragment
-fn fragment(in: Fragment) -> @location(0) vec4<f32> {
-    let normal = normalize(in.normal);
+fn fragment(in: Fragment, @builtin(front_facing) is_outer: bool) -> @location(0) vec4<f32> {
+    if all(in.uv > vec2(0.0)) {
+        discard;
+    }
+    let normal = normalize(select(-in.normal, in.normal, is_outer));
     let to_eye = normalize(camera.eye.xyz - in.position);
     let to_light = camera.to_light.xyz;
     let lit = pow(0.5 + 0.5 * dot(normal, to_light), 2.5);
@@ -24,5 +28,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     let shaded = in.color.rgb * (0.08 + 0.92 * lit + 0.3 * rim) + 0.35 * gleam;
     // A film is thicker where the eye grazes it.
     let alpha = finish.opacity + (1.0 - finish.opacity) * 0.8 * rim;
-    return vec4(mix(in.color.rgb + 0.04 * lit, shaded, finish.relief), alpha);
+    // The inside lies in shadow.
+    let light = select(1.0 - 0.7 * finish.relief, 1.0, is_outer);
+    return vec4(light * mix(in.color.rgb + 0.04 * lit, shaded, finish.relief), alpha);
 }

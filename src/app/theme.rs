@@ -90,6 +90,9 @@ static LIGHT: Palette = Palette {
     ],
 };
 
+/// Of a vortex surface, in either theme: where the vorticity points down an axis, across it, and up it.
+pub const VORTEX_COLOURS: [Color32; 3] = [rgb(0x3F9BF0), rgb(0xDCDDE4), rgb(0xF2683C)];
+
 impl Palette {
     pub fn hue(&self, index: usize) -> Color32 {
         self.hues[index % self.hues.len()]

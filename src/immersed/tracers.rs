@@ -7,7 +7,7 @@ use crate::input::domain::Domain;
 use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Count, Positive, Rows};
 use crate::input::setting::{MAX_TRACERS, Setting, live};
-use crate::vector::{self, Point, resized};
+use crate::vector::{self, Point, even_points, resized};
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[
@@ -59,14 +59,6 @@ impl Scatter {
         let inside = even_points().filter(|&point: &Point<D>| patch.is_none() || vector::norm(point) <= 1.0);
         inside.take(count).map(|point| Point::from_fn(|axis| center[axis] + reach[axis] * point[axis])).collect()
     }
-}
-
-/// Roberts' low-discrepancy sequence in the cube from −1 to 1. Every leading part of it is evenly spread.
-pub fn even_points<const D: usize>() -> impl Iterator<Item = Point<D>> {
-    // The root of x^(D + 1) = x + 1.
-    let root: f64 = if D == 2 { 1.324_717_957_244_746 } else { 1.220_744_084_605_759_6 };
-    let rates = Point::<D>::from_fn(|axis| root.powi(-1 - axis as i32));
-    (0u64..).map(move |n| Point::from_fn(|axis| 2.0 * (0.5 + n as f64 * rates[axis]).fract() - 1.0))
 }
 
 /// A velocity that can be read anywhere.

@@ -274,6 +274,11 @@ impl Domain {
         self.fine.map_or(Ok(()), |_| Err(node.fault(format!("{what} needs equal cells. Remove domain.fine"))))
     }
 
+    /// The point of the box that is nearest to `point`, whatever its sides.
+    pub fn clamped(&self, point: Point<3>) -> Point<3> {
+        Vector::from_fn(|axis| point[axis].clamp(self.ends(axis)[0], self.ends(axis)[1]))
+    }
+
     /// Whether `point` is in the box or on its edge. Along a periodic axis it always is.
     pub fn contains(&self, point: &[f64]) -> bool {
         let is_within =

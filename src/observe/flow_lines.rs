@@ -5,6 +5,7 @@ use ndarray::Array2;
 use super::fields::{FieldName, FieldSource};
 use super::slice::Slice;
 use super::snapshot::{Request, Snapshot};
+use super::streamlines::traced;
 use crate::grid::samples::{Samples, vector_at};
 use crate::vector::{Point, Vector};
 
@@ -29,6 +30,8 @@ pub fn draw(source: &dyn FieldSource, request: &Request, snapshot: &mut Snapshot
     }
     if request.streamlines && domain.dimension == 2 {
         snapshot.streamlines = streamlines(&velocity, &slices[0]);
+    } else if request.streamlines {
+        snapshot.streamlines_in_space = traced(&velocity, &domain, &slices, request.seeds, request.lines);
     }
 }
 

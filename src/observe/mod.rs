@@ -3,9 +3,12 @@
 pub mod fields;
 pub mod flow_lines;
 pub mod interpolant;
+pub mod isosurface;
 pub mod planes;
 pub mod quantity;
 pub mod slice;
 pub mod snapshot;
+pub mod streamlines;
 pub mod summary;
+pub mod vortices;
 pub mod warning;

@@ -104,9 +104,12 @@ named! {
         /// The velocity on the grid
         #[strum(message = "Velocity arrows")]
         Arrows,
-        /// In 2D: lines along which the fluid flows now
+        /// Lines along which the fluid flows now
         #[strum(message = "Streamlines")]
         Streamlines,
+        /// In 3D: surfaces around the places where the fluid turns fastest
+        #[strum(message = "Vortices")]
+        Vortices,
         /// The force on each marker
         #[strum(message = "Marker forces")]
         Forces,
@@ -119,7 +122,7 @@ named! {
         /// The recent path of each tracer
         #[strum(message = "Trails")]
         Trails,
-        /// In 3D: the edges of the domain
+        /// In 3D: the edges of the domain, and its walls
         #[strum(message = "Box")]
         Box,
     }
@@ -128,11 +131,7 @@ named! {
 impl Overlay {
     /// Whether it has anything to show in 2D, or else in 3D.
     pub fn shows_in(self, is_flat: bool) -> bool {
-        if is_flat {
-            !matches!(self, Self::Wireframe | Self::Box)
-        } else {
-            !matches!(self, Self::Streamlines | Self::Crossing)
-        }
+        if is_flat { !matches!(self, Self::Vortices | Self::Wireframe | Self::Box) } else { self != Self::Crossing }
     }
 }
 
@@ -208,5 +207,52 @@ named! {
         /// The speed at which fluid passes outwards through the membrane
         #[strum(message = "Crossing flow")]
         Crossing,
+    }
+}
+
+named! {
+    /// What a vortex surface is a level of.
+    Criterion {
+        /// Q = ½(|Ω|² − |S|²), by which rotation outweighs strain. It is zero in plain shear
+        #[strum(message = "Q-criterion")]
+        Q,
+        /// The length of the vorticity, which shows layers of shear too
+        #[strum(message = "Vorticity |ω|")]
+        Vorticity,
+    }
+}
+
+impl Criterion {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Q => "Q",
+            Self::Vorticity => "|ω|",
+        }
+    }
+}
+
+named! {
+    /// Where streamlines start in 3D.
+    #[derive(Default)]
+    Seeds {
+        /// Spread over the slices, or through the box if there are none
+        #[default]
+        #[strum(message = "On the slices")]
+        Slices,
+        /// Spread through the box
+        #[strum(message = "In the whole box")]
+        Box,
+    }
+}
+
+named! {
+    /// The axis that points up on the screen in 3D.
+    Upright {
+        /// As in 2D, so that `bottom` and `top` lie level
+        #[strum(message = "y")]
+        Y,
+        /// The x-y plane lies level
+        #[strum(message = "z")]
+        Z,
     }
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::quantity::{Plot, Quantity};
+use super::quantity::{Plot, Quantity, Seeds};
+use super::streamlines::Streamline;
+use super::vortices::{VortexPicture, VortexRequest};
 use crate::body::Topology;
 use crate::input::domain::Domain;
 use crate::vector::{Point, Vector, in_space};
@@ -20,6 +22,11 @@ pub struct Request {
     pub window: Option<[Point<2>; 2]>,
     pub arrows: bool,
     pub streamlines: bool,
+    /// In 3D, where streamlines start, and how many there are.
+    pub seeds: Seeds,
+    pub lines: usize,
+    /// In 3D. The panes of a session share a level, so its frame holds these and a lone run's snapshot does not.
+    pub vortices: Option<VortexRequest>,
     /// Whether each membrane's markers come with their velocities, which costs a good part of a step.
     pub velocities: bool,
     /// The most tracers to take from each group.
@@ -45,6 +52,8 @@ pub struct Snapshot {
     pub(crate) arrow_spacing: f64,
     /// In 2D, as separate segments.
     pub(crate) streamlines: Vec<[Point<3>; 2]>,
+    pub(crate) streamlines_in_space: Vec<Streamline>,
+    pub(crate) vortices: Option<VortexPicture>,
     pub(crate) bodies: Vec<BodyPicture>,
     pub(crate) clouds: Vec<CloudPicture>,
     /// The groups of tracers in the fluid.
@@ -152,6 +161,8 @@ impl Snapshot {
             arrows: Vec::new(),
             arrow_spacing: domain.h,
             streamlines: Vec::new(),
+            streamlines_in_space: Vec::new(),
+            vortices: None,
             bodies: Vec::new(),
             clouds: Vec::new(),
             tracers: Vec::new(),
@@ -216,6 +227,11 @@ impl BodyPicture {
 }
 
 impl Plane {
+    /// The axis that it lies across.
+    pub fn across(&self) -> usize {
+        3 - self.axes[0] - self.axes[1]
+    }
+
     pub fn position(&self, index: [usize; 2]) -> Point<3> {
         let mut position = self.first;
         for (axis, index) in self.axes.into_iter().zip(index) {

@@ -21,7 +21,7 @@ const PARTICLES: i64 = 200;
 /// What the window can add: each kind of body, and a solid that is free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::EnumMessage)]
 pub enum NewBody {
-    /// An elastic curve that the fluid carries
+    /// An elastic curve or surface that the fluid carries
     #[strum(message = "Membrane")]
     Membrane,
     /// A rigid body that stays where it is put
@@ -105,7 +105,9 @@ impl Config {
                 // A network has no force law, and its stiffness is a mere factor.
                 let model = |index| ["force", "stiffness"].map(|key| self.in_force(&format!("body.{index}.{key}")));
                 let model = setup.membranes(0.0).map(|body| model(body.index)).find(|[law, _]| law.is_some());
-                let stiffness = 0.05 * density * h.powi(3) / step.powi(2) / (0.2 * setup.domain.shortest_side());
+                // On a curve, the tension is the stiffness times the radius. On a surface it is about the stiffness itself.
+                let radius = if setup.domain.dimension == 2 { 0.2 * setup.domain.shortest_side() } else { 1.0 };
+                let stiffness = 0.05 * density * h.powi(3) / step.powi(2) / radius;
                 let [law, stiffness] = model.unwrap_or([None, Some(rounded(stiffness))]);
                 let keys = [("spacing", Some("h/2".into())), ("stiffness", stiffness), ("force", law)];
                 keys.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()

@@ -20,7 +20,7 @@ use crate::input::shape::ShapeName;
 use crate::kernel::Kernel;
 use crate::layers;
 use crate::layers::keys::Equation;
-use crate::observe::quantity::{Overlay, Plot, Quantity, Surface};
+use crate::observe::quantity::{Criterion, Overlay, Plot, Quantity, Seeds, Surface, Upright};
 use crate::spectral::{Advection, Stepper};
 use crate::text::suggest;
 
@@ -116,13 +116,21 @@ const PRESENTATION: &[Setting] = &[
     live("view.plots", "Plots", Choice(Plot::VARIANTS), "The plots below the panes"),
     live("view.center", "Centre", Any, "The point that the camera looks at"),
     live("view.zoom", "Zoom", Positive, "The magnification; at 1 the box fits the pane"),
-    live("view.azimuth", "Azimuth", Any, "In 3D: the camera's angle around the z axis, in degrees"),
-    live("view.elevation", "Elevation", Between(-89.0, 89.0), "In 3D: the camera's angle above the x-y plane, in degrees"),
+    live("view.up", "Upright axis", Choice(Upright::VARIANTS), "In 3D: the axis that points up on the screen"),
+    live("view.azimuth", "Azimuth", Any, "In 3D: the camera's angle around the upright axis, in degrees"),
+    live("view.elevation", "Elevation", Between(-89.0, 89.0), "In 3D: the camera's angle above the level plane, in degrees"),
     live("view.slices.x", "Slice across x", Between(0.0, 1.0), "In 3D: where a plane cuts the x axis, as a fraction of the box"),
     live("view.slices.y", "Slice across y", Between(0.0, 1.0), "In 3D: where a plane cuts the y axis, as a fraction of the box"),
     live("view.slices.z", "Slice across z", Between(0.0, 1.0), "In 3D: where a plane cuts the z axis, as a fraction of the box"),
+    live("view.slice_opacity", "Opacity", Between(0.0, 1.0), "In 3D: how much a slice hides where its field is zero"),
     live("view.surface", "Membrane colour", Choice(Surface::VARIANTS), "In 3D: what the membrane's colour shows"),
     live("view.opacity", "Opacity", Between(0.0, 1.0), "In 3D: how solid the membrane looks"),
+    live("view.cut", "Cut open", Between(0.0, 180.0), "In 3D: the angle of a wedge that is cut from each membrane towards the eye, in degrees"),
+    live("view.criterion", "Criterion", Choice(Criterion::VARIANTS), "In 3D: what a vortex surface is a level of"),
+    live("view.threshold", "Threshold", Between(0.001, 1.0), "In 3D: the level of the vortex surfaces, as a fraction of the peak in all panes"),
+    live("view.level", "Fixed level", Positive, "In 3D: the level of the vortex surfaces; without it they follow the peak"),
+    live("view.seeds", "Seeds", Choice(Seeds::VARIANTS), "In 3D: where streamlines start"),
+    live("view.lines", "Lines", Count(1, 200), "In 3D: the number of streamlines"),
     live("view.duration", "Duration", Positive, "The seconds that the whole run takes to play at speed 1"),
 
     live("caption.*.from", "From", NonNegative, "The simulated time at which a caption appears"),

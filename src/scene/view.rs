@@ -7,8 +7,9 @@ use toml::Value;
 use super::change::Change;
 use super::setup::Setup;
 use crate::input::reader::{Node, Read};
-use crate::observe::quantity::{Overlay, Plot, Quantity, Surface};
+use crate::observe::quantity::{Criterion, Overlay, Plot, Quantity, Seeds, Surface, Upright};
 use crate::observe::snapshot::Request;
+use crate::observe::vortices::VortexRequest;
 use crate::vector::Point;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,12 +20,22 @@ pub struct View {
     pub plots: Vec<Plot>,
     pub center: Point<3>,
     pub zoom: f64,
+    pub up: Upright,
     pub azimuth: f64,
     pub elevation: f64,
     /// For each axis, where a plane cuts it, as a fraction of the box.
     pub slices: [Option<f64>; 3],
+    pub slice_opacity: f64,
     pub surface: Surface,
     pub opacity: f64,
+    /// The angle of the wedge that is cut from each membrane, in degrees.
+    pub cut: f64,
+    pub criterion: Criterion,
+    pub threshold: f64,
+    pub level: Option<f64>,
+    pub seeds: Seeds,
+    /// The number of streamlines in 3D.
+    pub lines: usize,
     pub duration: f64,
 }
 
@@ -36,7 +47,7 @@ pub struct Caption {
     pub text: String,
 }
 
-const AXES: [&str; 3] = ["x", "y", "z"];
+pub const AXES: [&str; 3] = ["x", "y", "z"];
 
 impl View {
     pub(super) fn read(node: &Node, setup: &Setup) -> Read<Self> {
@@ -58,11 +69,19 @@ impl View {
             plots: node.get("plots").or(plots.into_iter().take(2).collect(), |list| list.each(Node::choice))?,
             center: node.get("center").or(domain.center(), |center| center.point(domain.dimension))?,
             zoom: node.get("zoom").or(1.0, Node::number)?,
+            up: node.get("up").or(Upright::Z, Node::choice)?,
             azimuth: node.get("azimuth").or(-60.0, Node::number)?,
             elevation: node.get("elevation").or(25.0, Node::number)?,
             slices: if node.get("slices").exists() { [x?, y?, z?] } else { [None, None, Some(0.5)] },
+            slice_opacity: node.get("slice_opacity").or(0.4, Node::number)?,
             surface: node.get("surface").or(Surface::Plain, Node::choice)?,
             opacity: node.get("opacity").or(1.0, Node::number)?,
+            cut: node.get("cut").or(0.0, Node::number)?,
+            criterion: node.get("criterion").or(Criterion::Q, Node::choice)?,
+            threshold: node.get("threshold").or(0.1, Node::number)?,
+            level: node.get("level").optional(Node::number)?,
+            seeds: node.get("seeds").or(Seeds::Slices, Node::choice)?,
+            lines: node.get("lines").or(48, Node::count)?,
             duration: node.get("duration").or(20.0, Node::number)?,
         })
     }
@@ -75,7 +94,28 @@ impl View {
                 $(if *$part != old.$part { self.$part.clone_from($part) })*
             };
         }
-        each!(field, range, overlays, plots, center, zoom, azimuth, elevation, slices, surface, opacity, duration);
+        each!(
+            field,
+            range,
+            overlays,
+            plots,
+            center,
+            zoom,
+            up,
+            azimuth,
+            elevation,
+            slices,
+            slice_opacity,
+            surface,
+            opacity,
+            cut,
+            criterion,
+            threshold,
+            level,
+            seeds,
+            lines,
+            duration
+        );
     }
 
     /// The changes that turn `old` into this view.
@@ -87,7 +127,7 @@ impl View {
             .collect()
     }
 
-    fn entries(&self, dimension: usize) -> [(&'static str, Value); 12] {
+    fn entries(&self, dimension: usize) -> [(&'static str, Value); 20] {
         let or_unset = |value: Option<f64>| value.map_or(Value::Boolean(false), Value::Float);
         let slices = AXES.iter().zip(self.slices).map(|(&axis, at)| (axis.to_owned(), or_unset(at)));
         [
@@ -97,11 +137,19 @@ impl View {
             ("plots", self.plots.iter().map(Plot::to_string).collect::<Vec<_>>().into()),
             ("center", self.center[..dimension].to_vec().into()),
             ("zoom", self.zoom.into()),
+            ("up", self.up.to_string().into()),
             ("azimuth", self.azimuth.into()),
             ("elevation", self.elevation.into()),
             ("slices", Value::Table(slices.collect())),
+            ("slice_opacity", self.slice_opacity.into()),
             ("surface", self.surface.to_string().into()),
             ("opacity", self.opacity.into()),
+            ("cut", self.cut.into()),
+            ("criterion", self.criterion.to_string().into()),
+            ("threshold", self.threshold.into()),
+            ("level", or_unset(self.level)),
+            ("seeds", self.seeds.to_string().into()),
+            ("lines", (self.lines as i64).into()),
             ("duration", self.duration.into()),
         ]
     }
@@ -120,12 +168,20 @@ impl Caption {
 impl Request {
     /// What `view` shows.
     pub fn of(view: &View) -> Self {
+        let View { criterion, threshold, level, .. } = *view;
         Self {
             field: Some(view.field),
             slices: view.slices,
             window: None,
             arrows: view.overlays.contains(&Overlay::Arrows),
             streamlines: view.overlays.contains(&Overlay::Streamlines),
+            seeds: view.seeds,
+            lines: view.lines,
+            vortices: view.overlays.contains(&Overlay::Vortices).then_some(VortexRequest {
+                criterion,
+                threshold,
+                level,
+            }),
             velocities: view.surface == Surface::NormalVelocity,
             tracers: if view.overlays.contains(&Overlay::Tracers) { usize::MAX } else { 0 },
             parcels: view.overlays.contains(&Overlay::Parcels),

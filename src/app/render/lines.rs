@@ -1,51 +1,48 @@
-//! The lines and dots of a 3D pane, as one mesh for `lines.wgsl`.
+//! The lines and dots of a 3D pane, other than those of its walls.
 
 use std::f32::consts::TAU;
 
 use bevy::math::DVec3;
-use bevy::prelude::*;
 use egui::Color32;
 
 use super::materials::linear;
-use super::meshes::Mesh;
+use super::pen::Pen;
+use super::surfaces::Wedge;
 use crate::app::stage::PaneContents;
-use crate::app::stage::camera::{Camera, shift_into_box};
-use crate::app::theme::Palette;
+use crate::app::stage::camera::shift_into_box;
 use crate::body::{Topology, Triangle};
 use crate::input::domain::Domain;
 use crate::observe::quantity::Overlay;
-use crate::observe::snapshot::BodyPicture;
+use crate::observe::snapshot::{BodyPicture, Look};
+use crate::observe::streamlines::Streamline;
 use crate::sim::Snapshot;
 use crate::vector::{self, Point};
 
 /// The most force arrows on one body.
 const MOST_FORCES: usize = 642;
 
-struct Pen<'a> {
-    mesh: Mesh,
-    camera: &'a Camera,
-    palette: &'a Palette,
-    pixels_per_point: f32,
-}
-
-pub fn drawing(contents: &PaneContents, index: usize) -> Mesh {
-    let (pane, palette) = (&contents.frame.panes[index], contents.field.theme.palette());
+pub fn draw(pen: &mut Pen, contents: &PaneContents, index: usize) {
+    let (pane, palette, camera) = (&contents.frame.panes[index], pen.palette, pen.camera);
     let (snapshot, shows) = (&pane.snapshot, |overlay| contents.view.overlays.contains(&overlay));
-    let (domain, camera) = (&snapshot.domain, &contents.cameras[index]);
-    let mut pen = Pen { mesh: Mesh::default(), camera, palette, pixels_per_point: contents.pixels_per_point };
+    let domain = &snapshot.domain;
     if shows(Overlay::Box) {
         pen.frame(domain);
     }
     pen.slices(snapshot, shows(Overlay::Grid));
     for &(at, flow) in &snapshot.arrows {
-        pen.arrow(at.into(), contents.gains.velocity * snapshot.arrow_spacing * DVec3::from(flow));
+        pen.arrow(at.into(), contents.gains.velocity * snapshot.arrow_spacing * DVec3::from(flow), 1.0, palette.text);
     }
+    snapshot.streamlines_in_space.iter().for_each(|line| pen.streamline(line, contents.gains.streamline, domain));
     for (tracer, &point) in snapshot.tracers.iter().flatten().enumerate() {
         let (shift, colour) = (shift_into_box(domain, point), palette.text.lerp_to_gamma(palette.well, 0.2));
         let mut last = (DVec3::from(point) + shift, 1.6);
         pen.dot(last.0, 1.4, colour);
         for (place, rest) in contents.trails.of(index, tracer).filter(|_| shows(Overlay::Trails)) {
             let next = (DVec3::from(place) + shift, 1.4 * rest);
+            // A tracer that leaves by an outflow comes in again on the far side.
+            if (next.0 - last.0).abs().cmpgt(DVec3::from(domain.size) / 3.0).any() {
+                break;
+            }
             pen.stroke([last, next], palette.well.lerp_to_gamma(colour, 0.3 + 0.5 * rest));
             last = next;
         }
@@ -54,27 +51,46 @@ pub fn drawing(contents: &PaneContents, index: usize) -> Mesh {
         let Topology::Mesh(triangles) = &body.topology else { continue };
         let (shift, hue) = (shift_into_box(domain, vector::mean(&body.markers)), palette.hue(pane.method.hue));
         let placed = |point: &Point<3>| DVec3::from(*point) + shift;
-        if shows(Overlay::Start) {
+        let wedge = Wedge::of(body, camera, contents.view.cut);
+        let is_kept = |point: &Point<3>| wedge.depth(*point) <= 0.0;
+        if shows(Overlay::Membrane) && contents.view.cut > 0.0 {
+            let points: Vec<_> = body.markers.iter().map(placed).collect();
+            let depths: Vec<_> = body.markers.iter().map(|&marker| wedge.depth(marker)).collect();
+            let colour = hue.lerp_to_gamma(palette.text, 0.5);
+            contour(&points, triangles, &depths).for_each(|piece| pen.line(piece, 2.4, colour));
+        }
+        if shows(Overlay::Start) && (body.look == Look::Membrane || body.start[..] != body.markers[..]) {
             pen.start(body, triangles, domain);
         }
         if shows(Overlay::Wireframe) {
             let is_on_surface = shows(Overlay::Membrane) && contents.surface.is_none();
             let colour = if is_on_surface { hue.lerp_to_gamma(Color32::BLACK, 0.65) } else { hue };
             for [from, to] in triangles.iter().flat_map(edges).filter(|[from, to]| from < to) {
-                pen.line([from, to].map(|end| placed(&body.markers[end])), 0.8, colour);
+                let ends = [&body.markers[from], &body.markers[to]];
+                if ends.into_iter().all(is_kept) {
+                    pen.line(ends.map(placed), 0.8, colour);
+                }
             }
         }
         if shows(Overlay::Markers) {
-            body.markers.iter().for_each(|marker| pen.dot(placed(marker), 1.6, hue.lerp_to_gamma(palette.text, 0.6)));
+            let colour = hue.lerp_to_gamma(palette.text, 0.6);
+            body.markers
+                .iter()
+                .filter(|marker| is_kept(marker))
+                .for_each(|marker| pen.dot(placed(marker), 1.6, colour));
         }
         if shows(Overlay::Forces) {
             let length = contents.gains.force * 0.08 * f64::from(camera.rect.height()) / camera.scale;
             let stride = body.markers.len().div_ceil(MOST_FORCES).max(1);
-            for ((marker, &force), &area) in body.markers.iter().zip(&body.forces).zip(&body.areas).step_by(stride) {
-                pen.arrow(placed(marker), length * DVec3::from(force) / DVec3::from(area).length());
+            let all = body.markers.iter().zip(&body.forces).zip(&body.areas).step_by(stride);
+            for ((marker, &force), &area) in all.filter(|((marker, _), _)| is_kept(marker)) {
+                pen.arrow(placed(marker), length * DVec3::from(force) / DVec3::from(area).length(), 1.0, palette.text);
             }
         }
-        body.tracers.iter().for_each(|tracer| pen.dot(placed(tracer), 1.1, palette.text));
+        body.tracers
+            .iter()
+            .filter(|tracer| is_kept(tracer))
+            .for_each(|tracer| pen.dot(placed(tracer), 1.1, palette.text));
     }
     for (at, colour) in contents.particles(index) {
         // The rim lies a little farther from the eye.
@@ -82,7 +98,7 @@ pub fn drawing(contents: &PaneContents, index: usize) -> Mesh {
         pen.dot(at, 2.4, colour);
     }
     // An opaque membrane hides the parcels that it holds.
-    if contents.view.opacity < 1.0 || !shows(Overlay::Membrane) {
+    if contents.view.opacity < 1.0 || contents.view.cut > 0.0 || !shows(Overlay::Membrane) {
         contents.parcels(index, false).for_each(|at| pen.dot(at, 1.0, palette.held));
     }
     for at in contents.parcels(index, true) {
@@ -90,10 +106,11 @@ pub fn drawing(contents: &PaneContents, index: usize) -> Mesh {
         let depth = (camera.center - at).dot(camera.back) / domain.shortest_side();
         pen.dot(at, 2.0, palette.escaped.lerp_to_gamma(palette.well, (0.2 + depth as f32).clamp(0.0, 0.6)));
     }
-    for &probe in &pane.config.setup.probes {
-        pen.dot(DVec3::from(probe) + shift_into_box(domain, probe), 4.0, palette.text);
+    if let Some([marker, target]) = snapshot.held {
+        let ends = [marker, target].map(|end| DVec3::from(end) + shift_into_box(domain, marker));
+        pen.line(ends, 1.5, palette.text);
+        ends.into_iter().for_each(|end| pen.dot(end, 4.0, palette.text));
     }
-    pen.mesh
 }
 
 fn edges(&[a, b, c]: &Triangle) -> [[usize; 2]; 3] {
@@ -101,33 +118,20 @@ fn edges(&[a, b, c]: &Triangle) -> [[usize; 2]; 3] {
 }
 
 impl Pen<'_> {
-    /// A line whose ends each have their own width, in points.
-    fn stroke(&mut self, [from, to]: [(DVec3, f32); 2], colour: Color32) {
-        let Some(direction) = (to.0 - from.0).try_normalize() else { return };
-        self.mesh.join(&[0, 1, 2, 0, 2, 3]);
-        for ((point, width), side) in [(from, -0.5), (from, 0.5), (to, 0.5), (to, -0.5)] {
-            let offset = Vec2::new(side * width * self.pixels_per_point, 0.0);
-            self.mesh.vertex(self.camera, point, direction.as_vec3(), offset, linear(colour));
-        }
-    }
-
-    fn line(&mut self, ends: [DVec3; 2], width: f32, colour: Color32) {
-        self.stroke(ends.map(|end| (end, width)), colour);
-    }
-
-    fn dot(&mut self, point: DVec3, radius: f32, colour: Color32) {
-        self.mesh.join(&[0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 5]);
-        for corner in 0..6u8 {
-            let offset = Vec2::from_angle(TAU * f32::from(corner) / 6.0) * radius * self.pixels_per_point;
-            self.mesh.vertex(self.camera, point, Vec3::ZERO, offset, linear(colour));
-        }
-    }
-
-    fn arrow(&mut self, tail: DVec3, stride: DVec3) {
-        let (neck, length) = (tail + 0.6 * stride, (stride.length() * self.camera.scale) as f32);
-        if length > 2.0 {
-            self.line([tail, neck], 1.0, self.palette.text);
-            self.stroke([(neck, (0.35 * length).min(5.0)), (tail + stride, 0.0)], self.palette.text);
+    /// It is wider and brighter where the flow is faster, and dimmer where it is farther. `gain` scales the peak speed to one.
+    fn streamline(&mut self, line: &Streamline, gain: f64, domain: &Domain) {
+        let (camera, [faint, bright]) = (self.camera, [self.palette.well, self.palette.text].map(linear));
+        let reach = DVec3::from(domain.size).dot(camera.back.abs());
+        let styled = |&(at, speed): &(Point<3>, f64)| {
+            let strength = (gain * speed).min(1.0).sqrt() as f32;
+            let nearness = (0.65 + (DVec3::from(at) - camera.center).dot(camera.back) / reach).clamp(0.2, 1.0) as f32;
+            (DVec3::from(at), 1.9 * strength, faint.lerp(bright, nearness * (0.25 + 0.75 * strength)))
+        };
+        let points: Vec<_> = line.points.iter().map(styled).collect();
+        self.curve(&points);
+        if let [(at, width, colour), (next, ..), ..] = points[line.seed..] {
+            let tip = at + f64::from(5.0 * width) / camera.scale * (next - at).normalize_or_zero();
+            self.curve(&[(at, 4.0 * width, colour), (tip, 0.0, colour)]);
         }
     }
 
@@ -166,7 +170,7 @@ impl Pen<'_> {
         let normals =
             body.topology.area_vectors(&body.start[..]).into_iter().map(|area| DVec3::from(area).normalize_or_zero());
         let facing: Vec<_> = normals.zip(&points).map(|(normal, &point)| normal.dot(camera.eye() - point)).collect();
-        let heights: Vec<_> = points.iter().map(|point| point.z - center.z - shift.z).collect();
+        let heights: Vec<_> = points.iter().map(|&point| camera.upright.dot(point - center - shift)).collect();
         let middle = camera.project(center + shift);
         // Moved along the line of sight, the outline looks the same and no slice through the body hides it.
         let reach = points.iter().map(|point| point.distance(center + shift)).fold(0.0, f64::max);

@@ -1,4 +1,4 @@
-//! The three ways to shade a mesh, and the numbers that their shaders in `assets/shaders` take.
+//! The ways to shade a mesh, and the numbers that their shaders in `assets/shaders` take.
 
 use bevy::prelude::*;
 use bytemuck::{Pod, Zeroable};
@@ -15,8 +15,12 @@ const NEAR: f32 = 0.1;
 pub enum Material {
     /// A scalar field in colour.
     Field(Box<Colouring>, Samples),
-    /// A lit surface. `relief` is how much light and shade it has.
-    Surface { opacity: f32, relief: f32 },
+    /// A lit, opaque surface. `relief` is how much light and shade it has.
+    Surface { relief: f32 },
+    /// The inner or the outer faces of one that can be seen through.
+    SeeThrough { opacity: f32, relief: f32, is_inner: bool },
+    /// Unlit faces, as opaque as their colours.
+    Tint,
     /// Lines and dots, which are moved by `lift` towards the eye.
     Lines { lift: f32 },
 }
@@ -31,6 +35,7 @@ pub struct Samples {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Colouring {
+    /// Each colour is multiplied by its opacity.
     ramp: [[f32; 4]; STOPS],
     scale: u32,
     top: f32,
@@ -53,14 +58,24 @@ pub fn linear(colour: egui::Color32) -> Vec4 {
 }
 
 impl Colouring {
-    pub fn new(legend: &Legend, is_periodic: bool) -> Self {
+    /// Where the field is zero it has the `opacity` given, and it is opaque from a third of the scale on.
+    /// Against the background, each colour is that of the bar.
+    pub fn new(legend: &Legend, is_periodic: bool, opacity: f32) -> Self {
         let (scale, decades) = match legend.scale {
             Scale::Signed => (0, 1),
             Scale::Magnitude => (1, 1),
             Scale::Log(decades) => (2, decades),
             Scale::SignedLog(decades) => (3, decades),
         };
-        let ramp = std::array::from_fn(|stop| linear(legend.colour(stop as f64 / (STOPS - 1) as f64)).into());
+        let (zero, background) = (legend.fraction(0.0), linear(legend.theme.palette().well).truncate());
+        let ramp = std::array::from_fn(|stop| {
+            let fraction = stop as f64 / (STOPS - 1) as f64;
+            let (colour, size) = (linear(legend.colour(fraction)).truncate(), (fraction - zero).abs() / (1.0 - zero));
+            // A colour that is darker than the background has to hide some of it.
+            let least = ((background - colour - 0.005) / background).max_element();
+            let alpha = (opacity + (1.0 - opacity) * 3.0 * size as f32).max(least).min(1.0);
+            (colour - (1.0 - alpha) * background).max(Vec3::ZERO).extend(alpha).into()
+        });
         Self { ramp, scale, top: legend.top as f32, decades: decades.into(), is_periodic: is_periodic.into() }
     }
 }

@@ -1,4 +1,4 @@
-//! Planes and membranes as meshes.
+//! Meshes, and those of the planes that show a field.
 //!
 //! Their coordinates are measured from the point that the camera looks at, in units of its
 //! distance, so that single precision serves whatever the scene's units and the zoom.
@@ -8,14 +8,9 @@ use bevy::prelude::*;
 use bytemuck::{Pod, Zeroable};
 use ndarray::s;
 
-use super::materials::{Samples, linear};
-use crate::app::Theme;
-use crate::app::stage::camera::{Camera, shift_into_box};
-use crate::app::stage::{PaneContents, surface_values};
-use crate::body::Topology;
-use crate::input::domain::Domain;
-use crate::observe::snapshot::Plane;
-use crate::vector;
+use super::materials::Samples;
+use crate::app::stage::camera::Camera;
+use crate::observe::snapshot::{Plane, Snapshot};
 use crate::vector::Point;
 
 /// The most samples along a side of a texture that every adapter takes.
@@ -31,7 +26,7 @@ pub struct Vertex {
     colour: [f32; 4],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Mesh {
     pub vertices: Vec<Vertex>,
     pub indices: Vec<u32>,
@@ -41,6 +36,12 @@ impl Mesh {
     pub fn vertex(&mut self, camera: &Camera, point: DVec3, normal: Vec3, uv: Vec2, colour: Vec4) {
         let position = ((point - camera.center) / camera.distance).as_vec3().into();
         self.vertices.push(Vertex { position, normal: normal.into(), uv: uv.into(), colour: colour.into() });
+    }
+
+    /// A face of one colour, for `lines.wgsl`.
+    pub fn quadrilateral(&mut self, camera: &Camera, corners: [DVec3; 4], colour: Vec4) {
+        self.join(&[0, 1, 2, 0, 2, 3]);
+        corners.into_iter().for_each(|corner| self.vertex(camera, corner, Vec3::ZERO, Vec2::ZERO, colour));
     }
 
     /// Joins the vertices that come next, counted from zero, in triangles.
@@ -62,43 +63,51 @@ pub fn samples(plane: &Plane) -> Samples {
     Samples { size: UVec2::new(values.ncols() as u32, values.nrows() as u32), values: values.iter().copied().collect() }
 }
 
-/// A rectangle that shows `plane` from both sides: the whole pane if it repeats in 2D, else its own extent.
-pub fn rectangle(plane: &Plane, domain: &Domain, camera: &Camera) -> Mesh {
-    let within = |point: Point<3>| DVec2::from(plane.axes.map(|axis| point[axis]));
-    let (first, counts) = (within(plane.first), DVec2::new(plane.values.nrows() as f64, plane.values.ncols() as f64));
-    let [low, high] = match (plane.is_periodic, domain.dimension) {
-        (true, 2) => camera.visible_region().map(|corner| DVec2::from(corner.0)),
-        (true, _) => [within(domain.origin), within(domain.origin) + within(domain.size)],
-        (false, _) => [first - plane.spacing / 2.0, first + (counts - 0.5) * plane.spacing],
+/// The rectangles in which a pane's planes are drawn, each with its plane, from the farthest to the nearest.
+pub fn rectangles<'a>(snapshot: &'a Snapshot, camera: &Camera) -> Vec<(&'a Plane, Mesh)> {
+    let (domain, eye) = (&snapshot.domain, camera.eye());
+    let within = |plane: &Plane, point: Point<3>| DVec2::from(plane.axes.map(|axis| point[axis]));
+    if domain.dimension == 2 {
+        let whole = |plane: &Plane| {
+            let (first, counts) = (within(plane, plane.first), [plane.values.nrows(), plane.values.ncols()]);
+            match plane.is_periodic {
+                true => camera.visible_region().map(|corner| DVec2::from(corner.0)),
+                false => [DVec2::ZERO, counts.map(|count| count as f64).into()]
+                    .map(|end| first + (end - 0.5) * plane.spacing),
+            }
+        };
+        return snapshot.planes.iter().map(|plane| (plane, rectangle(plane, whole(plane), camera))).collect();
+    }
+    // Slices can be seen through, so they are split where they cross. A piece is behind those that fewer slices hide.
+    let level =
+        |axis: usize| snapshot.planes.iter().find(|plane| plane.across() == axis).map(|plane| plane.first[axis]);
+    let spans = |axis: usize| {
+        let [low, high] = domain.ends(axis);
+        level(axis)
+            .map_or(vec![([low, high], false)], |at| vec![([low, at], eye[axis] > at), ([at, high], eye[axis] <= at)])
     };
-    let mut mesh = Mesh::default();
-    mesh.join(&[0, 1, 2, 0, 2, 3, 0, 2, 1, 0, 3, 2]);
+    let mut pieces = Vec::new();
+    for plane in &snapshot.planes {
+        for (across, is_behind) in spans(plane.axes[0]) {
+            for (up, is_also_behind) in spans(plane.axes[1]) {
+                let corners = [0, 1].map(|end| DVec2::new(across[end], up[end]));
+                pieces.push((u8::from(is_behind) + u8::from(is_also_behind), plane, rectangle(plane, corners, camera)));
+            }
+        }
+    }
+    pieces.sort_by_key(|&(hidden_by, ..)| std::cmp::Reverse(hidden_by));
+    pieces.into_iter().map(|(_, plane, mesh)| (plane, mesh)).collect()
+}
+
+/// The part of `plane` between two corners.
+fn rectangle(plane: &Plane, [low, high]: [DVec2; 2], camera: &Camera) -> Mesh {
+    let (first, mut mesh) = (DVec2::from(plane.axes.map(|axis| plane.first[axis])), Mesh::default());
+    mesh.join(&[0, 1, 2, 0, 2, 3]);
     for corner in [low, DVec2::new(high.x, low.y), high, DVec2::new(low.x, high.y)] {
         let mut point = DVec3::from(plane.first);
         (point[plane.axes[0]], point[plane.axes[1]]) = corner.into();
         let index = (corner - first) / plane.spacing / DVec2::from(strides(plane).map(|stride| stride as f64));
         mesh.vertex(camera, point, Vec3::Z, index.yx().as_vec2(), Vec4::ONE);
-    }
-    mesh
-}
-
-/// Every surface of a pane, each moved by whole boxes so that its centre is in the box.
-pub fn membranes(contents: &PaneContents, index: usize) -> Mesh {
-    let (pane, mut mesh) = (&contents.frame.panes[index], Mesh::default());
-    // The light theme's colours are made for text, and would be murky in shade.
-    let [own, bright] = [contents.field.theme, Theme::Dark].map(|theme| theme.palette().hue(pane.method.hue));
-    let plain = own.lerp_to_gamma(bright, 0.75);
-    for body in &pane.snapshot.bodies {
-        let Topology::Mesh(triangles) = &body.topology else { continue };
-        let shift = shift_into_box(&pane.snapshot.domain, vector::mean(&body.markers));
-        mesh.join(triangles.as_flattened());
-        for ((&point, &area), value) in
-            body.markers.iter().zip(&body.areas).zip(surface_values(body, contents.view.surface))
-        {
-            let colour = contents.surface.map_or(plain, |legend| legend.colour(legend.fraction(value)));
-            let normal = DVec3::from(area).normalize_or(DVec3::Z).as_vec3();
-            mesh.vertex(&contents.cameras[index], DVec3::from(point) + shift, normal, Vec2::ZERO, linear(colour));
-        }
     }
     mesh
 }

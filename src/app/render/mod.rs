@@ -5,7 +5,10 @@ mod lines;
 mod materials;
 mod meshes;
 mod passes;
+mod pen;
 pub mod readiness;
+mod surfaces;
+mod walls;
 
 use bevy::camera::RenderTarget;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
@@ -14,11 +17,14 @@ use bevy::render::render_resource::TextureUsages;
 use bevy_egui::{EguiContext, EguiContextSettings, EguiTextureHandle, EguiUserTextures};
 
 use self::materials::{CameraUniform, Colouring, Material, linear};
+use self::meshes::Mesh;
 use self::passes::{COLOUR_FORMAT, Pending, Picture};
+use self::pen::Pen;
 use self::readiness::Readiness;
 use super::stage::{PaneContents, Stage};
 use super::theme::install_fonts;
-use crate::observe::quantity::Overlay;
+use crate::observe::quantity::{Overlay, Surface};
+use crate::observe::snapshot::Look;
 use crate::sim::session::MAX_PANES;
 
 /// The systems that draw on a stage. Its pictures follow in the same frame.
@@ -73,25 +79,45 @@ fn picture(contents: &PaneContents, index: usize) -> Picture {
     let (camera, snapshot) = (&contents.cameras[index], &contents.frame.panes[index].snapshot);
     let (pixels, is_flat) = (camera.rect.size() * contents.pixels_per_point, contents.frame.is_flat());
     let size = Vec2::new(pixels.x, pixels.y).round().as_uvec2().max(UVec2::ONE);
-    let mut parts = Vec::new();
-    for plane in &snapshot.planes {
-        let material =
-            Material::Field(Colouring::new(&contents.field, plane.is_periodic).into(), meshes::samples(plane));
-        parts.push((meshes::rectangle(plane, &snapshot.domain, camera), material));
-    }
-    if !is_flat {
-        parts.push((
-            lines::drawing(contents, index),
-            Material::Lines { lift: (3.0 / camera.scale / camera.distance) as f32 },
-        ));
-    }
-    if !is_flat && contents.view.overlays.contains(&Overlay::Membrane) {
-        let (opacity, relief) = (contents.view.opacity as f32, if contents.surface.is_some() { 0.55 } else { 1.0 });
-        parts.push((meshes::membranes(contents, index), Material::Surface { opacity, relief }));
-    }
+    let opacity = if is_flat { 1.0 } else { contents.view.slice_opacity as f32 };
+    let planes = meshes::rectangles(snapshot, camera).into_iter().map(|(plane, mesh)| {
+        let colouring = Colouring::new(&contents.field, plane.is_periodic, opacity);
+        (mesh, Material::Field(colouring.into(), meshes::samples(plane)))
+    });
+    let mut parts = if is_flat { planes.collect() } else { parts_in_space(contents, index, planes) };
     parts.retain(|(mesh, _)| !mesh.indices.is_empty());
     let background = linear(contents.field.theme.palette().well);
     Picture { size, is_flat, background, camera: CameraUniform::new(camera, size), parts }
+}
+
+/// All that a 3D pane shows, with its `slices` in their place in the order of drawing.
+fn parts_in_space(
+    contents: &PaneContents,
+    index: usize,
+    slices: impl Iterator<Item = (Mesh, Material)>,
+) -> Vec<(Mesh, Material)> {
+    let (camera, shows) = (&contents.cameras[index], |overlay| contents.view.overlays.contains(&overlay));
+    let (palette, pixels_per_point) = (contents.field.theme.palette(), contents.pixels_per_point);
+    let mut pen = Pen { mesh: Mesh::default(), camera, palette, pixels_per_point };
+    lines::draw(&mut pen, contents, index);
+    let [far_walls, near_walls] = if shows(Overlay::Box) { walls::draw(&mut pen, contents, index) } else { default() };
+    let bodies = |look| if shows(Overlay::Membrane) { surfaces::bodies(contents, index, look) } else { default() };
+    let mut parts = vec![
+        (far_walls, Material::Tint),
+        (pen.mesh, Material::Lines { lift: (3.0 / camera.scale / camera.distance) as f32 }),
+        (surfaces::vortices(contents, index), Material::Surface { relief: 1.0 }),
+        (bodies(Look::Solid), Material::Surface { relief: 1.0 }),
+    ];
+    let (membranes, opacity) = (bodies(Look::Membrane), contents.view.opacity as f32);
+    let relief = if contents.view.surface == Surface::Plain { 1.0 } else { 0.55 };
+    if opacity < 1.0 {
+        parts.push((membranes.clone(), Material::SeeThrough { opacity, relief, is_inner: true }));
+        parts.extend(slices.chain([(membranes, Material::SeeThrough { opacity, relief, is_inner: false })]));
+    } else {
+        parts.extend([(membranes, Material::Surface { relief })].into_iter().chain(slices));
+    }
+    parts.push((near_walls, Material::Tint));
+    parts
 }
 
 /// An image keeps its picture for as long as its contents do not change.

@@ -26,7 +26,7 @@ pub struct Picture {
     pub is_flat: bool,
     pub background: Vec4,
     pub camera: CameraUniform,
-    /// In the order of drawing, so whatever is see-through comes last.
+    /// In the order of drawing, so whatever is see-through comes after what may lie behind it.
     pub parts: Vec<(Mesh, Material)>,
 }
 
@@ -45,7 +45,8 @@ enum Pipeline {
     FlatField,
     Field,
     Surface,
-    SeeThrough,
+    SeeThrough { is_inner: bool },
+    Tint,
     Lines,
 }
 
@@ -148,10 +149,11 @@ impl Cache {
                     let kind = if picture.is_flat { Pipeline::FlatField } else { Pipeline::Field };
                     (kind, bytemuck::bytes_of(&**colouring).to_vec(), Some(texture.create_view(&default())))
                 }
-                &Material::Surface { opacity, relief } => {
-                    let kind = if opacity < 1.0 { Pipeline::SeeThrough } else { Pipeline::Surface };
-                    (kind, numbers(opacity, relief), None)
+                &Material::Surface { relief } => (Pipeline::Surface, numbers(1.0, relief), None),
+                &Material::SeeThrough { opacity, relief, is_inner } => {
+                    (Pipeline::SeeThrough { is_inner }, numbers(opacity, relief), None)
                 }
+                Material::Tint => (Pipeline::Tint, numbers(0.0, 0.0), None),
                 &Material::Lines { lift } => (Pipeline::Lines, numbers(lift, 0.0), None),
             };
             let pipeline = self.pipelines.entry(kind).or_insert_with(|| kind.create(device));
@@ -179,8 +181,8 @@ impl Pipeline {
     fn create(self, device: &wgpu::Device) -> wgpu::RenderPipeline {
         let own = match self {
             Self::FlatField | Self::Field => include_str!("../../../assets/shaders/field.wgsl"),
-            Self::Surface | Self::SeeThrough => include_str!("../../../assets/shaders/surface.wgsl"),
-            Self::Lines => include_str!("../../../assets/shaders/lines.wgsl"),
+            Self::Surface | Self::SeeThrough { .. } => include_str!("../../../assets/shaders/surface.wgsl"),
+            Self::Lines | Self::Tint => include_str!("../../../assets/shaders/lines.wgsl"),
         };
         let source =
             wgpu::ShaderSource::Wgsl([include_str!("../../../assets/shaders/camera.wgsl"), own].concat().into());
@@ -190,7 +192,15 @@ impl Pipeline {
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4],
         };
-        let blend = (self == Self::SeeThrough).then_some(wgpu::BlendState::ALPHA_BLENDING);
+        let blend = match self {
+            Self::Field => Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            Self::SeeThrough { .. } | Self::Tint => Some(wgpu::BlendState::ALPHA_BLENDING),
+            Self::FlatField | Self::Surface | Self::Lines => None,
+        };
+        let cull_mode = match self {
+            Self::SeeThrough { is_inner } => Some(if is_inner { wgpu::Face::Front } else { wgpu::Face::Back }),
+            _ => None,
+        };
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: None,
             layout: None,
@@ -206,14 +216,11 @@ impl Pipeline {
                 compilation_options: default(),
                 targets: &[Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: default() })],
             }),
-            primitive: wgpu::PrimitiveState {
-                cull_mode: (self != Self::Lines).then_some(wgpu::Face::Back),
-                ..default()
-            },
+            primitive: wgpu::PrimitiveState { cull_mode, ..default() },
             // Depth falls from 1 at the near plane to 0 at infinity.
             depth_stencil: (self != Self::FlatField).then(|| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(self != Self::SeeThrough),
+                depth_write_enabled: Some(blend.is_none()),
                 depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
                 stencil: default(),
                 bias: default(),

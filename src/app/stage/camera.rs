@@ -4,6 +4,7 @@ use bevy::math::DVec3;
 use egui::{Pos2, Rect, Vec2, vec2};
 
 use crate::input::domain::Domain;
+use crate::observe::quantity::Upright;
 use crate::scene::view::View;
 use crate::vector::{Point, resized};
 
@@ -19,6 +20,8 @@ pub struct Camera {
     pub up: DVec3,
     /// From the centre towards the eye.
     pub back: DVec3,
+    /// The axis of the domain that stands upright.
+    pub upright: DVec3,
     pub distance: f64,
     /// Points on the screen for each unit of length, at the depth of the centre.
     pub scale: f64,
@@ -27,15 +30,27 @@ pub struct Camera {
 impl Camera {
     pub fn new(rect: Rect, view: &View, domain: &Domain) -> Self {
         let (size, room) = (DVec3::from(domain.size), rect.size());
+        // Two level axes and the upright one.
+        let [first, second, upright] =
+            if view.up == Upright::Y { [DVec3::X, DVec3::NEG_Z, DVec3::Y] } else { DVec3::AXES };
         let (right, back, fit) = if domain.dimension == 2 {
             (DVec3::X, DVec3::Z, (f64::from(room.x) / size.x).min(f64::from(room.y) / size.y))
         } else {
             let ((sin, cos), elevation) = (view.azimuth.to_radians().sin_cos(), view.elevation.to_radians());
-            let back = DVec3::new(cos, sin, 0.0) * elevation.cos() + DVec3::Z * elevation.sin();
-            (DVec3::new(-sin, cos, 0.0), back, f64::from(room.min_elem()) / size.length())
+            let back = (cos * first + sin * second) * elevation.cos() + upright * elevation.sin();
+            (cos * second - sin * first, back, f64::from(room.min_elem()) / size.length())
         };
         let (center, distance) = (view.center.into(), DISTANCE * size.length());
-        Self { rect, center, right, up: back.cross(right), back, distance, scale: fit * view.zoom.clamp(0.05, 1e4) }
+        Self {
+            rect,
+            center,
+            right,
+            up: back.cross(right),
+            back,
+            upright,
+            distance,
+            scale: fit * view.zoom.clamp(0.05, 1e4),
+        }
     }
 
     pub fn eye(&self) -> DVec3 {
@@ -62,6 +77,15 @@ impl Camera {
     /// The point at the depth of the centre that shows at `position`.
     pub fn unproject(&self, position: Pos2) -> DVec3 {
         self.center + self.displacement(position - self.rect.center())
+    }
+
+    /// Where the line of sight through `position` meets the plane through `point` with this `normal`, if it does ahead of the eye.
+    pub fn meeting(&self, position: Pos2, point: DVec3, normal: DVec3) -> Option<DVec3> {
+        let (eye, ray) = (self.eye(), self.unproject(position) - self.eye());
+        let reach = (point - eye).dot(normal) / ray.dot(normal);
+        let met = eye + reach * ray;
+        // The second term removes the round-off across the plane.
+        (reach > 0.0 && reach.is_finite()).then(|| met - (met - point).dot(normal) * normal)
     }
 
     /// In 2D, the lowest and highest corner of what is in sight.

@@ -1,10 +1,11 @@
-//! The many small points of a 2D pane: tracers with their trails, parcels and particles.
+//! The many small points of a 2D pane: tracers with their trails, parcels and particles. Also probes, in 3D too.
 
 use bevy::math::DVec3;
-use egui::{Color32, Mesh, Painter, Pos2, Shape, Stroke};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Shape, Stroke, vec2};
 
 use super::PaneContents;
 use super::camera::shift_into_box;
+use crate::app::theme::bold;
 use crate::observe::quantity::Overlay;
 
 /// The most tracers that get a trail.
@@ -78,5 +79,15 @@ pub fn particles(painter: &Painter, contents: &PaneContents, index: usize) {
     let (radius, rim) = (scaled(2.3, contents, index), Stroke::new(0.7, contents.field.theme.palette().well));
     for (at, colour) in contents.particles(index) {
         painter.circle(contents.cameras[index].project(at), radius, colour, rim);
+    }
+}
+
+pub fn probes(painter: &Painter, contents: &PaneContents, index: usize) {
+    let (pane, camera, palette) =
+        (&contents.frame.panes[index], &contents.cameras[index], contents.field.theme.palette());
+    for (index, &at) in pane.config.setup.probes.iter().enumerate() {
+        let at = camera.project(DVec3::from(at) + shift_into_box(&pane.snapshot.domain, at));
+        painter.circle(at, 4.0, palette.well, Stroke::new(1.8, palette.text));
+        painter.text(at + vec2(7.0, -1.0), Align2::LEFT_BOTTOM, format!("P{}", index + 1), bold(12.0), palette.text);
     }
 }

@@ -1,12 +1,12 @@
 //! What is drawn over the field of a 2D pane.
 
 use bevy::math::DVec3;
-use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2};
 
 use super::camera::{Camera, bounds, shift_into_box};
 use super::chart::thinned;
 use super::{Gains, PaneContents, dots};
-use crate::app::theme::{Palette, bold};
+use crate::app::theme::Palette;
 use crate::body::Topology;
 use crate::body::network::{Chain, Network};
 use crate::input::domain::Domain;
@@ -111,11 +111,7 @@ pub fn paint(painter: &Painter, contents: &PaneContents, index: usize) {
         painter.extend(ends.map(|end| Shape::circle_filled(end, 4.0, palette.text)));
     }
     canvas.dim_periodic_images();
-    for (index, &at) in pane.config.setup.probes.iter().enumerate() {
-        let at = canvas.camera.project(DVec3::from(at) + shift_into_box(canvas.domain, at));
-        painter.circle(at, 4.0, palette.well, Stroke::new(1.8, palette.text));
-        painter.text(at + vec2(7.0, -1.0), Align2::LEFT_BOTTOM, format!("P{}", index + 1), bold(12.0), palette.text);
-    }
+    dots::probes(painter, contents, index);
 }
 
 fn arrow(painter: &Painter, tail: Pos2, stride: Vec2, stroke: Stroke) {

@@ -11,6 +11,7 @@ pub mod legend;
 pub mod plots;
 mod titles;
 mod trails;
+mod vortices;
 
 use std::sync::Arc;
 
@@ -61,12 +62,13 @@ pub struct PaneContents {
     pub trails: Trails,
 }
 
-/// The factors that scale the largest velocity, force density and speed through a membrane to about one.
+/// The factors that scale the largest velocity, force density, speed through a membrane and speed along a streamline to about one.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Gains {
     pub velocity: f64,
     pub force: f64,
     pub crossing: f64,
+    pub streamline: f64,
 }
 
 impl PartialEq for PaneContents {
@@ -99,6 +101,7 @@ struct Memory {
     velocity: AutoRange,
     force: AutoRange,
     crossing: AutoRange,
+    streamline: AutoRange,
     trails: Trails,
 }
 
@@ -136,6 +139,9 @@ impl Stage {
             within.image(self.textures[index], picture, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
             if frame.is_flat() {
                 flat::paint(&within, &contents, index);
+            } else {
+                dots::probes(&within, &contents, index);
+                vortices::key(&within, picture, &contents, index);
             }
             within.rect_stroke(picture, 0, Stroke::new(1.0, palette.rule), StrokeKind::Inside);
             titles::title(&painter, title, frame, index, palette);
@@ -159,7 +165,7 @@ impl Stage {
         if self.memory.shown != Some((quantity, view.surface)) {
             self.memory = Memory { shown: Some((quantity, view.surface)), ..Memory::default() };
         }
-        let Memory { field, surface, slip, velocity, force, crossing, trails, .. } = &mut self.memory;
+        let Memory { field, surface, slip, velocity, force, crossing, streamline, trails, .. } = &mut self.memory;
         let follow = |range: &mut AutoRange, values: &mut dyn Iterator<Item = f64>| {
             range.follow(values.map(f64::abs).fold(0.0, f64::max), show.elapsed)
         };
@@ -198,6 +204,8 @@ impl Stage {
             .flat_map(|body| body.forces.iter().zip(&body.areas))
             .map(|(&force, &area)| DVec3::from(force).length() / DVec3::from(area).length());
         let mut crossings = bodies().flat_map(|body| &body.crossing).copied();
+        let lines = snapshots().flat_map(|snapshot| &snapshot.streamlines_in_space);
+        let mut speeds_along = lines.flat_map(|line| &line.points).map(|&(_, speed)| speed);
         trails.follow(frame, view.duration);
         PaneContents {
             frame: frame.clone(),
@@ -210,6 +218,7 @@ impl Stage {
                 velocity: 1.3 / follow(velocity, &mut speeds),
                 force: 1.0 / follow(force, &mut forces),
                 crossing: 1.0 / follow(crossing, &mut crossings),
+                streamline: 1.0 / follow(streamline, &mut speeds_along),
             },
             trails: trails.clone(),
         }

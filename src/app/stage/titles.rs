@@ -72,8 +72,13 @@ pub fn escaped(painter: &Painter, picture: Rect, snapshot: &Snapshot, palette: &
     let size = (picture.size().min_elem() / 22.0).clamp(12.0, 24.0);
     let text = painter.layout_no_wrap(format!("● {:.1} % escaped", 100.0 * share), bold(size), palette.escaped);
     let rect = Align2::LEFT_BOTTOM.anchor_size(picture.left_bottom() + vec2(14.0, -10.0), text.size());
+    badge(painter, rect, text, palette);
+}
+
+/// Words in `rect`, on a ground that sets them off from a picture.
+pub fn badge(painter: &Painter, rect: Rect, text: Arc<Galley>, palette: &Palette) {
     painter.rect_filled(rect.expand2(vec2(8.0, 4.0)), 5, palette.panel.gamma_multiply(0.92));
-    painter.galley(rect.min, text, palette.escaped);
+    painter.galley(rect.min, text, palette.text);
 }
 
 /// Why a pane has stopped, across the top of its picture.

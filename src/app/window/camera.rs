@@ -6,7 +6,7 @@ use egui::{PointerButton, Pos2, Response};
 use super::run::Run;
 use crate::app::figures::short;
 use crate::app::stage::PaneContents;
-use crate::app::stage::camera::{Camera, shift_into_box};
+use crate::app::stage::camera::Camera;
 use crate::observe::snapshot::Plane;
 use crate::sim::Snapshot;
 
@@ -17,6 +17,7 @@ pub const SCROLL_A_FOLD: f64 = 250.0;
 pub fn reset(run: &mut Run) {
     let (view, home) = (&mut run.view, &run.frame.config().view);
     (view.center, view.zoom, view.azimuth, view.elevation) = (home.center, home.zoom, home.azimuth, home.elevation);
+    view.up = home.up;
 }
 
 /// With any tool, scrolling zooms and the right and middle buttons drag. The left button drags if `is_free` of a tool.
@@ -63,13 +64,11 @@ pub fn reading(contents: &PaneContents, pane: usize, pointer: Pos2) -> Option<St
 
 /// The nearest plane along the line of sight, and the point on it.
 pub fn hit(camera: &Camera, snapshot: &Snapshot, pointer: Pos2) -> Option<(usize, DVec3)> {
-    let (eye, ray) = (camera.eye(), camera.unproject(pointer) - camera.eye());
+    let (eye, domain) = (camera.eye(), &snapshot.domain);
     let crossings = snapshot.planes.iter().enumerate().filter_map(|(slot, plane)| {
-        let across = 3 - plane.axes[0] - plane.axes[1];
-        let point = eye + ray * (plane.first[across] - eye[across]) / ray[across];
-        let shift = shift_into_box(&snapshot.domain, point);
-        let is_on_plane = snapshot.domain.dimension == 2 || plane.axes.iter().all(|&axis| shift[axis] == 0.0);
-        (is_on_plane && point.is_finite()).then_some((slot, point))
+        let point = camera.meeting(pointer, plane.first.into(), DVec3::AXES[plane.across()])?;
+        let is_within = |axis: usize| (domain.ends(axis)[0]..=domain.ends(axis)[1]).contains(&point[axis]);
+        (domain.dimension == 2 || plane.axes.into_iter().all(is_within)).then_some((slot, point))
     });
     crossings.min_by(|a, b| a.1.distance(eye).total_cmp(&b.1.distance(eye)))
 }

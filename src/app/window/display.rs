@@ -8,9 +8,9 @@ use super::settings::{heading, row, wide_slider};
 use crate::app::figures::round_up;
 use crate::immersed::kind::BodyKind;
 use crate::input::setting::Setting;
-use crate::observe::quantity::{Overlay, Surface};
+use crate::observe::quantity::{Criterion, Overlay, Seeds, Surface, Upright};
 use crate::scene::setup::Setup;
-use crate::scene::view::View;
+use crate::scene::view::{AXES, View};
 use crate::sim::session::Frame;
 use crate::text::number;
 
@@ -25,18 +25,21 @@ pub fn show(ui: &mut Ui, run: &mut Run) {
         view.range = None;
     }
     if !is_flat {
-        CollapsingHeader::new("Slices and membrane").show_unindented(ui, |ui| depth(ui, view));
+        CollapsingHeader::new("Vortices and streamlines").default_open(true).show_unindented(ui, |ui| {
+            vortices(ui, view, &run.frame);
+            streamlines(ui, view);
+        });
+        CollapsingHeader::new("Slices").show_unindented(ui, |ui| slices(ui, view));
+        if run.frame.panes.iter().any(|pane| pane.config.setup.has(BodyKind::Membrane)) {
+            CollapsingHeader::new("Membrane").show_unindented(ui, |ui| membrane(ui, view));
+        }
     }
     CollapsingHeader::new("Overlays").default_open(is_flat).show_unindented(ui, |ui| {
         let overlays: Vec<_> = Overlay::iter().filter(|&overlay| is_on_offer(overlay, &run.frame)).collect();
         ui.spacing_mut().item_spacing = egui::vec2(0.0, 0.0);
         ui.columns(2, |columns| {
             for (place, overlay) in overlays.into_iter().enumerate() {
-                match tick(&mut columns[place % 2], &overlay, view.overlays.contains(&overlay)) {
-                    Some(true) => view.overlays.insert(overlay),
-                    Some(false) => view.overlays.remove(&overlay),
-                    None => continue,
-                };
+                switch(&mut columns[place % 2], view, overlay);
             }
         });
     });
@@ -48,7 +51,7 @@ pub fn show(ui: &mut Ui, run: &mut Run) {
                 None => {}
             }
         }
-        colour_range(ui, &run.frame, &mut view.range);
+        fixed_value(ui, "Fixed colour range", "view.range", &mut view.range, || peak(&run.frame));
     });
 }
 
@@ -58,6 +61,8 @@ fn is_on_offer(overlay: Overlay, frame: &Frame) -> bool {
         Overlay::Tracers => {
             !setup.tracers.is_empty() || setup.bodies.iter().any(|body| body.geometry.point_counts().1 > 0)
         }
+        // In 3D these have controls of their own.
+        Overlay::Vortices | Overlay::Streamlines => frame.is_flat(),
         Overlay::Trails => !setup.tracers.is_empty(),
         Overlay::Parcels => setup.membranes(0.0).any(|body| body.settings.fill > 0),
         Overlay::Crossing => setup.has(BodyKind::Membrane),
@@ -72,11 +77,12 @@ fn peak(frame: &Frame) -> f64 {
     round_up(values.fold(1e-10, |peak, value| f64::from(value.abs()).max(peak)))
 }
 
-fn colour_range(ui: &mut Ui, frame: &Frame, range: &mut Option<f64>) {
+/// A value that follows the flow, unless its box is ticked. It then starts as it is `now`.
+fn fixed_value(ui: &mut Ui, name: &str, key: &str, range: &mut Option<f64>, now: impl FnOnce() -> f64) {
     ui.horizontal(|ui| {
         let mut is_fixed = range.is_some();
-        if ui.checkbox(&mut is_fixed, "Fixed colour range").on_hover_text(declared("view.range").1).changed() {
-            *range = is_fixed.then(|| peak(frame));
+        if ui.checkbox(&mut is_fixed, name).on_hover_text(declared(key).1).changed() {
+            *range = is_fixed.then(now);
         }
         if let Some(top) = range {
             let speed = 0.01 * *top;
@@ -92,6 +98,26 @@ fn tick(ui: &mut Ui, value: &impl EnumMessage, mut is_on: bool) -> Option<bool> 
         .on_hover_text(value.get_documentation().unwrap_or_default())
         .changed()
         .then_some(is_on)
+}
+
+/// The check box of an overlay. It says whether that is on.
+fn switch(ui: &mut Ui, view: &mut View, overlay: Overlay) -> bool {
+    match tick(ui, &overlay, view.overlays.contains(&overlay)) {
+        Some(true) => _ = view.overlays.insert(overlay),
+        Some(false) => _ = view.overlays.remove(&overlay),
+        None => {}
+    }
+    view.overlays.contains(&overlay)
+}
+
+/// A slider beside the name of its key. It says whether it was moved.
+fn slider(ui: &mut Ui, key: &str, slider: Slider) -> bool {
+    let (name, help) = declared(key);
+    let contents = |ui: &mut Ui| {
+        ui.label(name).on_hover_text(help);
+        wide_slider(ui, name, slider).on_hover_text(help).changed()
+    };
+    ui.horizontal(contents).inner
 }
 
 /// A list of `entries`. It says whether another was picked.
@@ -112,8 +138,8 @@ fn choice<T: EnumMessage + PartialEq + Copy>(
     *value != before
 }
 
-fn depth(ui: &mut Ui, view: &mut View) {
-    for (slice, axis) in view.slices.iter_mut().zip(["x", "y", "z"]) {
+fn slices(ui: &mut Ui, view: &mut View) {
+    for (slice, axis) in view.slices.iter_mut().zip(AXES) {
         let (name, help) = declared(&format!("view.slices.{axis}"));
         ui.horizontal(|ui| {
             let (mut is_on, mut at) = (slice.is_some(), slice.unwrap_or(0.5));
@@ -122,12 +148,45 @@ fn depth(ui: &mut Ui, view: &mut View) {
             *slice = is_on.then_some(at);
         });
     }
+    slider(ui, "view.slice_opacity", Slider::new(&mut view.slice_opacity, 0.0..=1.0));
+    let (name, help) = declared("view.up");
+    row(ui, name, help, |ui| choice(ui, "view.up", &mut view.up, Upright::iter(), 50.0));
+}
+
+fn membrane(ui: &mut Ui, view: &mut View) {
     row(ui, "Colour", declared("view.surface").1, |ui| {
         choice(ui, "view.surface", &mut view.surface, Surface::iter(), 140.0)
     });
-    let (name, help) = declared("view.opacity");
-    ui.horizontal(|ui| {
-        ui.label(name).on_hover_text(help);
-        wide_slider(ui, name, Slider::new(&mut view.opacity, 0.0..=1.0)).on_hover_text(help);
-    });
+    slider(ui, "view.opacity", Slider::new(&mut view.opacity, 0.0..=1.0));
+    slider(ui, "view.cut", Slider::new(&mut view.cut, 0.0..=180.0));
+}
+
+fn vortices(ui: &mut Ui, view: &mut View, frame: &Frame) {
+    let heading = |ui: &mut Ui| {
+        let is_on = switch(ui, view, Overlay::Vortices);
+        if is_on && choice(ui, "view.criterion", &mut view.criterion, Criterion::iter(), ui.available_width()) {
+            view.level = None;
+        }
+        is_on
+    };
+    if ui.horizontal(heading).inner {
+        if slider(ui, "view.threshold", Slider::new(&mut view.threshold, 0.001..=1.0).logarithmic(true)) {
+            view.level = None;
+        }
+        let now = || frame.panes[0].snapshot.vortices.as_ref().map_or(1.0, |vortices| vortices.level);
+        fixed_value(ui, declared("view.level").0, "view.level", &mut view.level, now);
+    }
+}
+
+fn streamlines(ui: &mut Ui, view: &mut View) {
+    let heading = |ui: &mut Ui| {
+        let is_on = switch(ui, view, Overlay::Streamlines);
+        if is_on {
+            choice(ui, "view.seeds", &mut view.seeds, Seeds::iter(), ui.available_width());
+        }
+        is_on
+    };
+    if ui.horizontal(heading).inner {
+        slider(ui, "view.lines", Slider::new(&mut view.lines, 1..=200));
+    }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use bevy::math::DVec3;
+use strum::IntoEnumIterator;
 use toml::{Table, Value};
 
 use super::run::Run;
@@ -17,6 +18,8 @@ use crate::sim::session::PaneFrame;
 
 /// The most corners that a drawn curve keeps.
 const MOST_CORNERS: usize = 160;
+/// The short axis of an ellipse, over its long one.
+const FLATNESS: f64 = 0.55;
 const TRACERS_A_DAB: i64 = 20;
 /// A stroke whose ends are further apart than this part of its length is open.
 const OPEN_STROKE: f64 = 0.5;
@@ -31,35 +34,51 @@ pub enum Figure {
 }
 
 impl Figure {
-    /// The outline that reaches `radius` from `center`.
-    pub fn outline(self, center: DVec3, radius: f64) -> Vec<DVec3> {
+    /// The figures on offer, each with its name.
+    pub fn on_offer(setup: &Setup) -> Vec<(Self, String)> {
+        match setup.domain.dimension {
+            2 => Self::iter().map(|figure| (figure, figure.to_string())).collect(),
+            _ => vec![(Self::Circle, "Sphere".to_owned()), (Self::Ellipse, "Ellipsoid".to_owned())],
+        }
+    }
+
+    /// The outline that reaches `radius` from `center`, in the plane of two directions. An ellipse is longest along the first.
+    pub fn outline(self, center: DVec3, radius: f64, [across, up]: [DVec3; 2]) -> Vec<DVec3> {
         let corners = if self == Self::Square { 4 } else { MOST_CORNERS };
         let corner = |index: usize| {
             let angle = TAU * (index as f64 + 0.5) / corners as f64;
             let reach = match self {
-                Self::Circle | Self::Square => DVec3::ONE,
-                Self::Ellipse => DVec3::new(1.0, 0.55, 0.0),
-                Self::Star => DVec3::splat(0.78 + 0.22 * (5.0 * angle).sin()),
+                Self::Circle | Self::Square => [1.0; 2],
+                Self::Ellipse => [1.0, FLATNESS],
+                Self::Star => [0.78 + 0.22 * (5.0 * angle).sin(); 2],
             };
-            center + radius * reach * DVec3::new(angle.cos(), angle.sin(), 0.0)
+            center + radius * (reach[0] * angle.cos() * across + reach[1] * angle.sin() * up)
         };
         (0..corners).map(corner).collect()
     }
 
     /// A new body of this figure, which reaches from `center` to `rim`. A plate runs from the one to the other.
-    pub fn dropped(self, config: &Config, new: NewBody, [center, rim]: [DVec3; 2]) -> Vec<Change> {
+    pub fn dropped(self, config: &Config, new: NewBody, [center, rim]: [DVec3; 2], axes: [DVec3; 2]) -> Vec<Change> {
         let (setup, radius) = (&config.setup, center.distance(rim).max(config.setup.domain.h));
         let at = point(setup, center + shift_into_box(&setup.domain, center));
         let shape = match (new, self) {
             (NewBody::Plate, _) => plate(&setup.domain, [center, rim]),
             (NewBody::Cloud, _) => table([("center", at), ("radius", tidy(radius))]),
+            (_, Self::Circle) if setup.domain.dimension == 3 => {
+                table([("shape", "sphere".into()), ("center", at), ("radius", tidy(radius))])
+            }
+            _ if setup.domain.dimension == 3 => {
+                let mut radii = DVec3::splat(FLATNESS * radius);
+                radii[axes[0].abs().max_position()] = radius;
+                table([("shape", "ellipsoid".into()), ("center", at), ("radii", point(setup, radii))])
+            }
             (_, Self::Circle) => table([("shape", "circle".into()), ("center", at), ("radius", tidy(radius))]),
             (_, Self::Ellipse) => table([
                 ("shape", "ellipse".into()),
                 ("center", at),
-                ("radii", vec![tidy(radius), tidy(0.55 * radius)].into()),
+                ("radii", vec![tidy(radius), tidy(FLATNESS * radius)].into()),
             ]),
-            (_, Self::Square | Self::Star) => through(setup, "polygon", &self.outline(center, radius)),
+            (_, Self::Square | Self::Star) => through(setup, "polygon", &self.outline(center, radius, axes)),
         };
         config.adding(new, shape)
     }
@@ -103,7 +122,7 @@ pub fn stir(config: &Config, at: DVec3, velocity: DVec3, radius: f64) -> Change 
     )
 }
 
-/// Holds the marker that lies `fraction` of the way around a body, which is the same place however many it has.
+/// Holds the marker that lies `fraction` of the way through a body's list. On a curve, that is the same place however many it has.
 pub fn grab(config: &Config, body: usize, fraction: f64, to: DVec3) -> Option<Change> {
     // In another pane the same body may be of a kind that cannot be held.
     let held = config.setup.bodies.get(body).filter(|body| matches!(body.role, Role::Membrane(_) | Role::Solid(_)))?;
@@ -149,9 +168,10 @@ pub fn drawn(config: &Config, new: NewBody, stroke: &[DVec3]) -> Vec<Change> {
     let length: f64 = stroke.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
     let is_line = new == NewBody::Obstacle && setup.is_flow() && ends[0].distance(ends[1]) > OPEN_STROKE * length;
     match new {
-        NewBody::Plate => Figure::Square.dropped(config, new, ends),
+        NewBody::Plate => Figure::Square.dropped(config, new, ends, [DVec3::X, DVec3::Y]),
         NewBody::Cloud => {
-            Figure::Circle.dropped(config, new, [stroke.iter().sum::<DVec3>() / stroke.len() as f64, ends[0]])
+            let center = stroke.iter().sum::<DVec3>() / stroke.len() as f64;
+            Figure::Circle.dropped(config, new, [center, ends[0]], [DVec3::X, DVec3::Y])
         }
         _ if is_line => {
             let mut corners: Vec<_> = stroke.iter().copied().step_by(stroke.len().div_ceil(MOST_CORNERS / 4)).collect();

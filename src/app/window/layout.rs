@@ -83,6 +83,9 @@ impl WindowState {
                 .show_separator_line(false)
                 .show(ui, |ui| self.tools.hint(ui, &mut self.run));
         }
+        if self.is_presenting && !self.is_run_hidden() {
+            self.equations_panel(ui, frame(12, 8).fill(palette.stage));
+        }
         let room = ui.available_rect_before_wrap();
         if let Some(gallery) = self.gallery.as_mut().filter(|_| self.page != Some(super::page::Page::Gallery)) {
             gallery.put_in_sight(Vec::new());

@@ -58,6 +58,22 @@ impl WindowState {
         self.run.send(if self.run.frame.end > 0.0 { Command::Play } else { Command::Resume });
     }
 
+    /// In a presentation, the step's equations stand side by side below the stage.
+    pub fn equations_panel(&self, ui: &mut Ui, frame: egui::Frame) {
+        let Some(step) = self.lesson.as_ref().map(LessonPosition::step).filter(|step| !step.equations.is_empty())
+        else {
+            return;
+        };
+        let panel = egui::Panel::bottom(egui::Id::new(("equations", &step.title))).resizable(false);
+        panel.frame(frame).show_separator_line(false).show(ui, |ui| {
+            ui.columns(step.equations.len(), |columns| {
+                for (column, (source, equation)) in columns.iter_mut().zip(&step.equations) {
+                    super::typeset::show(column, equation, source);
+                }
+            });
+        });
+    }
+
     pub fn lesson_panel(&mut self, ui: &mut Ui) {
         let Some(position) = self.lesson.clone() else { return };
         let (step, count, palette) = (position.step(), position.lesson.steps.len(), self.theme.palette());

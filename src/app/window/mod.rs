@@ -39,6 +39,7 @@ mod tools;
 mod transport;
 mod typeset;
 mod warnings;
+mod work_plane;
 
 use std::path::Path;
 use std::sync::Arc;

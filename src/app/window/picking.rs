@@ -45,6 +45,9 @@ pub fn pick_within_reach(snapshot: &Snapshot, camera: &Camera, pointer: Pos2) ->
 
 /// The same, if the pointer is on a body or inside it.
 pub fn pick_on_or_in(snapshot: &Snapshot, camera: &Camera, pointer: Pos2) -> Option<Pick> {
+    if snapshot.domain.dimension == 3 {
+        return pick_within_reach(snapshot, camera, pointer);
+    }
     let is_inside = |pick: &Pick| {
         let body = &snapshot.bodies[pick.body];
         let is_on_a_loop = match &body.topology {

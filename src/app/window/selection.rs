@@ -35,11 +35,7 @@ fn body_at(snapshot: &Snapshot, camera: &Camera, pointer: Pos2) -> Option<usize>
         camera.project(DVec3::from(point) + shift_into_box(&snapshot.domain, point)).distance(pointer) < REACH / 3.0
     };
     let cloud = || snapshot.clouds.iter().find(|cloud| cloud.points.iter().any(is_near)).map(|cloud| cloud.index);
-    let pick = match snapshot.domain.dimension {
-        2 => pick_on_or_in(snapshot, camera, pointer),
-        _ => super::picking::pick_within_reach(snapshot, camera, pointer),
-    };
-    pick.map(|pick| snapshot.bodies[pick.body].index).or_else(cloud)
+    pick_on_or_in(snapshot, camera, pointer).map(|pick| snapshot.bodies[pick.body].index).or_else(cloud)
 }
 
 impl Selection {

@@ -5,13 +5,13 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use bevy::math::DVec3;
-use egui::{Color32, ColorImage, Mesh, Painter, Pos2, Rect, TextureHandle, TextureOptions, Ui, Vec2, pos2, vec2};
+use egui::{Color32, ColorImage, Mesh, Pos2, Rect, TextureHandle, TextureOptions, Ui, Vec2, pos2, vec2};
 
 use super::camera::{hit, sample};
 use crate::app::Theme;
 use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::stage::{self, PaneContents};
-use crate::body::Topology;
+use crate::body::{Topology, Triangle};
 use crate::error::Result;
 use crate::observe::snapshot::{Plane, Request};
 use crate::parallel::spawn_aside;
@@ -92,8 +92,8 @@ fn picture(scene: &Scene, mut patience: Duration, sight: &mut Sight) -> Option<(
 
 pub struct Thumbnail {
     frame: Arc<Frame>,
-    /// What is drawn in the theme that was last asked for, with the image of its field.
-    drawn: Option<(Theme, PaneContents, TextureHandle)>,
+    /// What is drawn in the theme that was last asked for, with the image of its field and its surfaces in 3D.
+    drawn: Option<(Theme, PaneContents, TextureHandle, Mesh)>,
 }
 
 impl Thumbnail {
@@ -104,10 +104,11 @@ impl Thumbnail {
     /// `rect` has the proportions of [`SIZE`].
     pub fn paint(&mut self, ui: &Ui, rect: Rect, theme: Theme) {
         self.drawn.take_if(|drawn| drawn.0 != theme);
-        let (_, contents, texture) = self.drawn.get_or_insert_with(|| {
+        let (_, contents, texture, surfaces) = self.drawn.get_or_insert_with(|| {
             let contents = stage::contents_alone(&self.frame, theme, Rect::from_min_size(Pos2::ZERO, SIZE));
             let texture = ui.ctx().load_texture("thumbnail", field_image(&contents), TextureOptions::LINEAR);
-            (theme, contents, texture)
+            let surfaces = surfaces(&contents);
+            (theme, contents, texture, surfaces)
         });
         let painter = ui.painter_at(rect);
         painter.image(texture.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
@@ -115,7 +116,16 @@ impl Thumbnail {
         if self.frame.is_flat() {
             stage::paint_flat(&painter, contents, 0);
         } else {
-            paint_in_space(&painter, contents);
+            let mut surfaces = surfaces.clone();
+            surfaces.vertices.iter_mut().for_each(|vertex| vertex.pos = rect.lerp_inside(vertex.pos.to_vec2() / SIZE));
+            painter.add(surfaces);
+            for (at, colour) in contents.particles(0) {
+                painter.rect_filled(
+                    Rect::from_center_size(contents.cameras[0].project(at), Vec2::splat(1.5)),
+                    0,
+                    colour,
+                );
+            }
         }
     }
 }
@@ -144,26 +154,40 @@ fn interpolated(plane: &Plane, point: DVec3) -> Option<f64> {
     Some((1.0 - t) * row(0.0) + t * row(1.0))
 }
 
-/// The membranes and the particles of a 3D scene. Triangles that face the eye are painted from the back to the front.
-fn paint_in_space(painter: &Painter, contents: &PaneContents) {
+/// The bodies and vortices of a 3D scene: the triangles that face the eye, from the back to the front.
+fn surfaces(contents: &PaneContents) -> Mesh {
     let (pane, camera, palette) = (&contents.frame.panes[0], &contents.cameras[0], contents.field.theme.palette());
     let light = (camera.back + 0.6 * camera.up - 0.4 * camera.right).normalize();
+    // Each corner has its place, its outward normal and its colour.
+    let (mut corners, mut seen) = (Vec::<(DVec3, DVec3, Color32)>::new(), Vec::new());
+    let mut add = |triangles: &[Triangle], own: &mut dyn Iterator<Item = (DVec3, DVec3, Color32)>| {
+        seen.extend(triangles.iter().map(|triangle| triangle.map(|corner| corners.len() + corner as usize)));
+        corners.extend(own);
+    };
     for body in &pane.snapshot.bodies {
         let Topology::Mesh(triangles) = &body.topology else { continue };
-        let (shift, mut mesh) = (shift_into_box(&pane.snapshot.domain, vector::mean(&body.markers)), Mesh::default());
-        for (&at, &outward) in body.markers.iter().zip(&body.areas) {
-            let lit = 0.3 + 0.7 * DVec3::from(outward).normalize_or_zero().dot(light).max(0.0);
-            let colour = Color32::BLACK.lerp_to_gamma(palette.hue(pane.method.hue), lit as f32);
-            mesh.colored_vertex(camera.project(DVec3::from(at) + shift), colour);
-        }
-        let towards_eye = |vector: vector::Vector<3>| DVec3::from(vector).dot(camera.back);
-        let mut seen: Vec<_> = triangles.iter().map(|triangle| triangle.map(|corner| corner as usize)).collect();
-        seen.retain(|corners| corners.iter().any(|&corner| towards_eye(body.areas[corner]) > 0.0));
-        seen.sort_by(|a, b| towards_eye(body.markers[a[0]]).total_cmp(&towards_eye(body.markers[b[0]])));
-        mesh.indices.extend(seen.into_iter().flatten().map(|corner| corner as u32));
-        painter.add(mesh);
+        let (shift, hue) =
+            (shift_into_box(&pane.snapshot.domain, vector::mean(&body.markers)), palette.hue(pane.method.hue));
+        add(
+            triangles,
+            &mut body.markers.iter().zip(&body.areas).map(|(&at, &area)| (DVec3::from(at) + shift, area.into(), hue)),
+        );
     }
-    for (at, colour) in contents.particles(0) {
-        painter.rect_filled(Rect::from_center_size(camera.project(at), Vec2::splat(1.5)), 0, colour);
+    if let Some(vortices) = &pane.snapshot.vortices {
+        let (surface, colouring) = (&vortices.surface, contents.vortex_colouring());
+        let all = surface.points.iter().zip(&surface.normals).zip(&vortices.directions);
+        add(
+            &surface.triangles,
+            &mut all.map(|((&at, &normal), &turn)| (at.into(), normal.into(), colouring.of(turn).into())),
+        );
     }
+    seen.retain(|triangle| triangle.iter().any(|&corner| corners[corner].1.dot(camera.back) > 0.0));
+    seen.sort_by(|a, b| corners[a[0]].0.dot(camera.back).total_cmp(&corners[b[0]].0.dot(camera.back)));
+    let mut mesh =
+        Mesh { indices: seen.into_iter().flatten().map(|corner| corner as u32).collect(), ..Mesh::default() };
+    for (at, outward, colour) in corners {
+        let lit = 0.3 + 0.7 * outward.normalize_or_zero().dot(light).max(0.0);
+        mesh.colored_vertex(camera.project(at), Color32::BLACK.lerp_to_gamma(colour, lit as f32));
+    }
+    mesh
 }

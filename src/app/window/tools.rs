@@ -9,18 +9,22 @@ use super::gestures::{self, Figure};
 use super::inspector::Inspection;
 use super::picking::{Pick, REACH, pick, pick_on_or_in, pick_within_reach};
 use super::run::Run;
+use super::work_plane::WorkPlane;
 use crate::app::stage::camera::{Camera, bounds, shift_into_box};
 use crate::app::stage::{self, PaneContents};
 use crate::app::theme::bold;
 use crate::immersed::kind::BodyKind;
 use crate::layers::keys::Problem;
 use crate::observe::quantity::{Overlay, Plot, Quantity};
-use crate::observe::snapshot::Look;
+use crate::observe::snapshot::{BodyPicture, Look};
 use crate::scene::Change;
 use crate::scene::adding::NewBody;
+use crate::scene::config::Config;
 use crate::scene::setup::Setup;
 use crate::sim::Snapshot;
-use crate::sim::session::Intent;
+use crate::sim::session::worker::Command;
+use crate::sim::session::{Intent, PaneFrame};
+use crate::vector::norm;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumIter, strum::EnumMessage)]
 pub enum Tool {
@@ -58,20 +62,20 @@ impl Tool {
         let is_carried = matches!(setup.solver.problem(), Some(Problem::Transport { velocity: Some(_), .. }));
         let offer = |tool: Self| match tool {
             Self::Look => (true, Key::Num1),
-            Self::Stir => (is_flat && setup.is_flow(), Key::Num2),
-            Self::Poke => (!is_flat && has_membrane, Key::Num2),
-            Self::Grab => (is_flat && (has_membrane || setup.solids(0.0).next().is_some()), Key::Num3),
+            Self::Stir => (setup.is_flow(), Key::Num2),
+            Self::Poke => (!is_flat && has_membrane, Key::Num4),
+            Self::Grab => (has_membrane || setup.solids(0.0).next().is_some(), Key::Num3),
             Self::Draw => (is_flat, Key::Num4),
-            Self::Shape => (is_flat, Key::Num5),
-            Self::Erase => (is_flat && !(setup.bodies.is_empty() && setup.probes.is_empty()), Key::Num6),
-            Self::Tracers => (is_flat && (setup.is_flow() || is_carried), Key::Num7),
+            Self::Shape => (true, Key::Num5),
+            Self::Erase => (!(setup.bodies.is_empty() && setup.probes.is_empty()), Key::Num6),
+            Self::Tracers => (setup.is_flow() || is_carried, Key::Num7),
             Self::Dye => (setup.can_carry_dye(), Key::D),
-            Self::Probe => (is_flat, Key::Num8),
+            Self::Probe => (true, Key::Num8),
             Self::Inspect => (is_flat && has_membrane, Key::Num9),
             Self::Throw => (setup.new_bodies().contains(&NewBody::Cloud), Key::Num0),
         };
         let mut tools: Vec<_> = Self::iter().filter(|&tool| offer(tool).0).map(|tool| (tool, offer(tool).1)).collect();
-        tools.sort_by_key(|&(_, key)| (key == Key::D, key == Key::Num0));
+        tools.sort_by_key(|&(_, key)| (key == Key::D, key == Key::Num0, key));
         tools.into_iter()
     }
 }
@@ -83,10 +87,10 @@ enum Drag {
         last: DVec3,
         has_begun: bool,
     },
-    /// The shift leads from the periodic image that was taken hold of to the body itself.
+    /// The shift leads from the periodic image that was taken hold of to the body itself. The fractions say which marker is held in each pane.
     Grab {
         body: usize,
-        fraction: f64,
+        fractions: Vec<f64>,
         shift: DVec3,
         last: Option<DVec3>,
     },
@@ -104,7 +108,7 @@ pub struct Tools {
     figure: Figure,
     /// What Draw and Shape are to make, if the user has chosen.
     new_body: Option<NewBody>,
-    drag: Option<Drag>,
+    drag: Option<(Drag, WorkPlane)>,
 }
 
 impl Tools {
@@ -149,19 +153,23 @@ impl Tools {
         }
         if self.tool == Tool::Shape && !matches!(current, NewBody::Plate | NewBody::Cloud) {
             ui.separator();
-            Figure::iter().for_each(|figure| drop(ui.selectable_value(&mut self.figure, figure, figure.to_string())));
+            let figures = Figure::on_offer(setup);
+            if figures.iter().all(|(figure, _)| *figure != self.figure) {
+                self.figure = Figure::default();
+            }
+            figures.into_iter().for_each(|(figure, name)| drop(ui.selectable_value(&mut self.figure, figure, name)));
         }
     }
 
     /// The outline of what Shape would make between these two points.
-    fn preview(&self, setup: &Setup, ends @ [center, rim]: [DVec3; 2]) -> Vec<DVec3> {
+    fn preview(&self, setup: &Setup, ends @ [center, rim]: [DVec3; 2], plane: &WorkPlane) -> Vec<DVec3> {
         match self.new_body(setup) {
             NewBody::Plate => {
                 let [low, high] = gestures::plate_corners(&setup.domain, ends);
                 vec![low, low.with_x(high.x), high, high.with_x(low.x)]
             }
-            NewBody::Cloud => Figure::Circle.outline(center, center.distance(rim)),
-            _ => self.figure.outline(center, center.distance(rim)),
+            NewBody::Cloud => Figure::Circle.outline(center, center.distance(rim), plane.axes),
+            _ => self.figure.outline(center, center.distance(rim), plane.axes),
         }
     }
 
@@ -177,20 +185,21 @@ impl Tools {
         }
         if response.drag_started_by(PointerButton::Primary) {
             let origin = response.ctx.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
-            self.drag = self.take_hold(snapshot, camera, origin);
+            self.drag = self.take_hold(&contents.frame.panes, snapshot, camera, origin);
         }
         if response.dragged_by(PointerButton::Primary) || response.drag_stopped_by(PointerButton::Primary) {
-            self.pull(response, camera, camera.unproject(camera.rect.clamp(pointer)), run);
+            self.pull(response, camera, camera.rect.clamp(pointer), run);
         }
     }
 
     fn click(&mut self, snapshot: &Snapshot, camera: &Camera, pointer: Pos2, run: &mut Run) {
-        let (at, near) = (camera.unproject(pointer), pick_within_reach(snapshot, camera, pointer));
+        let plane = WorkPlane::under(pointer, camera, snapshot);
+        let (at, near) = (plane.at(camera, pointer), pick_within_reach(snapshot, camera, pointer));
         match (self.tool, near) {
             (Tool::Shape, _) => {
                 let setup = &run.frame.config().setup;
                 let (figure, new, ends) = (self.figure, self.new_body(setup), usual_figure(setup, at));
-                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends));
+                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends, plane.axes));
             }
             (Tool::Tracers, _) => paint_tracers(run, Intent::Own, at),
             (Tool::Dye, _) => paint_dye(run, Intent::Own, at),
@@ -242,29 +251,40 @@ impl Tools {
         }
     }
 
-    fn take_hold(&self, snapshot: &Snapshot, camera: &Camera, pointer: Pos2) -> Option<Drag> {
-        let at = camera.unproject(pointer);
-        match self.tool {
-            Tool::Stir | Tool::Tracers | Tool::Dye => Some(Drag::Brush { last: at, has_begun: false }),
-            Tool::Grab => pick_on_or_in(snapshot, camera, pointer).map(|Pick { body, marker, shift, .. }| {
+    fn take_hold(
+        &self,
+        panes: &[PaneFrame],
+        snapshot: &Snapshot,
+        camera: &Camera,
+        pointer: Pos2,
+    ) -> Option<(Drag, WorkPlane)> {
+        let mut plane = WorkPlane::under(pointer, camera, snapshot);
+        let at = plane.at(camera, pointer);
+        let drag = match self.tool {
+            Tool::Stir | Tool::Tracers | Tool::Dye => Drag::Brush { last: at, has_begun: false },
+            Tool::Grab => {
+                let Pick { body, marker, shift, .. } = pick_on_or_in(snapshot, camera, pointer)?;
+                let (picture, held) = (&snapshot.bodies[body], DVec3::from(snapshot.bodies[body].markers[marker]));
+                plane = plane.through(held + shift);
                 // A solid does not jump to put its rim under the pointer.
-                let picture = &snapshot.bodies[body];
-                let shift =
-                    if picture.look != Look::Membrane { at - DVec3::from(picture.markers[marker]) } else { shift };
-                let fraction = marker as f64 / snapshot.bodies[body].markers.len() as f64;
-                Drag::Grab { body: picture.index, fraction, shift: -shift, last: None }
-            }),
-            Tool::Throw => Some(Drag::Throw([at; 2])),
-            Tool::Draw => Some(Drag::Draw(vec![at])),
-            Tool::Shape => Some(Drag::Shape([at; 2])),
-            _ => None,
-        }
+                let shift = if picture.look != Look::Membrane { plane.at(camera, pointer) - held } else { shift };
+                let fractions = panes.iter().map(|pane| same_place(picture, marker, &pane.snapshot)).collect();
+                Drag::Grab { body: picture.index, fractions, shift: -shift, last: None }
+            }
+            Tool::Throw => Drag::Throw([at; 2]),
+            Tool::Draw => Drag::Draw(vec![at]),
+            Tool::Shape => Drag::Shape([at; 2]),
+            _ => return None,
+        };
+        Some((drag, plane))
     }
 
-    fn pull(&mut self, response: &Response, camera: &Camera, at: DVec3, run: &mut Run) {
+    fn pull(&mut self, response: &Response, camera: &Camera, pointer: Pos2, run: &mut Run) {
+        let Some((drag, plane)) = &mut self.drag else { return };
+        let at = plane.at(camera, pointer);
         let intent = |has_begun: bool| if has_begun { Intent::Continued } else { Intent::Own };
-        match &mut self.drag {
-            Some(Drag::Brush { last, has_begun }) => {
+        match drag {
+            Drag::Brush { last, has_begun } => {
                 // Even strides along the path make the effect the same at any frame rate.
                 let radius = gestures::brush(&run.frame.config().setup);
                 while last.distance(at) >= 0.5 * radius {
@@ -282,13 +302,19 @@ impl Tools {
                     }
                 }
             }
-            Some(Drag::Grab { body, fraction, shift, last }) if *last != Some(at) => {
-                let (body, fraction, to) = (*body, *fraction, at + *shift);
+            Drag::Grab { body, fractions, shift, last } if *last != Some(at) => {
+                let (body, fractions, to) = (*body, fractions.clone(), at + *shift);
                 run.play();
-                let intent = intent(last.replace(at).is_some());
-                run.edit(intent, None, move |config| gestures::grab(config, body, fraction, to).into_iter().collect());
+                let edit = move |pane: usize, config: &Config| {
+                    fractions
+                        .get(pane)
+                        .and_then(|&fraction| gestures::grab(config, body, fraction, to))
+                        .into_iter()
+                        .collect()
+                };
+                run.send(Command::Edit(intent(last.replace(at).is_some()), Box::new(edit)));
             }
-            Some(Drag::Draw(stroke)) => response.ctx.input(|input| {
+            Drag::Draw(stroke) => response.ctx.input(|input| {
                 let moves = input
                     .events
                     .iter()
@@ -296,7 +322,7 @@ impl Tools {
                 stroke.extend(moves.map(|to| camera.unproject(camera.rect.clamp(to))).chain([at]));
                 stroke.dedup_by(|next, kept| next.distance(*kept) * camera.scale < 3.0);
             }),
-            Some(Drag::Throw([_, to]) | Drag::Shape([_, to])) => *to = at,
+            Drag::Throw([_, to]) | Drag::Shape([_, to]) => *to = at,
             _ => {}
         }
     }
@@ -305,46 +331,52 @@ impl Tools {
     pub fn let_go(&mut self, context: &Context, run: &mut Run) {
         let new = self.new_body(&run.frame.config().setup);
         match self.drag.take_if(|_| !context.input(|input| input.pointer.primary_down())) {
-            Some(Drag::Grab { .. }) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
-            Some(Drag::Throw(ends)) => {
+            Some((Drag::Grab { .. }, _)) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
+            Some((Drag::Throw(ends), _)) => {
                 run.play();
                 let speed = 2.0 * gestures::push(run);
                 run.edit(Intent::Own, None, move |config| gestures::throw(config, ends, speed));
             }
-            Some(Drag::Draw(stroke)) if stroke.len() >= 3 => {
+            Some((Drag::Draw(stroke), _)) if stroke.len() >= 3 => {
                 run.edit(Intent::Own, None, move |config| gestures::drawn(config, new, &stroke));
             }
-            Some(Drag::Shape(ends)) => {
+            Some((Drag::Shape(ends), plane)) => {
                 let figure = self.figure;
-                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends));
+                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends, plane.axes));
             }
             _ => {}
+        }
+    }
+
+    /// The outline of the drag in progress, or else of what the tool would do at the point `at` of a plane.
+    fn outline(&self, setup: &Setup, pointed: Option<(DVec3, WorkPlane)>) -> Vec<DVec3> {
+        let brush = gestures::brush(setup);
+        match (&self.drag, self.tool, pointed) {
+            (Some((Drag::Draw(stroke), _)), ..) => stroke.clone(),
+            (Some((Drag::Throw([from, to]), plane)), ..) => {
+                // A circle with a spike that points the way.
+                let aim = (*to - *from).normalize_or_zero();
+                let outline = Figure::Circle.outline(*from, brush, plane.axes).into_iter();
+                outline.map(|point| if (point - *from).dot(aim) > 0.97 * brush { *to } else { point }).collect()
+            }
+            (Some((Drag::Shape(ends), plane)), ..) => self.preview(setup, *ends, plane),
+            (_, Tool::Shape, Some((at, plane))) => self.preview(setup, usual_figure(setup, at), &plane),
+            (&Some((Drag::Brush { last: at, .. }, plane)), Tool::Stir, _)
+            | (_, Tool::Stir | Tool::Throw, Some((at, plane))) => Figure::Circle.outline(at, brush, plane.axes),
+            (_, Tool::Tracers | Tool::Dye, Some((at, plane))) => Figure::Circle.outline(at, brush / 2.0, plane.axes),
+            _ => Vec::new(),
         }
     }
 
     /// Paints the gesture in progress on every pane. `hovered` is the pane under the pointer, and where that is.
     pub fn paint(&self, ui: &Ui, contents: &PaneContents, hovered: Option<(usize, Pos2)>) {
         let palette = contents.field.theme.palette();
-        let pointed = hovered.and_then(|(pane, pointer)| Some(contents.cameras.get(pane)?.unproject(pointer)));
-        let setup = &contents.frame.config().setup;
-        let brush = gestures::brush(setup);
-        let outline = match (&self.drag, self.tool, pointed) {
-            (Some(Drag::Draw(stroke)), ..) => stroke.clone(),
-            (Some(Drag::Throw([from, to])), ..) => {
-                // A circle with a spike that points the way.
-                let aim = (*to - *from).normalize_or_zero();
-                let outline = Figure::Circle.outline(*from, brush).into_iter();
-                outline.map(|point| if (point - *from).dot(aim) > 0.97 * brush { *to } else { point }).collect()
-            }
-            (_, Tool::Throw, Some(at)) => Figure::Circle.outline(at, brush),
-            (Some(Drag::Shape(ends)), ..) => self.preview(setup, *ends),
-            (_, Tool::Shape, Some(at)) => self.preview(setup, usual_figure(setup, at)),
-            (&Some(Drag::Brush { last: at, .. }), Tool::Stir, _) | (_, Tool::Stir, Some(at)) => {
-                Figure::Circle.outline(at, brush)
-            }
-            (_, Tool::Tracers | Tool::Dye, Some(at)) => Figure::Circle.outline(at, brush / 2.0),
-            _ => Vec::new(),
-        };
+        let pointed = hovered.and_then(|(pane, pointer)| {
+            let camera = contents.cameras.get(pane)?;
+            let plane = WorkPlane::under(pointer, camera, &contents.frame.panes[pane].snapshot);
+            Some((plane.at(camera, pointer), plane))
+        });
+        let outline = self.outline(&contents.frame.config().setup, pointed);
         for (pane, camera) in contents.cameras.iter().enumerate() {
             let painter = ui.painter_at(camera.rect);
             let line = stage::chart::thinned(outline.iter().map(|&point| camera.project(point)));
@@ -363,6 +395,18 @@ impl Tools {
             _ => ui.ctx().set_cursor_icon(CursorIcon::Crosshair),
         }
     }
+}
+
+/// The fraction of the way through its markers at which a body in `other` has the place of this `marker`.
+/// The markers of a surface are in no order, so if it has another number of them there, it is the one that began nearest.
+fn same_place(body: &BodyPicture, marker: usize, other: &Snapshot) -> f64 {
+    let twin =
+        other.body(body.index).filter(|twin| other.domain.dimension == 3 && twin.markers.len() != body.markers.len());
+    let nearest = twin.zip(body.start.get(marker)).and_then(|(twin, &start)| {
+        let distances = twin.start.iter().map(|&at| norm(at - start)).enumerate();
+        Some(distances.min_by(|a, b| a.1.total_cmp(&b.1))?.0 as f64 / twin.markers.len() as f64)
+    });
+    nearest.unwrap_or(marker as f64 / body.markers.len() as f64)
 }
 
 /// The two points that a click at `at` stands for: a figure of the usual size, or a plate towards the middle of the box.

@@ -8,11 +8,11 @@ use crate::body::interior::Interior;
 use crate::elliptic::{Fourier, Symbols, solve_poisson};
 use crate::grid::operators::{curl_of_faces, moved_half_a_cell, whole};
 use crate::grid::{Faces, Slabs};
-use crate::immersed::tracers::{Interpolant, even_points};
+use crate::immersed::tracers::Interpolant;
 use crate::input::domain::Domain;
 use crate::kernel::{Coupling, GridVelocity, Kernel, Scheme};
 use crate::observe::snapshot::Parcel;
-use crate::vector::{Point, Vector, dot, resized, unit};
+use crate::vector::{Point, Vector, dot, even_points, resized, unit};
 
 /// The parcels are moved whenever the fastest fluid may have gone this many cells.
 const STRIDE: f64 = 0.25;

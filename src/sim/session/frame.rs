@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{Sample, Session};
 use crate::error::Error;
 use crate::input::setting::{Range, Setting};
+use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::snapshot::Request;
+use crate::observe::vortices::VortexPicture;
 use crate::scene::config::Config;
 use crate::scene::event::Event;
 use crate::scene::settings::SETTINGS;
@@ -75,17 +77,25 @@ impl PaneFrame {
 }
 
 impl Session {
+    /// The vortex surfaces of each pane, if any are wanted.
+    fn vortices(&self, request: &Request) -> Vec<VortexPicture> {
+        let runs = self.panes.iter().map(|pane| &pane.run).filter(|run| run.config.setup.domain.dimension == 3);
+        let flows = runs.map(|run| (&run.config.setup.domain, run.field(FieldName::Velocity)));
+        request.vortices.map(|vortices| vortices.pictures(flows)).unwrap_or_default()
+    }
+
     pub fn frame(&mut self, request: &Request) -> Frame {
         self.panes.iter_mut().for_each(|pane| pane.catch_up_on_changes());
         self.sample();
         let subtitles = subtitles(&self.panes.iter().map(|pane| &pane.run.config).collect::<Vec<_>>());
+        let mut vortices = self.vortices(request).into_iter();
         let panes = self.panes.iter().zip(subtitles).map(|(pane, subtitle)| {
             let run = &pane.run;
             PaneFrame {
                 method: MethodLabel::of(&run.config),
                 subtitle,
                 config: run.config.clone(),
-                snapshot: run.snapshot_of(request),
+                snapshot: Snapshot { vortices: vortices.next(), ..run.snapshot_of(request) },
                 series: pane.series.clone(),
                 marks: run
                     .schedule

@@ -17,6 +17,8 @@ use crate::scene::{Change, Scene};
 /// The share of the solver's time that frames and samples may take when it has none to spare.
 /// Saved states come on top, and are kept cheap by their spacing.
 const OBSERVING_SHARE: f64 = 0.033;
+/// The same while vortex surfaces or streamlines are on show in 3D. They cost as much as several steps, and would hardly move.
+const OBSERVING_SHARE_IN_DEPTH: f64 = 0.25;
 /// The most unused time for frames and samples that carries over, in seconds.
 const MOST_CREDIT: f64 = 0.005;
 /// How long the solver goes without looking for commands, and how long it rests when it is ahead.
@@ -330,7 +332,9 @@ impl Worker {
             playback.steps_per_second = steps as f64 / session.panes.len() as f64 / seconds;
             self.tally = (Instant::now(), 0);
         }
-        self.earn(OBSERVING_SHARE * stepping.as_secs_f64());
+        let is_in_depth = self.session.panes[0].run.config.setup.domain.dimension == 3
+            && (self.request.vortices.is_some() || self.request.streamlines);
+        self.earn(if is_in_depth { OBSERVING_SHARE_IN_DEPTH } else { OBSERVING_SHARE } * stepping.as_secs_f64());
         self.playback.observing += saving_time;
         is_busy
     }
