@@ -9,6 +9,7 @@ mod files;
 mod pixels;
 mod recovery;
 mod sandbox;
+mod space;
 mod teaching;
 mod user_files;
 

@@ -30,7 +30,7 @@ pub fn paint(painter: &Painter, contents: &PaneContents, index: usize) {
     let (pane, palette) = (&contents.frame.panes[index], contents.field.theme.palette());
     let (snapshot, shows) = (&pane.snapshot, |overlay| contents.view.overlays.contains(&overlay));
     let canvas = Canvas { painter, camera: &contents.cameras[index], domain: &snapshot.domain, palette };
-    let (hue, Gains { velocity, force, crossing }) = (palette.hue(pane.method.hue), contents.gains);
+    let (hue, Gains { velocity, force, crossing, .. }) = (palette.hue(pane.method.hue), contents.gains);
     if shows(Overlay::Grid) {
         canvas.grid();
     }
