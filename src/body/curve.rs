@@ -32,8 +32,10 @@ pub fn polygon_area<const D: usize>(points: &[Point<D>]) -> f64 {
 /// Whether a ray from `point` crosses the polygon's edges an odd number of times.
 pub fn encloses(corners: &[Point<2>], point: Point<2>) -> bool {
     let is_crossed = |&(from, to): &(usize, usize)| {
-        let (from, to) = (corners[from], corners[to]);
-        (from[1] > point[1]) != (to[1] > point[1]) && (wedge(to - from, point - from) > 0.0) == (to[1] > from[1])
+        // Two polygons that share an edge must agree on it, also for a point that lies on it.
+        let (low, high) = if corners[from][1] < corners[to][1] { (from, to) } else { (to, from) };
+        let (low, high) = (corners[low], corners[high]);
+        low[1] <= point[1] && point[1] < high[1] && wedge(high - low, point - low) > 0.0
     };
     edges(corners.len()).filter(is_crossed).count() % 2 == 1
 }

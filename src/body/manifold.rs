@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::weld::{bits, welded};
 use super::{Triangle, surface};
-use crate::vector::{Point, bounds, dot, norm, peak};
+use crate::vector::{Point, Vector, bounds, dot, norm, peak};
 
 /// The widths of seam that are tried in turn, as fractions of the surface's size. The first covers single
 /// precision, and the last covers coordinates that were written with five digits.
@@ -49,6 +49,27 @@ impl Manifold {
             }
         }
         outcome
+    }
+
+    /// A box about the origin, whose faces are tiled by nearly square pairs of triangles.
+    pub fn cuboid(size: Vector<3>) -> Self {
+        let tile = size.into_iter().fold(f64::INFINITY, f64::min).max(peak(size) / 32.0);
+        let counts = size.map(|side| (side / tile).round().max(1.0) as usize);
+        let mut loose = Vec::new();
+        for (axis, end) in [0, 1, 2].into_iter().flat_map(|axis| [(axis, 0), (axis, counts[axis])]) {
+            let [across, up] = [(axis + 1) % 3, (axis + 2) % 3];
+            for (i, j) in (0..counts[across]).flat_map(|i| (0..counts[up]).map(move |j| (i, j))) {
+                let [a, b, c, d] = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(|place| {
+                    let mut index = [end; 3];
+                    [index[across], index[up]] = place;
+                    Point::from_fn(|axis| index[axis] as f64 / counts[axis] as f64 - 0.5)
+                });
+                loose.extend([[a, b, c], [a, c, d]]);
+            }
+        }
+        let Self { points, triangles } = Self::joined(&loose).expect("the faces of a cube close up");
+        let stretched = |point: Point<3>| Point::from_fn(|axis| size[axis] * point[axis]);
+        Self { points: points.into_iter().map(stretched).collect(), triangles }
     }
 
     /// Corners in the very same place become one, and triangles that lose a side by that are dropped.

@@ -4,6 +4,7 @@ pub mod curve;
 pub mod interior;
 pub mod links;
 pub mod manifold;
+pub mod matrix;
 pub mod network;
 pub mod red_cell;
 pub mod remesh;

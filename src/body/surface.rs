@@ -35,6 +35,14 @@ pub fn bulge<const D: usize>(points: &[Point<D>], triangles: &[Triangle], normal
     triangles.iter().map(cap).sum()
 }
 
+/// The centre of the volume inside a mesh.
+pub fn centroid(points: &[Point<3>], triangles: &[Triangle]) -> Point<3> {
+    let apex = mean(points);
+    let moment = |[a, b, c]: [Point<3>; 3]| dot(a, normal([a, b, c])) / 24.0 * (a + b + c);
+    let cones = triangles.iter().map(|triangle| corners(points, triangle).map(|corner| corner - apex));
+    apex + cones.map(moment).sum::<Vector<3>>() / volume(points, triangles)
+}
+
 /// Each edge of a closed mesh once: its two triangles run along it in opposite directions.
 pub fn edges(triangles: &[Triangle]) -> impl Iterator<Item = (usize, usize)> {
     let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);

@@ -168,10 +168,16 @@ fn report(title: &str, summary: &Summary) -> String {
         }));
     }
     for (index, body) in summary.bodies.iter().enumerate().filter(|(_, body)| body.volume.is_none()) {
-        let vectors =
-            [("centre", Some(&body.center)), ("velocity", Some(&body.velocity)), ("force", body.force.as_ref())];
+        let vectors = [
+            ("centre", Some(&body.center)),
+            ("velocity", Some(&body.velocity)),
+            ("angular velocity", body.angular_velocity.as_ref()),
+            ("force", body.force.as_ref()),
+            ("moment", body.moment_vector.as_ref()),
+        ];
         let numbers =
-            [("moment", body.moment), ("deflection", body.deflection)].map(|(name, value)| (name, value.map(number)));
+            [("moment", body.moment.filter(|_| body.moment_vector.is_none())), ("deflection", body.deflection)]
+                .map(|(name, value)| (name, value.map(number)));
         let entries = vectors.into_iter().map(|(name, vector)| (name, vector.map(tuple))).chain(numbers);
         rows.extend(entries.filter_map(|(name, value)| Some((format!("body {index} {name}"), value?))));
     }

@@ -8,7 +8,7 @@ use super::setting::MAX_MARKERS;
 use crate::body::manifold::Manifold;
 use crate::body::{Shell, Topology, red_cell, remesh, surface};
 use crate::text::number;
-use crate::vector::{Point, peak, resized};
+use crate::vector::{Point, Vector, peak, resized};
 
 /// The longest edge that holds fluid, in cells. A kernel is about this wide where it is strong.
 const LONGEST_TIGHT_EDGE: f64 = 2.0;
@@ -72,9 +72,14 @@ impl ClosedSurface {
         Ok(Self::Mesh(even, placement))
     }
 
+    /// A box along the axes, whose faces are tiled by nearly square pairs of triangles.
+    pub fn cuboid(center: Point<3>, size: Vector<3>) -> Self {
+        Self::Mesh(Manifold::cuboid(size).into(), Placement::at(center))
+    }
+
     /// Warns if a file's triangles, once split, are too long or too thin to hold fluid on a grid of spacing `h`.
     pub fn warn_of_long_edges(&self, node: &Node, refinements: usize, h: f64) {
-        let Self::Mesh(mesh, placement) = self else { return };
+        let (Self::Mesh(mesh, placement), true) = (self, node.get("file").exists()) else { return };
         let in_cells = placement.factor / 2f64.powi(refinements as i32) / h;
         let longest = in_cells * peak(mesh.edge_lengths());
         let slivers = mesh.share_of_slivers(SLIVER);

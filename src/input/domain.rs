@@ -253,10 +253,11 @@ impl Domain {
         self.sides().bounding().any(|(side, axis, end)| side == Side::Given && touches(axis, end))
     }
 
-    /// Whether the box around `points` shares any area with this one.
-    pub fn overlaps(&self, points: &[Point<2>]) -> bool {
+    /// Whether the box around `points` overlaps this one.
+    pub fn overlaps(&self, points: &[Point<3>]) -> bool {
         let [low, high] = crate::vector::bounds(points);
-        (0..2).all(|axis| self.is_periodic(axis) || low[axis] < self.ends(axis)[1] && high[axis] > self.ends(axis)[0])
+        (0..self.dimension)
+            .all(|axis| self.is_periodic(axis) || low[axis] < self.ends(axis)[1] && high[axis] > self.ends(axis)[0])
     }
 
     /// Refuses the body at `node` if any of its `points` is outside the box.

@@ -3,30 +3,41 @@
 use super::expr::{Expr, Variable};
 use super::reader::{Node, Read};
 use crate::body::rigid::Pose;
-use crate::vector::{Point, Vector, resized};
+use crate::vector::{Point, Vector, norm, resized, unit};
 
-/// Functions of time. The body moves as far as its path does.
+/// Functions of time. The body moves as far as its path does, and turns about an axis whose direction is fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Motion {
     path: Option<Vec<Expr>>,
     angle: Expr,
+    axis: Vector<3>,
 }
 
 impl Motion {
-    pub fn read(node: &Node) -> Read<Self> {
+    pub fn read(node: &Node, dimension: usize) -> Read<Self> {
+        let axis = if dimension == 3 { node.get("turning_axis").optional(|axis| axis.point(3))? } else { None };
+        if axis.is_some_and(|axis| !norm(axis).is_normal()) {
+            return Err(node.get("turning_axis").fault("this has no direction. Give one, such as [0, 0, 1]"));
+        }
+        if axis.is_some() && !node.get("angle").exists() {
+            return Err(node
+                .get("turning_axis")
+                .fault("the body has no `angle` to turn by about it. Give one, or remove this"));
+        }
         let motion = Self {
-            path: node.get("path").optional(|path| path.per_axis(2, |part| part.expr(&[Variable::T])))?,
+            path: node.get("path").optional(|path| path.per_axis(dimension, |part| part.expr(&[Variable::T])))?,
             angle: node.get("angle").or(Expr::constant(0.0), |angle| angle.expr(&[Variable::T]))?,
+            axis: axis.map_or(Vector::along(2), unit),
         };
-        let start = motion.at(0.0);
-        node.get("path").check(start.linear[0] + start.linear[1])?;
-        node.get("angle").check(start.angular)?;
+        node.get("path").check(motion.at(0.0).linear.iter().sum())?;
+        node.get("angle").check(motion.angle.at(&[0.0]))?;
         Ok(motion)
     }
 
     fn at(&self, time: f64) -> Pose {
-        let linear = self.path.as_ref().map_or(Vector::ZERO, |path| Vector::from_fn(|axis| path[axis].at(&[time])));
-        Pose { linear, angular: self.angle.at(&[time]) }
+        let mut linear = Vector::ZERO;
+        linear.iter_mut().zip(self.path.iter().flatten()).for_each(|(entry, part)| *entry = part.at(&[time]));
+        Pose { linear, angular: self.angle.at(&[time]) * self.axis }
     }
 
     pub fn has_path(&self) -> bool {
@@ -43,13 +54,13 @@ impl Motion {
 
     /// The path's first point, which stands in for a centre that is not written.
     pub fn start(&self) -> Option<Point<3>> {
-        self.has_path().then(|| resized(self.at(0.0).linear))
+        self.has_path().then(|| self.at(0.0).linear)
     }
 
     /// The pose at `time` of a body that starts at `pivot`.
-    pub fn pose(&self, pivot: Point<2>, time: f64) -> Pose {
+    pub fn pose<const D: usize>(&self, pivot: Point<D>, time: f64) -> Pose {
         let now = self.at(time);
-        Pose { linear: pivot + (now.linear - self.at(0.0).linear), ..now }
+        Pose { linear: resized(pivot) + (now.linear - self.at(0.0).linear), ..now }
     }
 
     /// Its velocity, by differences over a small part of `step` that never reach before time zero.

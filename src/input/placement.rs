@@ -19,6 +19,11 @@ impl<const D: usize> Placement<D> {
         Ok(Self { factor, shift: node.get("center").or(Vector::ZERO, shift)? })
     }
 
+    /// For points that are given about the origin, at their true size.
+    pub fn at(center: Point<D>) -> Self {
+        Self { factor: 1.0, shift: center }
+    }
+
     pub fn of(self, point: Point<D>) -> Point<D> {
         self.shift + self.factor * point
     }

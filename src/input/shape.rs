@@ -27,13 +27,14 @@ pub enum ShapeName {
     Sphere,
     Ellipsoid,
     RedCell,
+    Box,
     Mesh,
     Cloud,
 }
 
 impl ShapeName {
     fn dimension(self) -> usize {
-        if matches!(self, Self::Sphere | Self::Ellipsoid | Self::RedCell | Self::Mesh) { 3 } else { 2 }
+        if matches!(self, Self::Sphere | Self::Ellipsoid | Self::RedCell | Self::Box | Self::Mesh) { 3 } else { 2 }
     }
 
     fn keys(self) -> &'static [&'static str] {
@@ -46,6 +47,7 @@ impl ShapeName {
             Self::Line => &["points", "file", "center", "scale", "markers"],
             Self::Network => &["points", "file", "center", "scale"],
             Self::Mesh => &["points", "triangles", "file", "center", "scale", "refinements", "remesh"],
+            Self::Box => &["center", "size", "refinements"],
             Self::Cloud => &[],
             Self::Sphere => &["center", "radius", "refinements"],
             Self::RedCell => &["center", "radius", "axis", "refinements"],
@@ -125,6 +127,14 @@ pub enum Geometry {
 impl Geometry {
     /// A closed curve or surface. `center` stands in for a centre that is not written.
     pub fn read(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
+        let geometry = Self::read_shape(node, domain, center)?;
+        if let Self::Surface { form, refinements, .. } = &geometry {
+            form.warn_of_long_edges(node, *refinements, domain.h);
+        }
+        Ok(geometry)
+    }
+
+    fn read_shape(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
         let (shape, dimension) = (ShapeName::read(node, domain.dimension)?, domain.dimension);
         let count = node.get(if dimension == 2 { "markers" } else { "refinements" });
         if count.exists() && node.get("spacing").exists() {
@@ -167,7 +177,10 @@ impl Geometry {
             }
             ShapeName::Sphere | ShapeName::Ellipsoid => {
                 let (center, radii) = ellipsoid()?;
-                return Self::surface(node, ClosedSurface::Ellipsoid { center, radii }, spacing, domain.h);
+                return Self::surface(node, ClosedSurface::Ellipsoid { center, radii }, spacing);
+            }
+            ShapeName::Box => {
+                return Self::surface(node, ClosedSurface::cuboid(center()?, node.get("size").point(3)?), spacing);
             }
             ShapeName::RedCell => {
                 let (center, Vector([radius, ..])) = ellipsoid()?;
@@ -175,12 +188,12 @@ impl Geometry {
                 if !norm(axis).is_normal() {
                     return Err(node.get("axis").fault("this has no direction. Give one, such as [1, 0, 0]"));
                 }
-                return Self::surface(node, ClosedSurface::RedCell { center, radius, axis }, spacing, domain.h);
+                return Self::surface(node, ClosedSurface::RedCell { center, radius, axis }, spacing);
             }
             ShapeName::Mesh if node.get("points").exists() => {
-                return Self::surface(node, super::listed_mesh::read(node)?, spacing, domain.h);
+                return Self::surface(node, super::listed_mesh::read(node)?, spacing);
             }
-            ShapeName::Mesh => return Self::surface(node, ClosedSurface::read_mesh(node, spacing)?, spacing, domain.h),
+            ShapeName::Mesh => return Self::surface(node, ClosedSurface::read_mesh(node, spacing)?, spacing),
             ShapeName::Polygon => Outline::read_polygon(node)?,
             ShapeName::Rectangle => {
                 let (center, size) = (center()?, node.get("size").point(2)?);
@@ -201,14 +214,14 @@ impl Geometry {
         Self::curve(node, outline, spacing)
     }
 
-    /// The same in 2D, for a body that is no membrane.
+    /// The same for a body that is no membrane, and so cannot leak between its markers.
     pub fn read_rigid(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
         if node.get("tracers").or(0, Node::count)? > 0 {
             return Err(node
                 .get("tracers")
                 .fault("only a membrane carries tracers. Use [[tracers]] for points in the fluid"));
         }
-        Self::read(node, domain, center)
+        Self::read_shape(node, domain, center)
     }
 
     fn curve(node: &Node, outline: Outline, spacing: f64) -> Read<Self> {
@@ -236,7 +249,7 @@ impl Geometry {
         Ok(Self::Curve { outline, markers, tracers })
     }
 
-    fn surface(node: &Node, form: ClosedSurface, spacing: f64, h: f64) -> Read<Self> {
+    fn surface(node: &Node, form: ClosedSurface, spacing: f64) -> Read<Self> {
         let fitting = match node.get("remesh").optional(Node::choice)? {
             Some(Remesh::Even) => 0,
             _ if matches!(form, ClosedSurface::Listed(..)) => 0,
@@ -255,7 +268,6 @@ impl Geometry {
                 )));
             }
         }
-        form.warn_of_long_edges(node, refinements, h);
         Ok(Self::Surface { form, refinements, tracer_refinements })
     }
 

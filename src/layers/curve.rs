@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::body::curve::{encloses, polygon_area};
 use crate::body::rigid::{Pose, turned};
-use crate::vector::{Point, Vector, dot, norm};
+use crate::vector::{Point, Vector, dot, norm, resized};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
@@ -71,11 +71,11 @@ impl Curve {
 
     /// The curve turned about its pivot, which goes to where `pose` says.
     pub fn placed(&self, pose: Pose) -> Self {
-        let turn = if self.is_round { (0.0, 1.0) } else { pose.angular.sin_cos() };
+        let (pivot, turn) = (resized(pose.linear), if self.is_round { (0.0, 1.0) } else { pose.about_z().sin_cos() });
         Self {
-            points: self.arms().map(|arm| pose.linear + turned(arm, turn)).collect(),
+            points: self.arms().map(|arm| pivot + turned(arm, turn)).collect(),
             areas: self.areas.iter().map(|&area| turned(area, turn)).collect(),
-            pivot: pose.linear,
+            pivot,
             ..*self
         }
     }

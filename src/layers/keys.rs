@@ -185,7 +185,7 @@ impl InterfaceSettings {
                 .get("kind")
                 .fault("on an unbounded grid every body is a `solid`. For the other kinds, give the box sides"));
         }
-        let motion = Motion::read(node)?;
+        let motion = Motion::read(node, 2)?;
         let geometry = Geometry::read_rigid(node, domain, motion.start())?;
         let markers = geometry.marker_count();
         let count = node.get(if node.get("markers").exists() { "markers" } else { "spacing" });

@@ -50,8 +50,8 @@ fn a_driven_plate_has_the_added_mass_and_inertia_of_potential_flow() {
         load(at, 0.0, 1e-3, 2)
     };
     // For a half-width a, they are π a² and π a⁴ / 8.
-    let mass = limit(48, |cells| resistance(Pose { linear: Vector([-1.0, 0.0]), angular: 0.0 }, cells).linear[0]);
-    let inertia = limit(48, |cells| resistance(Pose { linear: Vector::ZERO, angular: -1.0 }, cells).angular);
+    let mass = limit(48, |cells| resistance(Pose::in_plane(Vector([-1.0, 0.0]), 0.0), cells).linear[0]);
+    let inertia = limit(48, |cells| resistance(Pose::in_plane(Vector::ZERO, -1.0), cells).about_z());
     assert!((mass / (PI / 4.0) - 1.0).abs() < 0.01 && (inertia / (PI / 128.0) - 1.0).abs() < 0.02, "{mass} {inertia}");
 }
 
@@ -62,7 +62,7 @@ fn a_plate_across_a_stream_has_the_published_drag() {
     let grid = Grid { origin: Vector([-1.5, -3.0]), cells: [192, 72], h: 1.0 / 12.0 };
     let interface = Arc::new(Interface::new(grid, Kernel::Yang3, vec![plate(&grid)]).unwrap());
     let load = load(|_| walls(&interface, Pose::default(), Vector([1.0, 0.0])), 0.05, grid.h, 360);
-    assert!(load.linear[1].abs() < 1e-9 && load.angular.abs() < 1e-9, "it is symmetric: {load:?}");
+    assert!(load.linear[1].abs() < 1e-9 && load.about_z().abs() < 1e-9, "it is symmetric: {load:?}");
     assert!((2.0 * load.linear[0] / 2.09 - 1.0).abs() < 0.05, "{load:?}");
 }
 

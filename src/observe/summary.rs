@@ -68,12 +68,21 @@ pub struct BodySummary {
     /// The fluid's force on a solid, without buoyancy.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub force: Option<Vec<f64>>,
-    /// The fluid's anticlockwise moment about the centre of a solid.
+    /// The fluid's anticlockwise moment about the centre of a solid. In 3D, it is the part about z.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moment: Option<f64>,
-    /// How far a rigid body is turned anticlockwise, in radians.
+    /// In 3D, the whole of that moment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moment_vector: Option<Vec<f64>>,
+    /// In 2D, how far a rigid body is turned anticlockwise, in radians.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub angle: Option<f64>,
+    /// In 3D, the axis about which a solid is turned, times the angle in radians.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation_vector: Option<Vec<f64>>,
+    /// In 3D, the angular velocity of a solid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub angular_velocity: Option<Vec<f64>>,
     /// The largest displacement within an elastic plate or a network.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflection: Option<f64>,

@@ -1,7 +1,6 @@
 //! A body of a scene: which kind it is, and the settings of that kind.
 
 use super::scheme::SchemeName;
-use crate::body::rigid::turned;
 use crate::immersed::cloud::keys::ParticleProperties;
 use crate::immersed::kind::BodyKind;
 use crate::immersed::membrane::keys::{self as membrane_keys, MembraneSettings};
@@ -12,6 +11,7 @@ use crate::input::domain::Domain;
 use crate::input::reader::{Fault, Node, Read};
 use crate::input::shape::{Geometry, ShapeName};
 use crate::layers::keys::InterfaceSettings;
+use crate::vector::resized;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Body {
@@ -67,8 +67,8 @@ impl Body {
             }
             BodyKind::Membrane => body(MembraneSettings::read(node, domain)?, Role::Membrane),
             BodyKind::Cloud => body(ParticleProperties::read(node, domain, step)?, Role::Cloud),
-            kind if domain.dimension == 3 => {
-                return Err(node.fault(format!("a {kind} works in 2D only. Make the box 2D")));
+            BodyKind::Plate if domain.dimension == 3 => {
+                return Err(node.fault("a plate works in 2D only. Make the box 2D"));
             }
             BodyKind::Solid => body(SolidSettings::read(node, domain, density)?, Role::Solid),
             BodyKind::Plate => body(PlateSettings::read(node, domain)?, Role::Plate),
@@ -123,9 +123,10 @@ pub(super) fn mount_plates(bodies: &mut [Body], h: f64) -> Read<()> {
         let Role::Plate(mut plate) = bodies[index].role else { continue };
         for (other, Body { geometry, role }) in bodies.iter().enumerate() {
             if let (Role::Solid(solid @ SolidSettings { density: None, .. }), false) = (role, plate.is_clamped()) {
-                let (shape, start) = (RigidShape::without_table(geometry, h), solid.motion.pose(geometry.pivot(), 0.0));
+                let shape = RigidShape::new(geometry, h);
+                let start = solid.motion.pose(shape.pivot, 0.0);
                 plate.mount_on(other, |point| {
-                    shape.nearest(turned(point - start.linear, (-start.angular).sin_cos())).0 < h / 2.0
+                    shape.nearest(start.rotation().transposed() * (resized(point) - start.linear)).0 < h / 2.0
                 });
             }
         }

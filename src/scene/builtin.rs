@@ -37,6 +37,7 @@ pub static BUILT_IN: &[(&str, &str)] = scenes![
     "plate",
     "flag",
     "posts",
+    "sphere-wake",
     "layers-masks",
     "layers-poisson",
     "layers-heat",

@@ -81,7 +81,7 @@ const SHAPES: &[Setting] = &[
     fixed("body.*.radius", "Radius", Positive, "The radius of a circle, a sphere or a red cell").symbol("R"),
     fixed("body.*.radii", "Radii", Positive, "The half-axes of an ellipse or ellipsoid"),
     fixed("body.*.axis", "Axis", Any, "The direction of a red cell's axis of symmetry"),
-    fixed("body.*.size", "Size", Positive, "The width and height of a rectangle"),
+    fixed("body.*.size", "Size", Positive, "The sides of a rectangle or a box"),
     fixed("body.*.x", "x", Any, "A curve's x for s from 0 to 2π"),
     fixed("body.*.y", "y", Any, "A curve's y for s from 0 to 2π"),
     fixed("body.*.points", "Points", Rows, "A polygon's corners, a network's markers or a mesh's vertices, in order"),

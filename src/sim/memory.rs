@@ -21,7 +21,7 @@ pub fn need(setup: &Setup) -> u64 {
         SolverSettings::Layers(_) => [400.0; 2],
     };
     // A solid lists the faces that it covers, which may be all of them.
-    let in_2d = in_2d + if setup.solids(0.0).next().is_some() { 200.0 } else { 0.0 };
+    let for_solids = if setup.solids(0.0).next().is_some() { 160.0 * dimension as f64 } else { 0.0 };
     let per_marker = match setup.solver.problem() {
         // Two dense matrices and a copy, with two rows for each point.
         Some(_) => 96.0 * markers as f64,
@@ -31,7 +31,7 @@ pub fn need(setup: &Setup) -> u64 {
     let for_dye = if setup.dye == Default::default() { 0.0 } else { 120.0 };
     let has_parcels = setup.membranes(0.0).any(|body| body.settings.fill > 0);
     let for_parcels = if has_parcels { [80.0, 220.0][dimension - 2] } else { 0.0 };
-    let per_cell = for_dye + for_parcels + if dimension == 2 { in_2d } else { in_3d };
+    let per_cell = for_solids + for_dye + for_parcels + if dimension == 2 { in_2d } else { in_3d };
     let per_tracer = 65.0 * dimension as f64;
     (cells * per_cell + per_marker * markers as f64 + per_tracer * tracers as f64) as u64
 }

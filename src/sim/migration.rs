@@ -6,6 +6,7 @@
 use ndarray::Array2;
 use serde::Deserialize;
 
+use crate::body::rigid::Pose;
 use crate::grid::axis::GHOSTS;
 use crate::grid::mesh::{Mesh, indices};
 use crate::immersed::membrane::MarkerState;
@@ -14,6 +15,7 @@ use crate::immersed::solid::SolidState;
 use crate::immersed::solver::State;
 use crate::immersed::watch::Watch;
 use crate::scene::setup::Setup;
+use crate::vector::{Vector, resized};
 
 #[derive(Deserialize)]
 struct WithSides {
@@ -30,9 +32,22 @@ struct WithSides {
 
 #[derive(Deserialize)]
 enum SolidOrPlate {
-    Solid(SolidState),
-    Plate(PlateState),
+    Solid {
+        pose: PlanePose,
+        velocity: PlanePose,
+        load: PlanePose,
+        offset: Vector<2>,
+        drift: Vector<2>,
+        held: Option<(usize, Vector<2>)>,
+    },
+    Plate {
+        displacements: Vec<Vector<2>>,
+        load: PlanePose,
+    },
 }
+
+/// The linear and the angular part.
+type PlanePose = (Vector<2>, f64);
 
 #[derive(Deserialize)]
 struct WithParticles {
@@ -68,10 +83,20 @@ fn with_sides(mesh: &Mesh<2>, old: WithSides) -> Option<State> {
     let lists = fields.map(padded).collect::<Option<_>>()?;
     let mut state =
         State { lists, last_step: old.last_step, markers: old.markers, watch: old.watch, ..State::default() };
+    let in_space = |(linear, angular): PlanePose| Pose::in_plane(linear, angular);
     for body in old.bodies {
         match body {
-            SolidOrPlate::Solid(solid) => state.solids.push(solid),
-            SolidOrPlate::Plate(plate) => state.plates.push(plate),
+            SolidOrPlate::Solid { pose, velocity, load, offset, drift, held } => state.solids.push(SolidState {
+                pose: in_space(pose),
+                velocity: in_space(velocity),
+                load: in_space(load),
+                offset: resized(offset),
+                drift: resized(drift),
+                held: held.map(|(marker, target)| (marker, resized(target))),
+            }),
+            SolidOrPlate::Plate { displacements, load } => {
+                state.plates.push(PlateState { displacements, load: in_space(load) })
+            }
         }
     }
     Some(state)

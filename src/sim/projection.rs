@@ -99,11 +99,12 @@ impl<const D: usize> ProjectionEngine<D> {
         if !solver.solids.bodies.is_empty() {
             solver.start_around_solids()?;
         }
-        let is_in_box = |center: Point<2>| setup.domain.contains(&center[..]);
+        let is_in_box = |center: Point<3>| setup.domain.contains(&center[..D]);
         match solver.solids.bodies.iter().find(|solid| !solid.is_resolved() && is_in_box(solid.state.pose.linear)) {
             Some(solid) => Err(Error::Input(format!(
-                "body.{}: it is too thin for the grid to feel. Make it at least a cell wide, or make it a `line`",
-                solid.index
+                "body.{}: it is too thin for the grid to feel. Make it at least a cell wide{}",
+                solid.index,
+                if D == 2 { ", or make it a `line`" } else { "" }
             ))),
             None => Ok(engine),
         }
@@ -129,7 +130,7 @@ impl<const D: usize> ProjectionEngine<D> {
     fn check_bodies(&mut self, setup: &Setup, time: f64) -> Result<()> {
         let (solver, domain) = (self.solver.get_mut(), &setup.domain);
         let is_lost =
-            |(pose, velocity): (_, crate::body::rigid::Pose)| !norm((velocity + pose).at(Vector([1.0; 2]))).is_finite();
+            |(pose, velocity): (_, crate::body::rigid::Pose)| !norm((velocity + pose).at(Vector([1.0; 3]))).is_finite();
         if let Some(solid) = solver.solids.bodies.iter().find(|solid| is_lost(solid.path(time, setup.step))) {
             let (index, time) = (solid.index, number(time));
             return Err(Error::Input(format!(
@@ -192,7 +193,7 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
             match *gesture {
                 Gesture::Grab { body, marker, to } => {
                     solver.markers.grab(body, marker, to, solver.h);
-                    solver.solids.grab(Some((body, marker, resized(to))));
+                    solver.solids.grab(Some((body, marker, resized(resized::<D>(to)))));
                 }
                 Gesture::Release => {
                     solver.markers.release();

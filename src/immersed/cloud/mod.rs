@@ -122,12 +122,10 @@ impl<const D: usize> Clouds<D> {
     }
 
     /// Stops the particles that have run into a solid.
-    pub fn collide(&mut self, solids: &mut Solids, density: f64) {
+    pub fn collide(&mut self, solids: &mut Solids<D>, density: f64) {
         for cloud in &mut self.bodies {
             for (position, velocity) in cloud.positions.iter_mut().zip(&mut cloud.velocities) {
-                let [mut at, mut own] = [*position, *velocity].map(resized);
-                solids.collide(&mut at, &mut own, cloud.properties.mass / density);
-                [*position, *velocity] = [at, own].map(resized);
+                solids.collide(position, velocity, cloud.properties.mass / density);
             }
         }
     }

@@ -16,10 +16,10 @@ use self::keys::PlateSettings;
 use self::transfer::Transfer;
 use super::kind::{Declared, Immersed};
 use super::solid::Solid;
-use crate::body::rigid::{Pose, turned};
+use crate::body::rigid::Pose;
 use crate::fluid::Step;
 use crate::grid::mesh::Values;
-use crate::vector::{self, Point, Vector};
+use crate::vector::{self, Point, Vector, resized};
 
 pub struct Plate {
     /// Its place among all of the scene's bodies.
@@ -86,8 +86,8 @@ impl Plate {
         if let Some(solid) = solids.iter().find(|solid| Some(solid.index) == self.mount) {
             let (start, now) = (solid.start(), solid.state.pose);
             for (node, displacement) in &mut self.clamped {
-                let arm = self.elements.rest[*node] - start.linear;
-                *displacement = now.linear - start.linear + turned(arm, (now.angular - start.angular).sin_cos()) - arm;
+                let arm = resized(self.elements.rest[*node]) - start.linear;
+                *displacement = resized((now - start).place(arm) - arm);
             }
         }
     }

@@ -20,8 +20,8 @@ impl Plate {
             velocity: vector::mean(&nodes.iter().map(|&node| vector_at(velocity, node)).collect::<Vec<_>>()).to_vec(),
             elastic_energy: Some(self.elements.forces(&self.state.displacements).1),
             deflection: Some(self.deflection()),
-            force: Some(self.state.load.linear.to_vec()),
-            moment: Some(self.state.load.angular),
+            force: Some(self.state.load.linear[..2].to_vec()),
+            moment: Some(self.state.load.about_z()),
             ..BodySummary::default()
         }
     }

@@ -1,20 +1,22 @@
 //! The virtual force of all solids, and the equations of motion of the free ones.
 
-use super::contact::{self, Contact, Inertia};
+use super::contact::{self, Contact};
+use super::inertia::Inertia;
 use super::motion::Solid;
-use crate::body::rigid::{Pose, turned};
+use crate::body::matrix::Matrix;
+use crate::body::rigid::Pose;
 use crate::fluid::Step;
 use crate::grid::mesh::{Mesh, Values};
 use crate::grid::sides::Sides;
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, dot};
+use crate::vector::{Point, Vector, dot, resized};
 
-/// A free body that has less than this part of its area on the grid has left by an outflow, and keeps its velocity.
+/// A free body that has less than this part of its volume on the grid has left by an outflow, and keeps its velocity.
 const LEAST_COVER: f64 = 0.7;
 
-pub struct Solids {
+pub struct Solids<const D: usize> {
     pub bodies: Vec<Solid>,
-    pub(super) mesh: Mesh<2>,
+    pub(super) mesh: Mesh<D>,
     sides: Sides,
     /// The side of the smallest cell.
     h: f64,
@@ -24,22 +26,24 @@ pub struct Solids {
     /// During a step: each face of a line, by its axis and offset, with the force that it had in the last step.
     line_forces: Vec<(usize, usize, f64)>,
     /// For each component, how much of each face the bodies have taken. It is zero between uses.
-    taken: [Values; 2],
+    taken: [Values; D],
 }
 
 /// A body's momentum over one step. Impulses are divided by the fluid's density.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Budget {
     /// The velocity at the start of the step, and the same motion about where the body is at the end.
     earlier: Pose,
     earlier_here: Pose,
+    /// The momentum at the start of the step of as much fluid as the body displaces.
+    displaced: Pose,
     /// The impulse of gravity and of particles.
     received: Pose,
     /// The impulse of the virtual force on the fluid, so far.
     given: Pose,
 }
 
-impl Solids {
+impl<const D: usize> Solids<D> {
     pub fn new(domain: &Domain) -> Self {
         let (bodies, budgets, contacts) = Default::default();
         Self {
@@ -50,16 +54,16 @@ impl Solids {
             budgets,
             contacts,
             line_forces: Vec::new(),
-            taken: Default::default(),
+            taken: std::array::from_fn(|_| Values::new()),
         }
     }
 
     /// Opens each body's budget with its weight less its buoyancy, and finds the contacts.
-    pub fn begin_step(&mut self, gravity: Vector<2>, step: &Step) {
+    pub fn begin_step(&mut self, gravity: Vector<3>, step: &Step) {
         let budget = |solid: &Solid| {
             let excess = solid.free_density().map_or(0.0, |density| density / step.density - 1.0);
-            let received = Pose::of_translation(excess * solid.shape.area * step.dt * gravity);
-            Budget { earlier: solid.state.velocity, earlier_here: Pose::default(), received, given: Pose::default() }
+            let received = Pose::of_translation(excess * solid.shape.volume * step.dt * gravity);
+            Budget { earlier: solid.state.velocity, displaced: solid.momentum(), received, ..Budget::default() }
         };
         self.budgets = self.bodies.iter().map(budget).collect();
         self.contacts = contact::find(&self.bodies, &self.mesh, self.sides, self.h, step.relaxation);
@@ -90,16 +94,17 @@ impl Solids {
 
     /// Moves a particle that is inside a solid to its surface, and stops it from going further in.
     /// The solid takes the impulse. `mass` is the particle's, over the fluid's density.
-    pub fn collide(&mut self, position: &mut Point<2>, velocity: &mut Vector<2>, mass: f64) {
+    pub fn collide(&mut self, position: &mut Point<D>, velocity: &mut Vector<D>, mass: f64) {
         for (Solid { shape, state, .. }, budget) in self.bodies.iter().zip(&mut self.budgets) {
-            let arm = self.mesh.nearest(*position - state.pose.linear);
+            let arm = self.mesh.nearest(*position - resized(state.pose.linear));
             if dot(arm, arm) > shape.reach * shape.reach {
                 continue;
             }
-            let (sin, cos) = state.pose.angular.sin_cos();
-            if shape.distance(turned(arm, (-sin, cos))) < 0.0 {
-                let (distance, normal) = shape.nearest(turned(arm, (-sin, cos)));
-                let normal = turned(normal, (sin, cos));
+            let turn = state.pose.rotation();
+            let seen = turn.transposed() * resized::<3>(arm);
+            if shape.distance(seen) < 0.0 {
+                let (distance, normal) = shape.nearest(seen);
+                let normal = resized(turn * normal);
                 let rebound = dot(state.velocity.at(arm) - *velocity, normal).max(0.0) * normal;
                 (*position, *velocity) = (*position - distance.min(0.0) * normal, *velocity + rebound);
                 budget.received += Pose::of_force(arm, -mass * rebound);
@@ -148,7 +153,8 @@ impl Solids {
                 face.flow = next[face.axis][face.offset] - remainder * slip;
             }
         }
-        let motions = self.bodies.iter().zip(&self.budgets).map(|(solid, budget)| free_motion(solid, budget, step));
+        let motions =
+            self.bodies.iter().zip(&self.budgets).map(|(solid, budget)| free_motion::<D>(solid, budget, step));
         let (mut velocities, inertias): (Vec<_>, Vec<_>) = motions.unzip();
         contact::resolve(&mut self.contacts, &inertias, &mut velocities);
         for ((solid, budget), velocity) in self.bodies.iter_mut().zip(&mut self.budgets).zip(velocities) {
@@ -165,16 +171,15 @@ impl Solids {
     /// The force on a body is −∫ρF, plus the rate of change of the momentum of the fluid inside it.
     pub fn finish_step(&mut self, step: &Step) {
         for (solid, budget) in self.bodies.iter_mut().zip(&self.budgets) {
-            let (gain, shape) = (solid.state.velocity - budget.earlier, &solid.shape);
             let inside = if solid.reaches_outside(&self.mesh, self.h) {
                 let gain = solid.state.velocity - budget.earlier_here;
                 solid.cover.iter().map(|face| face.momentum(face.share * face.rigid(gain))).sum()
             } else {
-                Pose { linear: shape.area * gain.linear, angular: shape.inertia * gain.angular }
+                solid.momentum() - budget.displaced
             };
             solid.state.load = step.density / step.dt * (inside - budget.given);
             if solid.free_density().is_some() {
-                solid.state.pose += step.dt / 2.0 * gain;
+                solid.state.pose = solid.state.pose.moved_by(step.dt / 2.0 * (solid.state.velocity - budget.earlier));
             }
         }
     }
@@ -191,7 +196,7 @@ impl Solids {
     }
 
     /// Takes hold of a marker of the scene's body `index`, if that is a solid, and lets go of all others.
-    pub fn grab(&mut self, held: Option<(usize, usize, Point<2>)>) {
+    pub fn grab(&mut self, held: Option<(usize, usize, Point<3>)>) {
         for solid in &mut self.bodies {
             solid.state.held = held.filter(|&(index, ..)| index == solid.index).map(|(_, marker, to)| (marker, to));
         }
@@ -199,16 +204,16 @@ impl Solids {
 }
 
 impl Solid {
-    /// Whether a side of the box cuts it, so that the fluid inside it is less than its area.
-    pub(super) fn reaches_outside(&self, mesh: &Mesh<2>, h: f64) -> bool {
-        let is_outside = |point: Point<2>, margin: f64| {
+    /// Whether a side of the box cuts it, so that the fluid inside it is less than its volume.
+    fn reaches_outside<const D: usize>(&self, mesh: &Mesh<D>, h: f64) -> bool {
+        let is_outside = |point: Point<3>, margin: f64| {
             let beyond =
                 |axis: usize| (mesh.axes[axis].ends()[0] - point[axis]).max(point[axis] - mesh.axes[axis].ends()[1]);
-            (0..2).any(|axis| !mesh.axes[axis].is_periodic && beyond(axis) + margin > h / 2.0)
+            (0..D).any(|axis| !mesh.axes[axis].is_periodic && beyond(axis) + margin > h / 2.0)
         };
         !self.shape.is_line()
             && is_outside(self.state.pose.linear, self.shape.reach)
-            && self.shape.corners.iter().any(|&corner| is_outside(self.state.pose.place(corner), self.shape.rounding))
+            && self.shape.extremes(self.state.pose).into_iter().any(|point| is_outside(point, 0.0))
     }
 }
 
@@ -216,22 +221,23 @@ impl Solid {
 ///
 /// That solves (M_s − M_f) dU/dt = gravity − ∫ρF, and the same for the turning, with F taken at the new velocity.
 /// Body and fluid then share their momentum exactly, and a body as light as the fluid is no harder than a heavy one.
-fn free_motion(solid: &Solid, budget: &Budget, step: &Step) -> (Pose, Option<Inertia>) {
-    let (Some(density), shape) = (solid.free_density(), &solid.shape) else { return (solid.state.velocity, None) };
-    let (excess, earlier) = (density / step.density - 1.0, budget.earlier);
-    let mut inertia = Inertia { masses: [excess * shape.area; 2], levers: [0.0; 2], turning: excess * shape.inertia };
-    let own = Pose { linear: inertia.masses[0] * earlier.linear, angular: inertia.turning * earlier.angular };
-    let mut momentum = own + budget.received - budget.given;
+fn free_motion<const D: usize>(solid: &Solid, budget: &Budget, step: &Step) -> (Pose, Option<Inertia<D>>) {
+    let (Some(density), volume) = (solid.free_density(), solid.shape.volume) else {
+        return (solid.state.velocity, None);
+    };
+    let excess = density / step.density - 1.0;
+    let (mut masses, mut levers, mut turning) = ([excess * volume; D], [Vector::ZERO; D], excess * solid.inertia());
+    let mut momentum = excess * budget.displaced + budget.received - budget.given;
     for face in &solid.cover {
-        let weight = face.share * face.area;
-        inertia.masses[face.axis] += weight;
-        inertia.levers[face.axis] += weight * face.lever;
-        inertia.turning += weight * face.lever * face.lever;
+        let weight = face.share * face.volume;
+        masses[face.axis] += weight;
+        levers[face.axis] += weight * face.lever;
+        turning = turning + weight * Matrix::square_of(face.lever);
         momentum += face.momentum(face.share * face.flow);
     }
-    let has_left = solid.covered_areas().iter().any(|&area| area < LEAST_COVER * shape.area);
-    if has_left || inertia.turning <= 0.0 || inertia.masses.iter().any(|&mass| mass <= 0.0) {
-        return (earlier, None);
+    let has_left = (0..D).any(|axis| solid.covered_volume(axis) < LEAST_COVER * volume);
+    match Inertia::new(masses, levers, turning) {
+        Some(inertia) if !has_left => (inertia.velocity(momentum), Some(inertia)),
+        _ => (budget.earlier, None),
     }
-    (inertia.velocity(momentum), Some(inertia))
 }

@@ -1,5 +1,6 @@
 //! The scene keys of a solid.
 
+use super::shape::RigidShape;
 use crate::input::domain::Domain;
 use crate::input::motion::Motion;
 use crate::input::reader::{Node, Read};
@@ -14,7 +15,8 @@ const LEAST_DENSITY_RATIO: f64 = 0.7;
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[
-    fixed("body.*.path", "Path", Any, "The x and y of a rigid body's centre, in t"),
+    fixed("body.*.path", "Path", Any, "The coordinates of a rigid body's centre, in t"),
+    fixed("body.*.turning_axis", "Turning axis", Any, "In 3D, the direction about which `angle` turns a solid"),
     fixed("body.*.angle", "Angle", Any, "How far a rigid body is turned anticlockwise, in radians and in t").symbol("θ"),
     live("body.*.density", "Body density", Positive, "The density of a body that moves freely").symbol("ρₛ"),
     fixed("body.*.velocity", "Body velocity", Any, "The starting velocity of a free body or a cloud"),
@@ -25,19 +27,18 @@ pub struct SolidSettings {
     pub motion: Motion,
     /// Of a body that moves freely, with its starting velocity.
     pub density: Option<f64>,
-    pub velocity: Vector<2>,
+    pub velocity: Vector<3>,
 }
 
 impl SolidSettings {
     pub fn read(node: &Node, domain: &Domain, fluid_density: f64) -> Read<(Geometry, Self)> {
-        let motion = Motion::read(node)?;
+        let motion = Motion::read(node, domain.dimension)?;
         let geometry = Geometry::read_rigid(node, domain, motion.start())?;
-        let (pivot, density) = (geometry.pivot(), node.get("density").optional(Node::number)?);
-        let start = motion.pose(pivot, 0.0);
-        let corners: Vec<_> = geometry.corners().into_iter().map(|corner| start.place(corner - pivot)).collect();
+        let (shape, density) = (RigidShape::new(&geometry, domain.h), node.get("density").optional(Node::number)?);
+        let extremes = shape.extremes(motion.pose(shape.pivot, 0.0));
         let Some(density) = density else {
             // One that is held may reach into a wall, or come in later along its path.
-            if !motion.has_path() && !domain.overlaps(&corners) {
+            if !motion.has_path() && !domain.overlaps(&extremes) {
                 return Err(node.fault("the body lies outside the domain. Move it in"));
             }
             return Ok((geometry, Self { motion, density, velocity: Vector::ZERO }));
@@ -46,6 +47,8 @@ impl SolidSettings {
             Some("a line has no area, and so no mass. Give it a `path`, or make it a thin rectangle".to_owned())
         } else if node.get("path").exists() || motion.turns() {
             Some("a body with a density moves freely. Remove that, or its `path` and any t in its `angle`".to_owned())
+        } else if shape.overlaps_itself() {
+            Some("parts of the surface lie inside others, so its mass is unknown. Join them into one skin".to_owned())
         } else {
             (density / fluid_density < LEAST_DENSITY_RATIO - 1e-12).then(|| {
                 format!(
@@ -57,8 +60,11 @@ impl SolidSettings {
             })
         };
         refusal.map_or(Ok(()), |reason| Err(node.get("density").fault(reason)))?;
-        domain.check_inside(node, corners)?;
-        let velocity = resized(node.get("velocity").or(Vector::ZERO, |velocity| velocity.point(2))?);
+        match domain.dimension {
+            2 => domain.check_inside(node, extremes.into_iter().map(resized::<2>))?,
+            _ => domain.check_inside(node, extremes)?,
+        }
+        let velocity = node.get("velocity").or(Vector::ZERO, |velocity| velocity.point(domain.dimension))?;
         Ok((geometry, Self { motion, density: Some(density), velocity }))
     }
 

@@ -1,10 +1,12 @@
-//! Rigid bodies in 2D by direct forcing: F = η (u_s − u)/Δt, where η is the fraction of a cell that is solid.
+//! Rigid bodies by direct forcing: F = η (u_s − u)/Δt, where η is the fraction of a cell that is solid.
 //!
 //! S.-Y. Yang, "Direct-forcing immersed boundary projection methods for fluid-solid interaction
 //! problems", lecture slides, National Central University (2018, revised 2024).
 
 mod contact;
+mod distance;
 mod forcing;
+mod inertia;
 pub mod keys;
 mod motion;
 mod picture;

@@ -1,15 +1,19 @@
 //! One solid: where it is, how it moves when it is driven or dragged, and the faces that it covers.
 
+use std::array::from_fn;
+
 use serde::{Deserialize, Serialize};
 
 use super::keys::SolidSettings;
 use super::shape::RigidShape;
-use crate::body::rigid::{Pose, turned};
+use crate::body::Shell;
+use crate::body::matrix::Matrix;
+use crate::body::rigid::Pose;
 use crate::fluid::Step;
 use crate::grid::axis::Staggering;
-use crate::grid::mesh::Mesh;
+use crate::grid::mesh::{Mesh, indices};
 use crate::immersed::kind::{Declared, Immersed};
-use crate::vector::{Point, Vector, norm};
+use crate::vector::{Point, Vector, cross, dot, norm, resized};
 
 /// The width over which η goes from 1 to 0, in cells. Its slope has no jump, so forces do not either as a body moves.
 /// A narrower edge makes them jitter more, and a wider one makes the body look larger.
@@ -23,8 +27,8 @@ pub struct Solid {
     pub index: usize,
     pub shape: RigidShape,
     pub settings: SolidSettings,
-    /// Where its centre began.
-    pivot: Point<2>,
+    /// About its centre, before it is turned.
+    pub markers: Shell<3>,
     pub state: SolidState,
     /// The faces that the body covers at the pose `covered_at`.
     pub(super) cover: Vec<CoveredFace>,
@@ -39,10 +43,10 @@ pub struct SolidState {
     /// The fluid's force and moment on the body in the last step, without buoyancy.
     pub load: Pose,
     /// How far it has been dragged from its path, and how fast.
-    offset: Vector<2>,
-    drift: Vector<2>,
+    pub offset: Vector<3>,
+    pub drift: Vector<3>,
     /// The marker that is held, and where it is pulled to.
-    pub held: Option<(usize, Point<2>)>,
+    pub held: Option<(usize, Point<3>)>,
 }
 
 pub(super) struct CoveredFace {
@@ -53,9 +57,10 @@ pub(super) struct CoveredFace {
     pub fraction: f64,
     /// η, times the part of the face that the bodies before this one leave free.
     pub share: f64,
-    pub area: f64,
-    /// The velocity across this face that a unit rate of turning gives.
-    pub lever: f64,
+    /// The area or volume that the face stands for.
+    pub volume: f64,
+    /// The velocity across this face that a unit rate of turning about each axis gives.
+    pub lever: Vector<3>,
     /// During a stage: the velocity that forcing takes the fluid to have there.
     pub flow: f64,
 }
@@ -63,12 +68,12 @@ pub(super) struct CoveredFace {
 impl CoveredFace {
     /// The velocity across the face of a body that moves at `velocity`.
     pub fn rigid(&self, velocity: Pose) -> f64 {
-        velocity.linear[self.axis] + velocity.angular * self.lever
+        velocity.linear[self.axis] + dot(velocity.angular, self.lever)
     }
 
     /// The momentum and angular momentum of `speed` across the face, over the density.
     pub fn momentum(&self, speed: f64) -> Pose {
-        self.area * speed * Pose { linear: Vector::along(self.axis), angular: self.lever }
+        self.volume * speed * Pose { linear: Vector::along(self.axis), angular: self.lever }
     }
 }
 
@@ -76,11 +81,13 @@ impl Immersed for Solid {
     type Settings = SolidSettings;
 
     fn new(body: &Declared<SolidSettings>) -> Self {
-        let (settings, pivot) = (body.settings.clone(), body.geometry.pivot());
+        let (settings, shape) = (body.settings.clone(), RigidShape::new(body.geometry, body.domain.h));
         let velocity = Pose::of_translation(settings.velocity);
-        let state = SolidState { pose: settings.motion.pose(pivot, body.time), velocity, ..SolidState::default() };
-        let shape = RigidShape::new(body.geometry, body.domain.h);
-        let mut solid = Self { index: body.index, shape, settings, pivot, state, cover: Vec::new(), covered_at: None };
+        let state =
+            SolidState { pose: settings.motion.pose(shape.pivot, body.time), velocity, ..SolidState::default() };
+        let markers = shape.markers(body.geometry);
+        let mut solid =
+            Self { index: body.index, shape, settings, markers, state, cover: Vec::new(), covered_at: None };
         solid.state.velocity += solid.path(body.time, body.step).1;
         solid
     }
@@ -97,16 +104,28 @@ impl Immersed for Solid {
 impl Solid {
     /// The pose and the velocity that its `path` and `angle` give it at `time`, in a run of steps of `step`.
     pub fn path(&self, time: f64, step: f64) -> (Pose, Pose) {
-        (self.settings.motion.pose(self.pivot, time), self.settings.motion.velocity(time, step))
+        (self.settings.motion.pose(self.shape.pivot, time), self.settings.motion.velocity(time, step))
     }
 
     pub fn start(&self) -> Pose {
-        self.settings.motion.pose(self.pivot, 0.0)
+        self.settings.motion.pose(self.shape.pivot, 0.0)
     }
 
     /// Its density, if fluid, gravity and contact move it.
     pub fn free_density(&self) -> Option<f64> {
         self.settings.density.filter(|_| self.state.held.is_none())
+    }
+
+    /// Its tensor of inertia as it is now turned, for a density of one.
+    pub(super) fn inertia(&self) -> Matrix {
+        let turn = self.state.pose.rotation();
+        if self.shape.is_ball() { self.shape.inertia } else { turn * self.shape.inertia * turn.transposed() }
+    }
+
+    /// Its momentum and angular momentum, for a density of one.
+    pub(super) fn momentum(&self) -> Pose {
+        let Pose { linear, angular } = self.state.velocity;
+        Pose { linear: self.shape.volume * linear, angular: self.inertia() * angular }
     }
 
     /// Puts the body where it will be at the end of the step. A free one is taken to keep its velocity until then.
@@ -115,7 +134,7 @@ impl Solid {
             (self.path(step.time + step.dt, step.nominal), step.dt / (DRAG_LAG * step.nominal));
         let state = &mut self.state;
         let wanted = state.held.map_or(Vector::ZERO, |(marker, target)| {
-            let remaining = target - state.pose.place(self.shape.markers[marker]);
+            let remaining = target - state.pose.place(self.markers.points[marker]);
             (DRAG_PACE * h / norm(remaining)).min(0.25 / DRAG_LAG) / step.nominal * remaining
         });
         if self.settings.density.is_none() {
@@ -127,48 +146,47 @@ impl Solid {
             if state.held.is_some() {
                 state.velocity += lag * (Pose::of_translation(wanted) - state.velocity);
             }
-            state.pose += step.dt * state.velocity;
+            state.pose = state.pose.moved_by(step.dt * state.velocity);
         }
     }
 
     /// Finds the faces that the body covers, and says whether they have changed.
-    pub(super) fn find_cover(&mut self, mesh: &Mesh<2>) -> bool {
-        let pose =
-            Pose { angular: if self.shape.is_disk() { 0.0 } else { self.state.pose.angular }, ..self.state.pose };
+    pub(super) fn find_cover<const D: usize>(&mut self, mesh: &Mesh<D>) -> bool {
+        let pose = if self.shape.is_ball() { Pose::of_translation(self.state.pose.linear) } else { self.state.pose };
         if self.covered_at.replace(pose) == Some(pose) {
             return false;
         }
-        let unturn = (-pose.angular).sin_cos();
+        let unturn = pose.rotation().transposed();
         self.cover.clear();
-        for component in 0..2 {
-            let [rows, columns] = [0, 1].map(|axis| {
-                let (line, at) = (&mesh.axes[axis], Staggering::of_velocity::<2>(component)[axis]);
+        for component in 0..D {
+            // Along each axis: the faces within reach, each with its index, its offset from the centre and its extent.
+            let lines: [Vec<_>; D] = from_fn(|axis| {
+                let (line, at) = (&mesh.axes[axis], Staggering::of_velocity::<D>(component)[axis]);
                 let each = |index: usize| {
                     (index, line.nearest(line.positions(at)[index] - pose.linear[axis]), line.extent(at, index))
                 };
                 line.unknowns(at)
                     .map(each)
                     .filter(|(_, arm, extent)| arm.abs() < self.shape.reach + 2.0 * extent)
-                    .collect::<Vec<_>>()
+                    .collect()
             });
-            for (&(i, x, width), &(j, y, height)) in
-                rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column)))
-            {
-                let area = width * height;
-                let cells_away = self.shape.distance(turned(Vector([x, y]), unturn)) / area.sqrt();
+            for place in indices(lines.each_ref().map(|line| 0..line.len())) {
+                let face: [_; D] = from_fn(|axis| lines[axis][place[axis]]);
+                let (arm, volume) = (resized(face.map(|(_, arm, _)| arm)), face.iter().map(|line| line.2).product());
+                // In 3D the cells are cubes.
+                let cells_away = self.shape.distance(unturn * arm) / if D == 2 { f64::sqrt(volume) } else { face[0].2 };
                 // A line must close every face whose two cells it parts, so η is 1 all over its strip.
                 let depth =
                     if self.shape.is_line() { 1.0 - 2.0 * cells_away } else { 0.5 - cells_away / EDGE }.min(1.0);
                 if depth > 0.0 {
-                    let (fraction, offset, lever) =
-                        (depth * depth * (3.0 - 2.0 * depth), mesh.offset([i, j]), [-y, x][component]);
+                    let fraction = depth * depth * (3.0 - 2.0 * depth);
                     self.cover.push(CoveredFace {
                         axis: component,
-                        offset,
+                        offset: mesh.offset(face.map(|(index, ..)| index)),
                         fraction,
                         share: fraction,
-                        area,
-                        lever,
+                        volume,
+                        lever: cross(arm, Vector::along(component)),
                         flow: 0.0,
                     });
                 }
@@ -177,15 +195,14 @@ impl Solid {
         true
     }
 
-    /// The area of the part of it that the grid holds, as each component of the velocity sees it.
-    pub(super) fn covered_areas(&self) -> [f64; 2] {
-        let area =
-            |axis| self.cover.iter().filter(|face| face.axis == axis).map(|face| face.fraction * face.area).sum();
-        [0, 1].map(area)
+    /// The volume of the part of it that the grid holds, as the component of the velocity along `axis` sees it.
+    pub(super) fn covered_volume(&self, axis: usize) -> f64 {
+        self.cover.iter().filter(|face| face.axis == axis).map(|face| face.fraction * face.volume).sum()
     }
 
-    /// Whether each component of the velocity has a face that lies on the body's outline or inside it.
+    /// Whether each component of the velocity has a face that lies on the body's boundary or inside it.
     pub fn is_resolved(&self) -> bool {
-        (0..2).all(|axis| self.cover.iter().any(|face| face.axis == axis && face.fraction > 0.5 - 1e-9))
+        (0..self.shape.dimension)
+            .all(|axis| self.cover.iter().any(|face| face.axis == axis && face.fraction > 0.5 - 1e-9))
     }
 }

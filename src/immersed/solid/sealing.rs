@@ -9,7 +9,7 @@ use crate::observe::warning::{Doubt, Warning};
 /// The part of the inflow that may end at a solid without a warning.
 const TOLERATED: f64 = 0.1;
 
-impl Solids {
+impl<const D: usize> Solids<D> {
     /// One if solids at rest block the inflow. Forcing then lets it through them, and reports a force that goes as 1/Δt.
     pub fn warning_of_sealing(&self, velocity: &[Values]) -> Option<Warning> {
         if self.bodies.is_empty() || self.mesh.is_periodic() {
@@ -29,19 +29,19 @@ impl Solids {
     }
 
     /// What enters a cell through the sides of the box.
-    fn inflow(&self, cell: [usize; 2], velocity: &[Values]) -> f64 {
+    fn inflow(&self, cell: [usize; D], velocity: &[Values]) -> f64 {
         let through = |axis: usize| {
             let (line, cells) = (&self.mesh.axes[axis], self.mesh.cells()[axis].clone());
-            let (offset, width) =
-                (self.mesh.offset(cell), self.mesh.axes[1 - axis].extent(Staggering::Centre, cell[1 - axis]));
+            let area = || self.mesh.volume(Staggering::of_cells(), cell) / line.extent(Staggering::Centre, cell[axis]);
+            let face = |shift: usize| velocity[axis][self.mesh.offset(cell) + shift];
             match cell[axis] {
                 _ if line.is_periodic => 0.0,
-                index if index == cells.start => width * velocity[axis][offset],
-                index if index + 1 == cells.end => -width * velocity[axis][offset + self.mesh.strides[axis]],
+                index if index == cells.start => area() * face(0),
+                index if index + 1 == cells.end => -area() * face(self.mesh.strides[axis]),
                 _ => 0.0,
             }
         };
-        through(0) + through(1)
+        (0..D).map(through).sum()
     }
 
     /// The largest imbalance of any region of cells that are joined by open faces.
@@ -59,7 +59,7 @@ impl Solids {
                     continue;
                 }
                 net += self.inflow(cell, velocity);
-                for (axis, is_upward) in [(0, false), (0, true), (1, false), (1, true)] {
+                for (axis, is_upward) in (0..D).flat_map(|axis| [(axis, false), (axis, true)]) {
                     let (range, mut next) = (&cells[axis], cell);
                     let (last, wrapped) =
                         if is_upward { (range.end - 1, range.start) } else { (range.start, range.end - 1) };

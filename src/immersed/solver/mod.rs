@@ -13,7 +13,7 @@ use super::watch::{CourantLimits, Health, Watch};
 use crate::error::Result;
 use crate::fluid::{AdvectionStep, Fluid, Projection, Step};
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, resized};
+use crate::vector::{Point, Vector};
 
 /// How fast the relaxation time of direct forcing follows a change of `time.step`: its change over the time that passes.
 /// The force on a body is off by about twice this part of itself while it does.
@@ -39,7 +39,7 @@ pub struct Solver<const D: usize> {
     pub markers: Markers<D>,
     /// What couples those to the fluid, if the scheme is one for membranes. Without it, tracers read the grid linearly.
     pub potential: Option<Potential<D>>,
-    pub solids: Solids,
+    pub solids: Solids<D>,
     pub plates: Vec<Plate>,
     pub clouds: Option<Clouds<D>>,
     /// The side of the smallest cell.
@@ -96,7 +96,7 @@ impl<const D: usize> Solver<D> {
         markers.set_stiffness_for_step(step.time + step.dt / 2.0)?;
 
         // The forces that are known at the start of the step.
-        solids.begin_step(resized(self.method.gravity), step);
+        solids.begin_step(self.method.gravity, step);
         solids.recall_line_forces(&fluid.force, step);
         fluid.begin(step, &sides);
         match potential {

@@ -41,7 +41,7 @@ impl<const D: usize> Solver<D> {
         let mesh = &self.fluid.mesh;
         let solids = self.solids.bodies.iter().map(|solid| {
             let velocity = solid.path(time, self.method.step).1;
-            norm(velocity.linear) + solid.shape.reach * velocity.angular.abs()
+            norm(velocity.linear) + solid.shape.reach * norm(velocity.angular)
         });
         let middle = Point::<D>::from_fn(|axis| mesh.axes[axis].ends()[0] + mesh.axes[axis].length() / 2.0);
         let walls = self.fluid.boundary.velocities.as_flattened().iter().flatten();

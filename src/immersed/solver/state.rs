@@ -47,7 +47,7 @@ impl<const D: usize> Solver<D> {
                 .map(|plate| plate.node_count())
                 .eq(state.plates.iter().map(|plate| plate.displacements.len()))
             && self.solids.bodies.len() == state.solids.len()
-            && solids.all(|(solid, saved)| saved.held.is_none_or(|(marker, _)| marker < solid.shape.markers.len()))
+            && solids.all(|(solid, saved)| saved.held.is_none_or(|(marker, _)| marker < solid.markers.points.len()))
     }
 
     /// Returns to a state that [`fits`](Self::fits).

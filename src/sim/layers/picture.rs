@@ -27,10 +27,10 @@ pub fn exact_moment(setup: &Setup) -> Option<Arc<[[f64; 2]]>> {
     };
     // They crowd towards the start, where the moment changes fastest.
     let time = |k: u32| setup.step + (setup.end - setup.step) * (f64::from(k) / f64::from(SAMPLES)).powi(2);
-    let (times, spin) = ((0..=SAMPLES).map(time), motion.velocity(0.0, setup.step).angular);
+    let (times, spin) = ((0..=SAMPLES).map(time), motion.velocity(0.0, setup.step).about_z());
     let is_steady = |time: f64| {
-        let Pose { linear, angular } = motion.velocity(time, setup.step);
-        linear == Vector::ZERO && (angular - spin).abs() < 1e-6 * spin.abs()
+        let velocity = motion.velocity(time, setup.step);
+        velocity.linear == Vector::ZERO && (velocity.about_z() - spin).abs() < 1e-6 * spin.abs()
     };
     let is_still = setup.velocity.iter().chain(free_stream).all(|part| part.as_constant() == Some(0.0));
     let (viscosity, square) = (setup.method.viscosity, norm(curve.arms().next()?).powi(2));
@@ -60,10 +60,10 @@ impl LayersEngine {
                 BodySummary {
                     volume: load.is_none().then(|| curve.area()),
                     center: curve.pivot.to_vec(),
-                    velocity: settings.motion.velocity(self.time, setup.step).linear.to_vec(),
-                    force: load.map(|load| load.linear.to_vec()),
-                    moment: load.map(|load| load.angular),
-                    angle: Some(settings.motion.pose(curve.pivot, self.time).angular),
+                    velocity: settings.motion.velocity(self.time, setup.step).linear[..2].to_vec(),
+                    force: load.map(|load| load.linear[..2].to_vec()),
+                    moment: load.map(Pose::about_z),
+                    angle: Some(settings.motion.pose(curve.pivot, self.time).about_z()),
                     ..BodySummary::default()
                 }
             });

@@ -1,0 +1,35 @@
+//! The mass matrix of a free body together with the fluid that it covers.
+
+use crate::body::matrix::Matrix;
+use crate::body::rigid::Pose;
+use crate::vector::{Vector, dot};
+
+/// Each component of the velocity has faces of its own, and so a mass of its own.
+#[derive(Clone, Copy)]
+pub struct Inertia<const D: usize> {
+    masses: [f64; D],
+    /// The angular momentum that goes with a unit velocity along each axis.
+    levers: [Vector<3>; D],
+    /// The inverse of the tensor of inertia, once the translations are eliminated.
+    mobility: Matrix,
+}
+
+impl<const D: usize> Inertia<D> {
+    /// If these make a positive definite matrix.
+    pub fn new(masses: [f64; D], levers: [Vector<3>; D], turning: Matrix) -> Option<Self> {
+        let reduced = (0..D).fold(turning, |sum, axis| sum - 1.0 / masses[axis] * Matrix::square_of(levers[axis]));
+        let mobility = match reduced.0[2][2] {
+            _ if D == 3 => reduced.inverse_if_positive(),
+            about_z => (about_z > 0.0).then(|| 1.0 / about_z * Matrix::diagonal(2..3)),
+        };
+        masses.iter().all(|&mass| mass > 0.0).then_some(Self { masses, levers, mobility: mobility? })
+    }
+
+    pub fn velocity(&self, momentum: Pose) -> Pose {
+        let Self { masses, levers, mobility } = *self;
+        let carried = (0..D).map(|axis| momentum.linear[axis] / masses[axis] * levers[axis]).sum();
+        let angular = mobility * (momentum.angular - carried);
+        let linear = Vector::<D>::from_fn(|axis| (momentum.linear[axis] - dot(levers[axis], angular)) / masses[axis]);
+        Pose { angular, ..Pose::of_translation(linear) }
+    }
+}
