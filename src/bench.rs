@@ -1,6 +1,8 @@
 //! Timings of the solver. Each is the best of several short rounds, taken in turn with whatever it
 //! is compared to, so that a busy machine slows both alike.
 
+mod scripted;
+
 use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -45,8 +47,17 @@ impl Subject {
 
     /// A step of a built-in scene with `changes`, after the start-up step.
     pub fn step(scene: &str, changes: &str, threads: usize) -> Result<Self> {
+        Self::step_of(&Scene::variant(scene, &format!("time.end=1e9; {changes}"))?, threads)
+    }
+
+    /// A step of IB2d's scheme on 128², under a typical script for one of its flags, on one thread.
+    pub fn scripted_step(flag: &str) -> Result<Self> {
+        Self::step_of(&scripted::scene(flag)?, 1)
+    }
+
+    fn step_of(scene: &Scene, threads: usize) -> Result<Self> {
         Self::new(threads, || {
-            let mut run = Simulation::new(&Scene::variant(scene, &format!("time.end=1e9; {changes}"))?)?;
+            let mut run = Simulation::new(scene)?;
             run.step()?;
             Ok(move || run.step())
         })

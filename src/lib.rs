@@ -28,6 +28,7 @@ mod parallel;
 #[doc(hidden)]
 pub mod reference;
 mod scene;
+mod script;
 mod sim;
 mod spectral;
 mod stopwatch;

@@ -16,6 +16,8 @@ pub enum Phase {
     /// The transforms along the first axis, and the spectral update between them.
     Solve,
     Inverse,
+    /// The scripts and further models of an IB2d case, with handing them the markers and fields.
+    Scripts,
 }
 
 type Totals = [Duration; Phase::COUNT];

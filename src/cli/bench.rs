@@ -25,6 +25,8 @@ enum Part {
     Layers,
     /// The projected force of particles, as their number grows
     Particles,
+    /// IB2d's kinds of script, beside the fluid step that they drive
+    Scripts,
     /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
@@ -64,6 +66,7 @@ impl Bench {
             Part::Forcing => forcing(),
             Part::Layers => layers(),
             Part::Particles => particles(),
+            Part::Scripts => scripts(),
             Part::Scaling => scaling(),
         })
     }
@@ -80,8 +83,8 @@ fn header(names: &[&str]) -> Vec<Vec<String>> {
 
 fn steps() -> Result<()> {
     let mut totals = header(&["case", "ms/step", "ns/cell", "over transforms", "over IBMAC", "gain from 2 threads"]);
-    let mut phases =
-        vec![["case".to_owned()].into_iter().chain(Phase::iter().map(|phase| phase.to_string())).collect()];
+    let shown = || Phase::iter().filter(|phase| !matches!(phase, Phase::Scripts));
+    let mut phases = vec![["case".to_owned()].into_iter().chain(shown().map(|phase| phase.to_string())).collect()];
     for problem in [(2, 128), (2, 512), (3, 64), (3, 128)].map(|(dimension, side)| Problem { dimension, side }) {
         output::note(format!("Timing {}", problem.name()));
         let subjects = [
@@ -96,7 +99,7 @@ fn steps() -> Result<()> {
             problem.name(),
             [1e3 * dfib.total, 1e9 * dfib.total / problem.cells()].into_iter().chain(ratios),
         ));
-        phases.push(row(problem.name(), dfib.phases.map(|seconds| 1e3 * seconds)));
+        phases.push(row(problem.name(), shown().map(|phase| 1e3 * dfib.phases[phase as usize])));
     }
     let [one, two] = race([Subject::step("leak", "body.0.fill=0", 1)?, Subject::step("leak", "body.0.fill=0", 2)?])?;
     output::print(format!("A DFIB step on one thread\n{}\n", output::table(&totals)))?;
@@ -160,6 +163,23 @@ fn particles() -> Result<()> {
         rows.push(row(count.to_string(), [1e3 * timing.total, 1e6 * (timing.total - bare.total) / f64::from(*count)]));
     }
     output::print(format!("That of blob-local, as particles are added\n{}\n", output::table(&rows)))
+}
+
+fn scripts() -> Result<()> {
+    let cases = [
+        ("update_springs", "128 rest lengths at once"),
+        ("update_target", "a loop over 256 targets"),
+        ("arb_ext_force", "an inflow on 1 % of the nodes"),
+        ("FV_LT_muscle", "a call for each of 128 muscles"),
+    ];
+    let [a, b, c, d] = cases.map(|(flag, _)| Subject::scripted_step(flag));
+    let mut rows = header(&["script", "its µs/step", "the fluid's µs/step", "ratio"]);
+    for ((_, name), timing) in cases.into_iter().zip(race([a?, b?, c?, d?])?) {
+        let spent = |phase: Phase| 1e6 * timing.phases[phase as usize];
+        let fluid = spent(Phase::Forward) + spent(Phase::Solve) + spent(Phase::Inverse);
+        rows.push(row(name, [spent(Phase::Scripts), fluid, spent(Phase::Scripts) / fluid]));
+    }
+    output::print(format!("Scripts under IB2d's scheme on 128x128, on one thread\n{}\n", output::table(&rows)))
 }
 
 fn scaling() -> Result<()> {

@@ -157,6 +157,9 @@ impl Structures {
             let mut omit = |what: &str| all.omissions.push(format!("{what} (body {index})"));
             let links = match &body.role {
                 Role::Membrane(skin) => {
+                    if index == 0 && setup.ib2d.is_some() {
+                        omit("IB2d's scripts and further models");
+                    }
                     if !skin.links.masses.is_empty() {
                         all.notes.push(format!("The masses of body {index} act only under IBAMR's PenaltyIBMethod."));
                     }

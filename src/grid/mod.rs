@@ -57,6 +57,16 @@ impl<const D: usize> Grid<D> {
         Vector::from_fn(|axis| (point[axis] - self.origin[axis]) * per_length)
     }
 
+    /// Along each axis, the positions that lie `offset` cells into each cell.
+    pub fn points(&self, offset: Point<D>) -> [Vec<f64>; D] {
+        let first = self.origin + self.h * offset;
+        from_fn(|axis| (0..self.cells[axis]).map(|cell| first[axis] + cell as f64 * self.h).collect())
+    }
+
+    pub fn centres(&self) -> [Vec<f64>; D] {
+        self.points(Cells::offset(0))
+    }
+
     /// The index along `axis` of a whole number of cells, wrapped into the box.
     #[inline(always)]
     pub fn wrapped(&self, axis: usize, index: f64) -> usize {

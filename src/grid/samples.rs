@@ -64,7 +64,12 @@ pub struct Samples<'a> {
     pub axes: Vec<(SampleAxis, usize)>,
 }
 
-impl Samples<'_> {
+impl<'a> Samples<'a> {
+    /// `values` in 2D, with y varying fastest.
+    pub fn in_plane(values: &'a [f64], [x, y]: [SampleAxis; 2]) -> Self {
+        Self { values: Rc::new(values), start: 0, axes: vec![(x, y.count), (y, 1)] }
+    }
+
     /// The value at a point, which has an entry for each axis at least.
     pub fn at(&self, point: &[f64]) -> f64 {
         let values = &(*self.values).as_ref()[self.start..];

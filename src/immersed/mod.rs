@@ -4,6 +4,7 @@
 
 pub mod cloud;
 pub mod dye;
+pub mod ib2d;
 pub mod kind;
 pub mod membrane;
 pub mod plate;

@@ -1,6 +1,7 @@
 //! What every part of a scene is read with: typed keys, expressions, the box, shapes, and the files that they name.
 
 pub mod attachments;
+pub mod cell_table;
 pub mod closed_surface;
 mod crossing;
 pub mod domain;

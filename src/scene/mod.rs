@@ -9,6 +9,7 @@ pub mod config;
 mod defaults;
 pub mod equation;
 pub mod event;
+mod ib2d;
 pub mod import;
 mod in_force;
 mod layers;

@@ -10,7 +10,7 @@ use toml::{Table, Value};
 use super::scheme::SchemeName;
 use crate::fluid::Projection;
 use crate::immersed::kind::BodyKind;
-use crate::immersed::{cloud, dye, membrane, plate, solid, tracers};
+use crate::immersed::{cloud, dye, ib2d, membrane, plate, solid, tracers};
 use crate::input::closed_surface::Remesh;
 use crate::input::expr::Scope;
 use crate::input::reader::{Fault, Log, Node, Read};
@@ -28,7 +28,16 @@ use crate::text::suggest;
 pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
     let bodies =
         [SHAPES, membrane::keys::KEYS, solid::keys::KEYS, plate::keys::KEYS, layers::keys::KEYS, cloud::keys::KEYS];
-    [PROBLEM, cloud::keys::COUPLING_KEYS, &bodies.concat(), tracers::KEYS, dye::keys::KEYS, PRESENTATION].concat()
+    [
+        PROBLEM,
+        cloud::keys::COUPLING_KEYS,
+        &bodies.concat(),
+        tracers::KEYS,
+        dye::keys::KEYS,
+        ib2d::keys::KEYS,
+        PRESENTATION,
+    ]
+    .concat()
 });
 
 #[rustfmt::skip]

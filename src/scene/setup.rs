@@ -1,6 +1,7 @@
 //! The physical problem that a scene describes, checked and with its expressions compiled.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use toml::Table;
 
@@ -9,6 +10,7 @@ use super::settings::{self, node};
 use super::solver::{Method, SolverSettings};
 use crate::immersed::cloud::keys::ParticleProperties;
 use crate::immersed::dye::keys::DyeSettings;
+use crate::immersed::ib2d::keys::Ib2dSettings;
 use crate::immersed::kind::{BodyKind, Declared};
 use crate::immersed::membrane::keys::MembraneSettings;
 use crate::immersed::plate::keys::PlateSettings;
@@ -41,6 +43,7 @@ pub struct Setup {
     pub bodies: Vec<Body>,
     pub tracers: Vec<Scatter>,
     pub dye: DyeSettings,
+    pub ib2d: Option<Arc<Ib2dSettings>>,
     pub probes: Vec<Point<3>>,
 }
 
@@ -87,7 +90,7 @@ impl Setup {
             None => Body::read(body, &domain, method.scheme, method.density, step),
         })?;
         mount_plates(&mut bodies, domain.h)?;
-        let setup = Self {
+        let mut setup = Self {
             velocity: match solver.problem() {
                 Some(problem) if !problem.is_flow() => Vec::new(),
                 _ => section("fluid")
@@ -104,6 +107,7 @@ impl Setup {
                 solver.problem().is_none_or(|problem| problem.is_flow()),
                 step,
             )?,
+            ib2d: None,
             probes: section("probe").each(|probe| probe.get("at").point(dimension))?,
             defaults: log.defaults.take(),
             warnings: Vec::new(),
@@ -112,6 +116,7 @@ impl Setup {
             method,
             solver,
         };
+        setup.ib2d = section("ib2d").optional(|node| setup.read_ib2d(node, &section("body")))?;
         setup.check_totals()?;
         setup.check_layers()?;
         setup.warn_of_defaults(&section)?;
@@ -189,6 +194,8 @@ impl Setup {
             |(body, origin): (&Body, &Option<usize>)| origin.is_none_or(|origin| self.bodies[origin].can_become(body));
         let has_same_curves = || origins.iter().copied().eq((0..self.bodies.len()).map(Some));
         (new.domain, &new.velocity, &new.dye.initial) == (self.domain, &self.velocity, &self.dye.initial)
+            && new.ib2d == self.ib2d
+            && (new.ib2d.is_none() || origins.first() == Some(&Some(0)))
             && self
                 .solver
                 .problem()

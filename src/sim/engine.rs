@@ -4,6 +4,7 @@ use std::any::Any;
 
 use crate::error::{Error, Limit, Result};
 use crate::grid::mesh::Values;
+use crate::immersed::dye::Dye;
 use crate::immersed::watch::Health;
 use crate::input::domain::Domain;
 use crate::observe::fields::FieldSource;
@@ -25,6 +26,12 @@ pub trait Engine: FieldSource + Send {
 
     /// Takes the acceleration by buoyancy on the faces, for the next step. A scene that has any runs on a solver that does.
     fn set_buoyancy(&mut self, _acceleration: Vec<Values>) {}
+
+    /// Looks at the dye before a step, if it has a law of its own by which dye pushes the fluid.
+    fn feel_dye(&mut self, _dye: &Dye) {}
+
+    /// Adds the dye that its bodies gave off in the last step, which was `dt` long.
+    fn release_dye(&self, _dye: &mut Dye, _dt: f64) {}
 
     /// Keeps the present state for [`recover`](Self::recover).
     fn back_up(&mut self);

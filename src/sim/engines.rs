@@ -3,6 +3,7 @@
 use std::mem::discriminant;
 
 use super::engine::Engine;
+use super::ib2d::Ib2dEngine;
 use super::layers::LayersEngine;
 use super::projection::ProjectionEngine;
 use super::spectral::SpectralEngine;
@@ -14,6 +15,7 @@ use crate::scene::solver::SolverSettings::{Layers, Projection, Spectral};
 /// The engine for `setup` in its initial state.
 pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
     Ok(match (&setup.solver, setup.domain.dimension) {
+        _ if setup.ib2d.is_some() => Box::new(Ib2dEngine::start(setup)?),
         (Spectral(_), 2) => Box::new(SpectralEngine::<2>::start(setup)?),
         (Spectral(_), _) => Box::new(SpectralEngine::<3>::start(setup)?),
         (Projection(_), 2) => Box::new(ProjectionEngine::<2>::start(setup)?),
@@ -25,6 +27,7 @@ pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
 /// The engine for `setup` in a saved state, unless that belongs to another set-up.
 pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Box<dyn Engine>> {
     Some(match (&setup.solver, setup.domain.dimension) {
+        _ if setup.ib2d.is_some() => Box::new(Ib2dEngine::restore(setup, time, state)?),
         (Spectral(_), 2) => Box::new(SpectralEngine::<2>::restore(setup, time, state)?),
         (Spectral(_), _) => Box::new(SpectralEngine::<3>::restore(setup, time, state)?),
         (Projection(_), 2) => Box::new(ProjectionEngine::<2>::restore(setup, time, state)?),

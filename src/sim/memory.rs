@@ -32,8 +32,10 @@ pub fn need(setup: &Setup) -> u64 {
     let has_parcels = setup.membranes(0.0).any(|body| body.settings.fill > 0);
     let for_parcels = if has_parcels { [80.0, 220.0][dimension - 2] } else { 0.0 };
     let per_cell = for_solids + for_dye + for_parcels + if dimension == 2 { in_2d } else { in_3d };
+    // The velocity and the force on an IB2d case's own grid, with the copies that scripts, backups and saving make.
+    let for_scripts = setup.ib2d.as_ref().map_or(0.0, |settings| 160.0 * settings.grid.cell_count() as f64);
     let per_tracer = 65.0 * dimension as f64;
-    (cells * per_cell + per_marker * markers as f64 + per_tracer * tracers as f64) as u64
+    (cells * per_cell + for_scripts + per_marker * markers as f64 + per_tracer * tracers as f64) as u64
 }
 
 /// The bytes that this process may still take, as far as the system says.

@@ -4,6 +4,7 @@ pub mod checkpoint;
 mod clock;
 mod engine;
 mod engines;
+mod ib2d;
 mod layers;
 mod memory;
 mod migration;
@@ -178,6 +179,7 @@ impl Simulation {
         let (dt, next) = self.clock.next(setup.step, setup.end);
         let is_last = next.has_reached(setup.end, setup.step);
         self.engine.set_buoyancy(self.dye.as_ref().map_or(Vec::new(), |dye| dye.acceleration(&setup.dye)));
+        self.dye.iter().for_each(|dye| self.engine.feel_dye(dye));
         let health = self.engine.step(setup, self.clock.time, dt, is_last)?;
         self.clock = next;
         if matches!(health, Health::Ringing | Health::BlownUp) {
@@ -185,6 +187,7 @@ impl Simulation {
         }
         if let Some(dye) = &mut self.dye {
             dye.advance(&self.engine.field(FieldName::Velocity), setup.dye.diffusivity, dt);
+            self.engine.release_dye(dye, dt);
         }
         if is_last || next.steps.is_multiple_of(EXAMINATION_INTERVAL) {
             self.examine();

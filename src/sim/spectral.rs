@@ -22,7 +22,7 @@ use crate::scene::solver::SolverSettings;
 use crate::spectral::{Method, Solver, State};
 
 pub struct SpectralEngine<const D: usize> {
-    solver: Solver<D>,
+    pub solver: Solver<D>,
     backup: State,
 }
 
@@ -61,6 +61,22 @@ impl<const D: usize> SpectralEngine<D> {
         Some(engine)
     }
 
+    /// [`Engine::step`], in which `step` advances the solver.
+    pub fn step_by(
+        &mut self,
+        time: f64,
+        dt: f64,
+        is_last: bool,
+        step: impl FnOnce(&mut Solver<D>) -> Result<Health> + Send,
+    ) -> Result<Health> {
+        let solver = &mut self.solver;
+        solver.markers.set_stiffness_for_step(time + dt / 2.0)?;
+        // Entering the thread pool once a step is cheaper than once for each phase.
+        let health = if solver.fluid.is_parallel() { rayon::scope(|_| step(solver)) } else { step(solver) }?;
+        solver.markers.set_stiffness(time + dt);
+        Ok(if is_last && health != Health::Ringing && solver.is_blown_up(dt) { Health::BlownUp } else { health })
+    }
+
     pub fn taking_over(setup: &Setup, markers: Markers<D>, velocity: &[Samples]) -> Self {
         let mut engine = Self::empty(setup);
         engine.solver.markers = markers;
@@ -87,12 +103,7 @@ impl<const D: usize> FieldSource for SpectralEngine<D> {
 
 impl<const D: usize> Engine for SpectralEngine<D> {
     fn step(&mut self, _: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
-        let solver = &mut self.solver;
-        solver.markers.set_stiffness_for_step(time + dt / 2.0)?;
-        // Entering the thread pool once a step is cheaper than once for each phase.
-        let health = if solver.fluid.is_parallel() { rayon::scope(|_| solver.step(dt)) } else { solver.step(dt) };
-        solver.markers.set_stiffness(time + dt);
-        Ok(if is_last && health != Health::Ringing && solver.is_blown_up(dt) { Health::BlownUp } else { health })
+        self.step_by(time, dt, is_last, |solver| Ok(solver.step(dt)))
     }
 
     fn change(&mut self, old: &Setup, transition: &Transition, time: f64) {

@@ -130,11 +130,15 @@ impl<const D: usize> Solver<D> {
         density
     }
 
+    pub fn pressure(&self) -> Field<D, Cells> {
+        self.pressure_under(self.force_density())
+    }
+
     /// Solves L p = D · (f − ρN). This is IBMAC's own pressure; for the other schemes it is a
     /// reconstruction, which never feeds back.
-    pub fn pressure(&self) -> Field<D, Cells> {
+    pub fn pressure_under(&self, force_density: Field<D, Faces>) -> Field<D, Cells> {
         let (grid, u) = (self.coupling.grid, self.fluid.velocity().on_faces());
-        let (mut imbalance, mut advection) = (self.force_density(), Field::ring(grid, 1));
+        let (mut imbalance, mut advection) = (force_density, Field::ring(grid, 1));
         for slab in u.slab_range() {
             advect_by_averages(&u, slab, &mut advection);
             for axis in 0..D {

@@ -76,7 +76,7 @@ pub struct Fluid<const D: usize> {
     /// The state, scaled so that its inverse transform is the unknown.
     pub(super) spectrum: Aligned<Lanes>,
     pub(super) memory: Memory<D>,
-    source: Source<D>,
+    pub(super) source: Source<D>,
     fourier: Fourier<D>,
     update: Update<D>,
     sweeps: Vec<Sweep<D>>,

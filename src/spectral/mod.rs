@@ -4,6 +4,7 @@
 //! with divergence-free velocity interpolation and force spreading", J. Comput. Phys. 347 (2017).
 //! Equation numbers are that paper's. This is the tuned form: [`crate::reference`] states the method plainly.
 
+mod body_force;
 mod fields;
 mod fluid;
 mod implicit;
@@ -13,6 +14,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use self::body_force::add_body_force;
 pub use self::fields::Velocity;
 use self::fluid::{Fluid, Stage};
 pub use self::state::State;
@@ -74,12 +76,18 @@ impl<const D: usize> Solver<D> {
 
     /// One step of section 4. The caller sets each membrane's stiffness to its value at the middle of the step.
     pub fn step(&mut self, dt: f64) -> Health {
-        let Self { markers, coupling, fluid, watch } = self;
         // Eq. 4.1.
-        markers.predict_midpoints(coupling, fluid.flow(), dt);
+        self.markers.predict_midpoints(&self.coupling, self.fluid.flow(), dt);
+        self.step_from_midpoints(dt, |_| {})
+    }
+
+    /// The rest of that step. `add_forces` may give the fluid more than the markers do.
+    pub fn step_from_midpoints(&mut self, dt: f64, add_forces: impl FnOnce(&mut Fluid<D>)) -> Health {
+        let Self { markers, coupling, fluid, watch } = self;
         // Eq. 4.2.
         markers.update_forces(&coupling.grid, fluid.method.density, dt);
         fluid.receive_forces(coupling, markers.loads());
+        add_forces(fluid);
         if let Some(stage) = fluid.adams_bashforth(dt) {
             // Eq. 4.3, between the two halves of eq. 4.5: the old velocity and the new each move the markers half way.
             markers.advance(coupling, fluid.flow(), dt / 2.0);

@@ -35,7 +35,7 @@ string_name = \"band\"
 }
 ";
 
-fn counted(rows: impl Iterator<Item = String>) -> String {
+pub fn counted(rows: impl Iterator<Item = String>) -> String {
     let rows: Vec<_> = rows.collect();
     format!("{}\n{}\n", rows.len(), rows.join("\n"))
 }
@@ -50,13 +50,13 @@ fn band(base: usize) -> [(&'static str, String); 3] {
     ]
 }
 
-fn write(folder: &Path, files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>) {
+pub fn write(folder: &Path, files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>) {
     fs::create_dir_all(folder).unwrap();
     files.into_iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
 }
 
 /// The MATLAB rubber band, with `old` replaced in `input2d` and with some files added or replaced.
-fn case(old: &str, new: &str, files: &[(&str, &str)]) -> TempDir {
+pub fn case(old: &str, new: &str, files: &[(&str, &str)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     write(folder.path(), band(1));
     write(folder.path(), [("input2d", INPUT.replace(old, new))]);
@@ -199,16 +199,19 @@ fn the_base_comes_from_hints_or_the_user_when_no_index_shows_it() {
 fn what_we_cannot_run_is_refused_by_name_and_writes_nothing() {
     let on = "target_pts = 0";
     for (folder, words) in [
-        (case("update_springs = 0", "update_springs = 1", &[]), ["`update_springs`, line 19", "script"]),
-        (case(on, "3_element_muscle = 1\nbrinkman = 1", &[]), ["`3_element_muscle`", "`brinkman`"]),
-        (case("Lag_Name", "Concentration_Info {\nconcentration = 1\n}\nLag_Name", &[]), ["input2d", "`concentration`"]),
+        (case("update_springs = 0", "update_springs = 1", &[]), ["line 19", "no update_Springs.m"]),
+        (case(on, "electro_phys = 1\ncoagulation = 1", &[]), ["`electro_phys`, line 20", "`coagulation`"]),
+        (
+            case("Lag_Name", "Concentration_Info {\nconcentration = 1\n}\nLag_Name", &[]),
+            ["line 23", "no file band.concentration"],
+        ),
         (case(on, "nonInv_beams = 1", &[]), ["line 20", "`nonInvariant_beams`"]),
         (case(on, "target_pt = 1", &[]), ["line 20", "`target_pts`"]),
         (case(on, "target_pts 1", &[]), ["line 20", "no `=`"]),
         (case(on, "Restart_Flag = 1", &[]), ["line 20", "Restart_Flag"]),
         (case(on, "target_pts = 1", &[]), ["line 20", "no file band.target"]),
         (case(on, "dt = 2e-3", &[]), ["line 20", "line 8"]),
-        (case("", "", &[("band.geo_connect", "1 2")]), ["band.geo_connect", "move the file"]),
+        (case("", "", &[("band.geo_connect", "1 2\n2 65")]), ["band.geo_connect, line 2", "no marker 65"]),
         (case("", "", &[("input2d", "Main {\nN = 64\n}")]), ["input2d", "IBAMR numbers"]),
         (case("rho = 1", "", &[]), ["input2d", "`rho` is missing"]),
         (case("rho = 1", "rho = 1,000", &[]), ["line 4", "thousands"]),

@@ -9,6 +9,7 @@ mod contact;
 mod dye;
 mod exports;
 mod ib2d;
+mod ib2d_scripts;
 mod ibamr;
 mod layers;
 mod layers_pressure;

@@ -10,14 +10,15 @@ pub mod keys;
 
 use std::array::from_fn;
 
-use self::keys::DyeSettings;
+use self::keys::{DyeSettings, InitialDye};
 use crate::elliptic::{End, Separable};
 use crate::error::{Error, Result};
+use crate::grid::Cells;
 use crate::grid::axis::{GHOSTS, Staggering};
 use crate::grid::mesh::{Mesh, Values, indices};
 use crate::grid::samples::Samples;
 use crate::input::domain::Domain;
-use crate::input::expr::Expr;
+use crate::kernel::Coupling;
 use crate::text::{number, tuple};
 use crate::vector::{self, Point, norm};
 
@@ -57,10 +58,18 @@ impl Dye {
         Self { mesh, concentration, velocity, flux, stage, divergence, poisson: None }
     }
 
-    pub fn start(domain: &Domain, initial: &Expr) -> Result<Self> {
+    pub fn start(domain: &Domain, initial: &InitialDye) -> Result<Self> {
         let (mut dye, mut flaw) = (Self::new(domain), None);
+        let formula = match initial {
+            InitialDye::Formula(formula) => formula,
+            InitialDye::Table(table) => {
+                let samples = table.samples(domain);
+                dye.set(|point, _| samples.at(&point[..]));
+                return Ok(dye);
+            }
+        };
         dye.set(|point, _| {
-            let value = initial.at(&point[..]);
+            let value = formula.at(&point[..]);
             flaw = flaw.or((!(0.0..=1e100).contains(&value)).then_some((point, value)));
             value
         });
@@ -85,6 +94,20 @@ impl Dye {
     pub fn paint(&mut self, center: Point<2>, radius: f64, edge: f64) {
         let mesh = self.mesh.clone();
         self.set(|point, old| old.max((0.5 + (radius - norm(mesh.nearest(point - center))) / edge).min(1.0)));
+    }
+
+    /// Spreads `amount(index, c)` of dye from each of `points` in a periodic box, where c is the concentration that the
+    /// same kernel interpolates there.
+    pub fn receive(&mut self, coupling: &Coupling<2>, points: &[Point<2>], amount: impl Fn(usize, f64) -> f64) {
+        let (Self { mesh, concentration, .. }, grid) = (self, coupling.grid);
+        let place = |index: [isize; 2]| mesh.offset(from_fn(|axis| GHOSTS + grid.wrapped(axis, index[axis] as f64)));
+        let weights = |point| coupling.footprint::<Cells>(0, point).map(|(index, weight)| (place(index), weight));
+        let sample = |&point| weights(point).map(|(cell, weight)| weight * concentration[cell]).sum();
+        let amounts: Vec<_> = points.iter().map(sample).enumerate().map(|(index, c)| amount(index, c)).collect();
+        for (&point, amount) in points.iter().zip(amounts) {
+            weights(point).for_each(|(cell, weight)| concentration[cell] += weight * amount / grid.cell_volume());
+        }
+        mesh.extend(concentration);
     }
 
     /// Carries the dye for `dt` with the `velocity` of any solver.

@@ -21,6 +21,8 @@ pub struct LinkForces<const D: usize> {
     pub links: Arc<Links>,
     /// Where the markers began.
     start: Vec<Point<D>>,
+    /// Where a script has put each target. Without one, each stays where its marker began.
+    pub anchors: Vec<Point<D>>,
     /// Of each axis across whose periodic side a link may reach, or else zero.
     period: Point<3>,
     pub masses: Vec<Point<D>>,
@@ -40,6 +42,7 @@ impl<const D: usize> LinkForces<D> {
             masses: links.masses.iter().map(|mass| start[mass.marker]).collect(),
             mass_velocities: vec![Vector::ZERO; links.masses.len()],
             start: start.to_vec(),
+            anchors: Vec::new(),
             slips: Vec::new(),
             period,
             links,
@@ -95,8 +98,9 @@ impl<const D: usize> LinkForces<D> {
 
     /// The marker, stiffness and far end of the spring to each target and each mass.
     fn tethers(&self) -> impl Iterator<Item = (usize, f64, Point<D>)> {
-        let targets =
-            self.links.targets.iter().map(|target| (target.marker, target.stiffness, self.start[target.marker]));
+        let targets = self.links.targets.iter().enumerate().map(|(row, target)| {
+            (target.marker, target.stiffness, *self.anchors.get(row).unwrap_or(&self.start[target.marker]))
+        });
         targets.chain(self.links.masses.iter().zip(&self.masses).map(|(mass, &at)| (mass.marker, mass.stiffness, at)))
     }
 

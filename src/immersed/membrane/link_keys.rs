@@ -78,6 +78,17 @@ impl Tables<'_> {
     }
 }
 
+/// The table `key` of `node`, whose rows name `N` of a body's `markers` and then have so many `constants`.
+pub fn rows<const N: usize, T>(
+    node: &Node,
+    key: &str,
+    markers: usize,
+    constants: usize,
+    link: impl Fn([usize; N], &[f64]) -> Result<T, String>,
+) -> Read<Vec<T>> {
+    Tables { body: node, markers, room: MAX_LINKS }.read(key, &[constants], link)
+}
+
 fn positive(name: &str, value: f64) -> Result<f64, String> {
     if value > 0.0 { Ok(value) } else { Err(format!("the {name} is {}. Use a number above 0", number(value))) }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::elastic::MeshTables;
 use super::grab::GrabSpring;
+use super::imposed::Imposed;
 use super::keys::MembraneSettings;
 use super::law::Law;
 use super::link_forces::LinkForces;
@@ -48,6 +49,7 @@ pub struct Membrane<const D: usize> {
     pub stiffness: f64,
     /// What acts besides the law.
     pub link_forces: LinkForces<D>,
+    pub imposed: Imposed,
     pub positions: Vec<Point<D>>,
     /// Tracers that start on the membrane.
     pub tracers: Tracers<D>,
@@ -59,8 +61,8 @@ pub struct Membrane<const D: usize> {
     pub(super) velocities: Vec<Vector<D>>,
     earlier_velocities: Vec<Vector<D>>,
     /// At the middle of the last step, with the weights and forces there.
-    midpoints: Vec<Point<D>>,
-    stencils: Vec<Stencil<D>>,
+    pub(super) midpoints: Vec<Point<D>>,
+    pub(super) stencils: Vec<Stencil<D>>,
     forces: Vec<Vector<D>>,
 }
 
@@ -107,7 +109,9 @@ impl<const D: usize> Markers<D> {
             let mut forces = std::mem::take(&mut body.forces);
             body.own_forces(&body.midpoints, &mut forces);
             body.forces = forces;
+            body.imposed.add_to(&mut body.forces);
             body.link_forces.step(gain, &body.topology, &body.midpoints, &body.velocities, &mut body.forces, dt);
+            body.imposed.weigh(&mut body.forces);
         }
         if let Some(grab) = &mut self.grab {
             let (body, steps) = (&mut self.bodies[grab.body], [dt, self.nominal_step.max(dt)]);
@@ -293,6 +297,7 @@ impl<const D: usize> Membrane<D> {
             settings: MembraneSettings::new(law, Expr::constant(stiffness)),
             stiffness,
             link_forces: LinkForces::default(),
+            imposed: Imposed::default(),
             tracers: Tracers::new(tracers.map(|shell| shell.points).unwrap_or_default()),
             parcels: Vec::new(),
             initial,
@@ -311,6 +316,8 @@ impl<const D: usize> Membrane<D> {
         let mut forces = vec![Vector::ZERO; positions.len()];
         self.own_forces(positions, &mut forces);
         self.link_forces.add_forces(self.gain(), positions, &self.velocities, &mut forces);
+        self.imposed.add_to(&mut forces);
+        self.imposed.weigh(&mut forces);
         forces
     }
 

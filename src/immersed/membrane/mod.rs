@@ -4,6 +4,7 @@ mod bending;
 mod capsule;
 mod elastic;
 mod grab;
+mod imposed;
 pub mod keys;
 mod law;
 mod link_forces;
@@ -18,6 +19,7 @@ mod summed_potential;
 #[cfg(test)]
 mod tests;
 
+pub use self::imposed::Imposed;
 pub use self::law::{Law, per_edge};
 pub use self::markers::{MarkerState, Markers, Membrane};
 pub use self::potential::Potential;

@@ -9,6 +9,7 @@ use super::ib2d::structure::Part;
 use super::*;
 use crate::Simulation;
 use crate::error::Error;
+use crate::immersed::ib2d::hook::Hook;
 use crate::vector::Vector;
 
 const SPLINTERS: [&[u8]; 24] = [
@@ -96,6 +97,11 @@ fn sample(part: Part) -> &'static str {
         Part::Mass => "1\n2 10 0.5\n",
         Part::Porous => "5\n1 0.1 -2\n2 0.1 -1\n3 0.1 0\n4 0.1 1\n5 0.1 2\n",
         Part::Tracer => "1\n0.5 0.5\n",
+        Part::Muscle => "1\n1 3 0.5 0.3 0.25 4 10\n",
+        Part::ThreeElementMuscle => "1\n2 4 0.5 0.3 0.25 4 10 5 1\n",
+        Part::UserForce => "2\n1 0.5\n3 -0.5\n",
+        Part::Poroelastic => "1\n3 1e4\n",
+        Part::GeoConnect => "1 2\n2 1\n2 3\n3 2\n",
     }
 }
 
@@ -107,6 +113,15 @@ fn a_damaged_case_is_refused_by_file_or_runs_and_saves_equal() {
         "mu = 0.1\nrho = 1\nTfinal = 2e-3\ndt = 1e-3\nNx = 8\nNy = 8\nLx = 1\nLy = 1\n{flags}gravity = 1\ny_gravity_vec_comp = -2\nstring_name = a\n"
     );
     let mut case: Vec<_> = Part::iter().map(|part| (format!("a.{}", part.ending()), sample(part))).collect();
+    let scripts = [
+        (Hook::Muscles, "function T = f(w, r, L, S, a, b, F, t, x, X)\nT = F * exp(-((r / L - 1) / S)^2);\n"),
+        (
+            Hook::ThreeElementMuscles,
+            "function [T, on, P, A] = f(w, r, L, S, a, b, F, t, x, X, n)\nT = F; on = 1; P = 1; A = t;",
+        ),
+        (Hook::UserForce, "function [x, y] = f(ds, N, x, y, X, Y, dt, t, rows)\nx(rows(:, 1)) = rows(:, end);"),
+    ];
+    case.extend(scripts.map(|(hook, text)| (format!("{}.m", hook.script()), text)));
     case.extend([(); 3].map(|()| ("input2d".to_owned(), &input[..])));
     case.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     for _ in 0..1500 {
@@ -116,7 +131,10 @@ fn a_damaged_case_is_refused_by_file_or_runs_and_saves_equal() {
             Ok(scene) => {
                 assert_eq!(Scene::parse("saved", &scene.to_toml()).as_ref(), Ok(&scene));
                 let mut run = Simulation::new(&scene).unwrap();
-                assert!(matches!(run.step(), Ok(()) | Err(Error::Unstable(_))));
+                match run.step() {
+                    Ok(()) | Err(Error::Unstable(_)) => {}
+                    Err(error) => assert!(error.to_string().contains(".m"), "{error}"),
+                }
                 drop((run.summary(), run.snapshot()));
                 accepted += 1;
             }

@@ -4,36 +4,27 @@ use strum::IntoEnumIterator;
 
 use super::input::Input;
 use super::structure::Part;
+use crate::immersed::ib2d::hook::Hook;
 use crate::input::formats::FileError;
 
 pub const GRAVITY: [&str; 2] = ["x_gravity_vec_comp", "y_gravity_vec_comp"];
 const SETTINGS: [&str; 11] =
     ["mu", "rho", "Tfinal", "dt", "Nx", "Ny", "Lx", "Ly", "supp", "string_name", "Restart_Flag"];
-/// Constants of the models that are refused.
-const IDLE: [&str; 6] = ["expansion_coeff", "kDiff", "advection", "source", "k_source", "c_inf"];
+/// Constants of the concentration and of buoyancy, which are written even while those are off.
+const CONSTANTS: [&str; 6] = ["expansion_coeff", "kDiff", "advection", "source", "k_source", "c_inf"];
+/// The flags that name neither a structure file nor a script of each step.
+const MODELS: [&str; 4] = ["gravity", "concentration", "boussinesq", "brinkman"];
 
-/// Each flag that asks for more than data, with what it asks for.
-const BEYOND_US: [(&str, &str); 16] = [
-    ("update_springs", "a script that changes the springs"),
-    ("update_damp_springs", "a script that changes the damped springs"),
-    ("update_target", "a script that moves the targets"),
-    ("update_beams", "a script that changes the beams"),
-    ("update_nonInv_beams", "a script that changes the non-invariant beams"),
-    ("arb_ext_force", "a script for a force on the fluid"),
-    ("user_force_model", "a script for a force law"),
-    ("muscle_activation", "a muscle script"),
-    ("FV_LT_muscle", "a muscle script"),
-    ("3_element_muscle", "a muscle script"),
-    ("electro_phys", "an electrophysiology script"),
-    ("boussinesq", "a buoyancy script"),
-    ("poroelastic", "the poroelastic model"),
+/// Each flag that we cannot honour, with what it asks for.
+const BEYOND_US: [(&str, &str); 3] = [
+    ("muscle_activation", "the muscle model of IB2d's first version"),
+    ("electro_phys", "the electrophysiology model"),
     ("coagulation", "the coagulation model"),
-    ("brinkman", "the Brinkman model"),
-    ("concentration", "the concentration model"),
 ];
 
 fn flags() -> impl Iterator<Item = &'static str> {
-    Part::iter().filter_map(Part::flag).chain(BEYOND_US.map(|(flag, _)| flag)).chain(["gravity"])
+    let supported = Part::iter().filter_map(Part::flag).chain(Hook::iter().map(Into::into)).chain(MODELS);
+    supported.chain(BEYOND_US.map(|(flag, _)| flag))
 }
 
 pub fn is_physical(key: &str) -> bool {
@@ -65,7 +56,7 @@ pub fn check(input: &Input) -> Result<Vec<String>, FileError> {
     for entry in input.entries.iter().filter(|entry| !is_physical(&entry.key) && entry.number() != Ok(0.0)) {
         let key = entry.key.to_lowercase();
         if ["print_", "plot_", "save_"].iter().any(|start| key.starts_with(start))
-            || IDLE.iter().any(|idle| idle.eq_ignore_ascii_case(&key))
+            || CONSTANTS.iter().any(|constant| constant.eq_ignore_ascii_case(&key))
         {
             continue;
         }

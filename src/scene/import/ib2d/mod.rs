@@ -2,6 +2,8 @@
 
 mod input;
 mod keys;
+mod models;
+mod scripts;
 pub(super) mod structure;
 mod translate;
 
@@ -10,6 +12,7 @@ use std::path::{Path, PathBuf};
 use strum::IntoEnumIterator;
 
 use self::input::Input;
+use self::models::{Models, required_file};
 use self::structure::{Part, Structure};
 use super::Imported;
 use crate::error::{Error, Result};
@@ -34,6 +37,8 @@ struct Case {
     input: Input,
     /// The vertices, and then each file whose flag is on.
     structures: Vec<Structure>,
+    fluid: translate::Fluid,
+    models: Models,
     base: Base,
     notes: Vec<String>,
 }
@@ -89,19 +94,12 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
         )));
     }
     let mut notes = keys::check(&input).map_err(located)?;
-    let name = input.required("string_name").map_err(located)?;
+    let fluid = translate::Fluid::read(&input).map_err(located)?;
+    let models = Models::read(&input, path, fluid.cells, &mut notes)?;
     let mut structures = Vec::new();
-    for part in Part::iter() {
+    for part in Part::iter().filter(|&part| part != Part::GeoConnect) {
         if part.flag().map_or(Ok(true), |flag| input.is_on(flag)).map_err(located)? {
-            let file = files::find(folder, &format!("{}.{}", name.value, part.ending()))?;
-            if !file.is_file() {
-                let (entry, remedy) = match part.flag() {
-                    Some(flag) => (input.required(flag).map_err(located)?, "Add it, or set this to 0"),
-                    None if !name.value.is_ascii() => (name, "Correct this name, or save input2d as UTF-8"),
-                    None => (name, "Run the script that writes it, or correct this name"),
-                };
-                return Err(located(entry.flaw(format!("there is no file {}. {remedy}", file.display()))));
-            }
+            let file = required_file(&input, path, part.ending(), part.flag())?;
             structures.push(Structure::read(part, &file, &mut notes)?);
         }
     }
@@ -110,19 +108,19 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
         Some(base) => (base, "as was asked".to_owned()),
         None => find_base(&input, &structures, folder)?,
     };
-    let spacings = files::find(folder, &format!("{}.geo_connect", name.value))?;
-    // The Python edition does not read it.
-    if base == Base::One && spacings.is_file() {
-        let message = "this geo_connect file makes IB2d weigh each force by the length around its marker, which ibscope cannot. To import the case without, move the file away";
-        return Err(FileError::whole(message).of(&spacings));
+    // It has no flag, and the Python edition does not read it.
+    if let (Base::One, Ok(file)) = (base, required_file(&input, path, Part::GeoConnect.ending(), None)) {
+        structures.push(Structure::read(Part::GeoConnect, &file, &mut notes)?);
     }
     notes.insert(0, format!("Markers count from {} in the files, {reason}.", base as usize));
-    if structures.iter().all(|structure| matches!(structure.part, Part::Vertex | Part::Tracer)) {
-        notes.push("No force is switched on, so nothing will move.".to_owned());
+    if models.keys.is_empty()
+        && structures.iter().all(|structure| matches!(structure.part, Part::Vertex | Part::Tracer))
+    {
+        notes.push("No force is switched on, so the fluid will stay at rest.".to_owned());
     }
-    let case = Case { input, structures, base, notes };
+    let case = Case { input, structures, fluid, models, base, notes };
     let sources = case.structures.iter().map(|structure| structure.path.clone()).chain([path.clone()]);
-    let attachments = Attachments::of_import(folder, sources.collect());
+    let attachments = Attachments::of_import(folder, sources.chain(case.models.paths.iter().cloned()).collect());
     let scene = Scene::made_from(&path.display().to_string(), &case.to_toml(path)?, attachments)?;
     Ok(Imported { scene, notes: case.notes })
 }

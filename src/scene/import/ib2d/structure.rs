@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
+use crate::immersed::ib2d::hook::Hook;
 use crate::input::formats::FileError;
 use crate::input::formats::columns::{Line, Numbers, columns, lines};
 use crate::input::setting::{MAX_LINKS, MAX_MARKERS};
@@ -23,6 +24,12 @@ pub enum Part {
     Mass,
     Porous,
     Tracer,
+    Muscle,
+    #[strum(serialize = "3_muscle")]
+    ThreeElementMuscle,
+    UserForce,
+    Poroelastic,
+    GeoConnect,
 }
 
 impl Part {
@@ -33,7 +40,7 @@ impl Part {
     /// The flag that has it read.
     pub fn flag(self) -> Option<&'static str> {
         Some(match self {
-            Self::Vertex => return None,
+            Self::Vertex | Self::GeoConnect => return None,
             Self::Spring => "springs",
             Self::DSpring => "damped_springs",
             Self::Beam => "beams",
@@ -42,6 +49,10 @@ impl Part {
             Self::Mass => "mass_pts",
             Self::Porous => "porous_media",
             Self::Tracer => "tracers",
+            Self::Muscle => Hook::Muscles.into(),
+            Self::ThreeElementMuscle => Hook::ThreeElementMuscles.into(),
+            Self::UserForce => Hook::UserForce.into(),
+            Self::Poroelastic => "poroelastic",
         })
     }
 
@@ -56,6 +67,11 @@ impl Part {
             Self::Target => (1, 2..=2, "a marker and a stiffness"),
             Self::Mass => (1, 3..=3, "a marker, a stiffness and a mass"),
             Self::Porous => (1, 3..=3, "a marker, a permeability and a stencil"),
+            Self::Muscle => (2, 7..=7, "two markers, L, S, a, b and Fmax"),
+            Self::ThreeElementMuscle => (2, 9..=9, "two markers, L, S, a, b, Fmax, a stiffness and an exponent"),
+            Self::UserForce => (0, 1..=usize::MAX, "numbers"),
+            Self::Poroelastic => (1, 2..=2, "a marker and α"),
+            Self::GeoConnect => (2, 2..=2, "a marker and its neighbour"),
         }
     }
 }
@@ -93,8 +109,10 @@ fn records(part: Part, text: &str, mut note: impl FnMut(String)) -> Result<(Vec<
     let (markers, widths, wanted) = part.layout();
     let (most, mut numbers) = (if markers == 0 { MAX_MARKERS } else { MAX_LINKS }, Numbers::default());
     let mut lines = lines(text).filter(|line| !line.is_comment).skip_while(Line::is_title).peekable();
+    // IB2d skips the first line of a user's table, whatever it holds.
     let count = lines
-        .next_if(|line| line.fields.len() == 1)
+        .next_if(|line| line.fields.len() == 1 || part == Part::UserForce && line.number == 1)
+        .filter(|_| part != Part::UserForce)
         .map(|line| Numbers::default().read(line.number, line.fields[0]))
         .transpose()?;
     let too_many = || FileError::whole(format!("it has more than {most} rows. Use a coarser structure"));
@@ -111,6 +129,11 @@ fn records(part: Part, text: &str, mut note: impl FnMut(String)) -> Result<(Vec<
         }
         if !widths.contains(&fields.len()) {
             return Err(FileError::at(line, format!("it has {}. Give {wanted}", columns(fields.len()))));
+        }
+        if part == Part::UserForce
+            && records.first().is_some_and(|first: &Record| first.constants.len() != fields.len())
+        {
+            return Err(FileError::at(line, format!("it has {}. Give each row as many", columns(fields.len()))));
         }
         if records.len() == most {
             return Err(too_many());
@@ -140,7 +163,7 @@ fn records(part: Part, text: &str, mut note: impl FnMut(String)) -> Result<(Vec<
         None => {}
     }
     if records.is_empty() {
-        let remedy = part.flag().map_or("Add the markers".to_owned(), |flag| format!("Add them, or set `{flag}` to 0"));
+        let remedy = part.flag().map_or("Add them".to_owned(), |flag| format!("Add them, or set `{flag}` to 0"));
         return Err(FileError::whole(format!("it has no rows. {remedy}")));
     }
     Ok((records, rows))

@@ -19,33 +19,43 @@ use crate::vector::{Point, Vector, unit};
 /// IB2d's acceleration of gravity, which a case cannot change.
 const STANDARD_GRAVITY: f64 = 9.80665;
 
-/// The sections before the body, and the side of a cell.
-fn fluid(input: &Input) -> Result<(String, f64), FileError> {
-    let read = |key: &str, wanted: &str, is_valid: fn(f64) -> bool| {
-        let entry = input.required(key)?;
-        Some(entry.number()?)
-            .filter(|&value| is_valid(value))
-            .ok_or_else(|| entry.flaw(format!("this is out of range. Use {wanted}")))
-    };
-    let positive = |key| read(key, "a number above 0", |value| value >= 1e-100);
-    let [viscosity, end] = ["mu", "Tfinal"].map(|key| read(key, "0 or more", |value| value >= 0.0));
-    let [nx, ny] =
-        ["Nx", "Ny"].map(|key| read(key, "a whole number, 8 or more", |value| value >= 8.0 && value.fract() == 0.0));
-    let (viscosity, density, end, step) = (viscosity?, positive("rho")?, end?, positive("dt")?);
-    let (nx, ny, lx, ly) = (nx?, ny?, positive("Lx")?, positive("Ly")?);
-    if nx * ny > MAX_CELLS as f64 {
-        return Err(input.required("Nx")?.flaw(format!("the grid is too large. Use at most {MAX_CELLS} cells in all")));
-    }
-    let h = lx / nx;
-    if (ly / ny / h - 1.0).abs() > 1e-9 {
-        let (wide, high, fitting) = (number(h), number(ly / ny), h * ny);
-        return Err(input
-            .required("Ly")?
-            .flaw(format!("cells must be square, but these are {wide} by {high}. Use Ly = {fitting}, or another Ny")));
-    }
-    let origin = -h / 2.0;
-    let text = format!(
-        r#"[domain]
+pub(super) struct Fluid {
+    /// The sections before the body.
+    text: String,
+    pub cells: [usize; 2],
+    /// The side of a cell.
+    h: f64,
+}
+
+impl Fluid {
+    pub fn read(input: &Input) -> Result<Self, FileError> {
+        let read = |key: &str, wanted: &str, is_valid: fn(f64) -> bool| {
+            let entry = input.required(key)?;
+            Some(entry.number()?)
+                .filter(|&value| is_valid(value))
+                .ok_or_else(|| entry.flaw(format!("this is out of range. Use {wanted}")))
+        };
+        let positive = |key| read(key, "a number above 0", |value| value >= 1e-100);
+        let [viscosity, end] = ["mu", "Tfinal"].map(|key| read(key, "0 or more", |value| value >= 0.0));
+        let [nx, ny] = ["Nx", "Ny"]
+            .map(|key| read(key, "a whole number, 8 or more", |value| value >= 8.0 && value.fract() == 0.0));
+        let (viscosity, density, end, step) = (viscosity?, positive("rho")?, end?, positive("dt")?);
+        let (nx, ny, lx, ly) = (nx?, ny?, positive("Lx")?, positive("Ly")?);
+        if nx * ny > MAX_CELLS as f64 {
+            return Err(input
+                .required("Nx")?
+                .flaw(format!("the grid is too large. Use at most {MAX_CELLS} cells in all")));
+        }
+        let h = lx / nx;
+        if (ly / ny / h - 1.0).abs() > 1e-9 {
+            let (wide, high, fitting) = (number(h), number(ly / ny), h * ny);
+            return Err(input.required("Ly")?.flaw(format!(
+                "cells must be square, but these are {wide} by {high}. Use Ly = {fitting}, or another Ny"
+            )));
+        }
+        let origin = -h / 2.0;
+        let text = format!(
+            r#"[domain]
 size = [{lx:?}, {ly:?}]
 cells = [{nx}, {ny}]
 origin = [{origin:?}, {origin:?}] # puts the cell centres on IB2d's grid points
@@ -63,28 +73,40 @@ stepper = "rk2"
 scheme = "collocated"
 kernel = "peskin4"
 "#
-    );
-    Ok((text, h))
+        );
+        Ok(Self { text, cells: [nx as usize, ny as usize], h })
+    }
 }
 
-/// The acceleration of the masses. Only the direction of the case's vector counts.
-fn gravity(input: &Input) -> Result<Option<Point<2>>, FileError> {
-    if !(input.is_on("mass_pts")? && input.is_on("gravity")?) {
+/// A unit vector, if gravity is on. The length of the case's own vector does not count.
+pub(super) fn direction_of_gravity(input: &Input) -> Result<Option<Point<2>>, FileError> {
+    if !input.is_on("gravity")? {
         return Ok(None);
     }
     match unit(Vector([input.number(GRAVITY[0])?, input.number(GRAVITY[1])?])) {
         Vector([0.0, 0.0]) => {
             Err(input.required("gravity")?.flaw(format!("it has no direction. Set {} and {}", GRAVITY[0], GRAVITY[1])))
         }
-        direction => Ok(Some(STANDARD_GRAVITY * direction)),
+        direction => Ok(Some(direction)),
     }
+}
+
+/// The acceleration of the masses.
+fn gravity(input: &Input) -> Result<Option<Point<2>>, FileError> {
+    let direction = if input.is_on("mass_pts")? { direction_of_gravity(input)? } else { None };
+    Ok(direction.map(|direction| STANDARD_GRAVITY * direction))
+}
+
+/// A number that TOML reads back exactly.
+pub(super) fn spelt(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e9 { format!("{value}") } else { format!("{value:?}") }
 }
 
 impl Case {
     /// `path` is that of `input2d`.
     pub(super) fn to_toml(&self, path: &Path) -> Result<String> {
         let located = |flaw: FileError| flaw.of(path);
-        let (fluid, h) = fluid(&self.input).map_err(located)?;
+        let Fluid { text: fluid, h, .. } = &self.fluid;
         let title = Value::from(&self.input.required("string_name").map_err(located)?.value[..]);
         let description =
             Value::from(format!("An IB2d case under its own scheme and under DFIB. {}", self.notes.join(" ")));
@@ -109,26 +131,34 @@ compare = [
 shape = "network"
 {gravity}"#
         );
+        text += &self.tables(Section::Body, ds)?;
+        let tracers = self.tables(Section::Tracers, ds)?;
+        if !tracers.is_empty() {
+            text += &format!("\n[[tracers]]\n{tracers}");
+        }
+        text += &self.models.dye;
+        let models = self.models.keys.clone() + &self.tables(Section::Ib2d, ds)?;
+        if !models.is_empty() {
+            text += &format!("\n# Constants here are IB2d's own.\n[ib2d]\nds = {ds:?}\n{models}{}", self.models.files);
+        }
+        check_size(&text, path).map(|()| text)
+    }
+
+    /// The key of each structure file that belongs to a `section`.
+    fn tables(&self, section: Section, ds: f64) -> Result<String> {
+        let mut text = String::new();
         for structure in &self.structures {
-            let key = key_of(structure.part);
-            let (section, help) = match structure.part {
-                Part::Tracer => ("\n[[tracers]]\n", String::new()),
-                Part::Vertex => ("", String::new()),
-                _ => (
-                    "",
-                    Setting::of(&format!("body.0.{key}"))
-                        .map(|setting| format!(" # {}", setting.help))
-                        .unwrap_or_default(),
-                ),
+            let (key, setting) = match key_of(structure.part) {
+                (own, _) if own != section => continue,
+                (_, key @ "points") => (key, None),
+                (Section::Ib2d, key) => (key, Setting::of(&format!("ib2d.{key}"))),
+                (_, key) => (key, Setting::of(&format!("body.0.{key}"))),
             };
-            text += &format!("{section}{key} = [{help}\n");
+            text +=
+                &format!("{key} = [{}\n", setting.map(|setting| format!(" # {}", setting.help)).unwrap_or_default());
             for index in 0..structure.records.len() {
                 text += &format!("    [{}],\n", self.row(structure, index, ds)?.join(", "));
-                if text.len() as u64 > MAX_TEXT_BYTES - (1 << 20) {
-                    let message =
-                        format!("the scene would be larger than {} MiB. Use a coarser structure", MAX_TEXT_BYTES >> 20);
-                    return Err(FileError::whole(message).of(&structure.path));
-                }
+                check_size(&text, &structure.path)?;
             }
             text += "]\n";
         }
@@ -165,22 +195,41 @@ shape = "network"
             },
             _ => constants.clone(),
         };
-        let spelt = |value: f64| {
-            if value.fract() == 0.0 && value.abs() < 1e9 { format!("{value}") } else { format!("{value:?}") }
-        };
         Ok(markers.iter().map(|marker| (marker - base).to_string()).chain(constants.into_iter().map(spelt)).collect())
     }
 }
 
-fn key_of(part: Part) -> &'static str {
+/// Refuses the `text` of a scene that could not be opened again, and blames the file at `path`.
+fn check_size(text: &str, path: &Path) -> Result<()> {
+    if text.len() as u64 > MAX_TEXT_BYTES - (1 << 20) {
+        let message = format!("the scene would be larger than {} MiB. Use a coarser case", MAX_TEXT_BYTES >> 20);
+        return Err(FileError::whole(message).of(path));
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Body,
+    Tracers,
+    Ib2d,
+}
+
+fn key_of(part: Part) -> (Section, &'static str) {
     match part {
-        Part::Vertex | Part::Tracer => "points",
-        Part::Spring => "springs",
-        Part::DSpring => "damped_springs",
-        Part::Beam => "beams",
-        Part::NonInvBeam => "noninvariant_beams",
-        Part::Target => "targets",
-        Part::Mass => "masses",
-        Part::Porous => "pores",
+        Part::Vertex => (Section::Body, "points"),
+        Part::Spring => (Section::Body, "springs"),
+        Part::DSpring => (Section::Body, "damped_springs"),
+        Part::Beam => (Section::Body, "beams"),
+        Part::NonInvBeam => (Section::Body, "noninvariant_beams"),
+        Part::Target => (Section::Body, "targets"),
+        Part::Mass => (Section::Body, "masses"),
+        Part::Porous => (Section::Body, "pores"),
+        Part::Tracer => (Section::Tracers, "points"),
+        Part::Muscle => (Section::Ib2d, "muscles"),
+        Part::ThreeElementMuscle => (Section::Ib2d, "three_element_muscles"),
+        Part::UserForce => (Section::Ib2d, "user_force"),
+        Part::Poroelastic => (Section::Ib2d, "poroelastic"),
+        Part::GeoConnect => (Section::Ib2d, "connections"),
     }
 }

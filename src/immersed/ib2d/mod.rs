@@ -1,0 +1,227 @@
+//! The scripts and further models of an IB2d case, which act on the scene's first body and on the fluid.
+//!
+//! N. A. Battista, W. C. Strickland, A. Barrett and L. A. Miller, "IB2d Reloaded", Math. Methods Appl. Sci. 41 (2018).
+//! `docs/scripts.md` lists what each script is given.
+
+mod body_force;
+pub mod hook;
+pub mod keys;
+mod marker_forces;
+mod tables;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use self::hook::Hook;
+use self::keys::Ib2dSettings;
+use self::tables::{Scripted, UPDATES};
+use crate::body::links::Links;
+use crate::error::Result;
+use crate::immersed::dye::Dye;
+use crate::immersed::membrane::{Imposed, Membrane};
+use crate::kernel::Coupling;
+use crate::script::{Budget, Matrix, Stored, Value};
+use crate::vector::{Point, Vector, nearest_image, norm};
+
+pub struct Models {
+    pub settings: Arc<Ib2dSettings>,
+    pub state: State,
+}
+
+/// What the models carry from step to step. Checkpoints hold this, so its layout is a file format.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct State {
+    /// The sum of the steps. Scripts compare it with the ends of their phases, so it keeps IB2d's round-off.
+    time: f64,
+    /// That of each of the [`UPDATES`] that runs.
+    tables: [Option<Matrix>; 5],
+    /// What the script of the external force hands itself.
+    memory: [Stored; 2],
+    /// The rest is of the last step: its length, and the markers at its middle.
+    dt: Option<f64>,
+    midpoints: Vec<Point<2>>,
+    imposed: Imposed,
+    /// The velocity of each poroelastic marker through the fluid.
+    slips: Vec<Vector<2>>,
+    /// Each component of the force per volume on the case's grid.
+    pub body_force: Option<[Vec<f64>; 2]>,
+}
+
+/// The fluid at the start of a step. Fields are on the case's grid, with y varying fastest.
+pub struct Surroundings<'a> {
+    pub velocity: &'a dyn Fn() -> [Vec<f64>; 2],
+    /// It is read only if there is buoyancy.
+    pub concentration: &'a [f64],
+    pub density: f64,
+    pub viscosity: f64,
+}
+
+/// The calls to scripts in one step, which share one budget.
+struct Calls<'a> {
+    settings: &'a Ib2dSettings,
+    budget: Budget,
+    dt: f64,
+    time: f64,
+}
+
+impl Calls<'_> {
+    fn call<const N: usize>(&mut self, hook: Hook, arguments: impl IntoIterator<Item = Value>) -> Result<[Value; N]> {
+        self.settings.scripts.call(hook.script(), arguments, &mut self.budget)
+    }
+
+    /// The table that follows `table`, for markers that are at `points`.
+    fn updated(&mut self, hook: Hook, table: &Matrix, points: &[Point<2>]) -> Result<Matrix> {
+        let coordinates = (hook == Hook::Springs).then(|| self.settings.coordinates(points));
+        let arguments = [self.dt, self.time].map(Value::from).into_iter().chain(coordinates.into_iter().flatten());
+        self.call(hook, arguments.chain([table.clone().into()])).map(|[table]| table.into_matrix())
+    }
+}
+
+impl Ib2dSettings {
+    fn period(&self) -> Vector<2> {
+        Vector(self.grid.cells.map(|count| count as f64 * self.grid.h))
+    }
+
+    /// From one marker to the nearest image of another.
+    fn arm(&self, points: &[Point<2>], [from, to]: [usize; 2]) -> Vector<2> {
+        let offset = points[to] - points[from];
+        offset + nearest_image(offset, self.period())
+    }
+
+    /// One coordinate of a point, wrapped into IB2d's box, which starts at the first node.
+    fn wrapped(&self, point: Point<2>, axis: usize) -> f64 {
+        let (first, period) = (self.grid.origin[axis] + self.ds(), self.period()[axis]);
+        if (first..first + period).contains(&point[axis]) {
+            point[axis]
+        } else {
+            first + (point[axis] - first).rem_euclid(period)
+        }
+    }
+
+    /// A column of x and one of y.
+    fn coordinates(&self, points: &[Point<2>]) -> [Value; 2] {
+        [0, 1].map(|axis| Matrix::column(points.iter().map(|&point| self.wrapped(point, axis)).collect()).into())
+    }
+
+    /// The length that each marker stands for, in units of ds; or nothing if all stand for ds.
+    fn weights(&self, points: &[Point<2>]) -> Vec<f64> {
+        let mut weights = vec![0.0; if self.connections.is_empty() { 0 } else { points.len() }];
+        self.connections.iter().for_each(|&ends| weights[ends[0]] += norm(self.arm(points, ends)) / 2.0 / self.ds());
+        weights
+    }
+}
+
+impl Models {
+    /// The models before the first step, for a body whose markers are at `points`.
+    pub fn new(settings: Arc<Ib2dSettings>, points: &[Point<2>]) -> Self {
+        let state = State {
+            time: 0.0,
+            tables: UPDATES.map(|hook| settings.runs(hook).then(|| tables::initial(hook, &settings, points))),
+            memory: [1.0, 0.0].map(|number| Value::from(number).into_stored()),
+            dt: None,
+            midpoints: points.to_vec(),
+            imposed: Imposed { forces: Vec::new(), weights: settings.weights(points) },
+            slips: vec![Vector::ZERO; settings.poroelastic.len()],
+            body_force: None,
+        };
+        Self { settings, state }
+    }
+
+    /// Whether `state` is one of these models.
+    pub fn fits(&self, state: &State) -> bool {
+        let (own, markers) = (&self.state, self.state.midpoints.len());
+        (state.midpoints.len(), state.slips.len()) == (markers, own.slips.len())
+            && state.imposed.weights.len() == own.imposed.weights.len()
+            && state.tables.iter().flatten().all(Matrix::is_whole)
+            && state.memory.iter().all(Stored::is_whole)
+            && state.body_force.iter().flatten().all(|part| part.len() == self.settings.grid.cell_count())
+            && tables::links(&self.settings, &state.tables, markers).is_ok()
+    }
+
+    /// Gives `body` the links and forces of the present state.
+    pub fn impose(&self, body: &mut Membrane<2>) {
+        let scripted = tables::links(&self.settings, &self.state.tables, body.positions.len());
+        self.impose_links(scripted.expect("the tables of a state have been checked"), body);
+    }
+
+    fn impose_links(&self, Scripted { links, mut anchors, .. }: Scripted, body: &mut Membrane<2>) {
+        for (anchor, target) in anchors.iter_mut().zip(&links.targets) {
+            *anchor += nearest_image(*anchor - body.positions[target.marker], self.settings.period());
+        }
+        (body.link_forces.links, body.link_forces.anchors) = (links.into(), anchors);
+        body.imposed.clone_from(&self.state.imposed);
+    }
+
+    /// Moves the midpoints of the poroelastic markers, which have just been predicted, at their last slip.
+    pub fn shift_midpoints(&self, body: &mut Membrane<2>, coupling: &Coupling<2>, dt: f64) {
+        if !self.state.slips.is_empty() {
+            body.shift_midpoints(coupling, self.slips(), dt / 2.0);
+        }
+    }
+
+    fn slips(&self) -> impl Iterator<Item = (usize, Vector<2>)> {
+        self.settings.poroelastic.iter().map(|&(marker, _)| marker).zip(self.state.slips.iter().copied())
+    }
+
+    /// The state in a step of `dt` once the scripts have run for the midpoints of `body`.
+    ///
+    /// IB2d never shortens a step to end a run, and scripts count steps by t/Δt. So they are always told `nominal_step`.
+    pub fn run_scripts(
+        &self,
+        body: &Membrane<2>,
+        fluid: &Surroundings,
+        [dt, nominal_step]: [f64; 2],
+    ) -> Result<Prepared> {
+        let (settings, old, midpoints) = (&*self.settings, &self.state, body.midpoints());
+        let mut calls = Calls { settings, budget: Budget::default(), dt: nominal_step, time: old.time };
+        let mut tables = [const { None }; 5];
+        for ((table, old), hook) in tables.iter_mut().zip(&old.tables).zip(UPDATES) {
+            *table = old.as_ref().map(|old| calls.updated(hook, old, &body.positions)).transpose()?;
+        }
+        let scripted = tables::links(settings, &tables, midpoints.len())?;
+        // Where the markers were one nominal step before, if the last midpoints are not that long ago.
+        let stretch = nominal_step / dt.midpoint(old.dt.unwrap_or(dt)) - 1.0;
+        let earlier: Vec<_> =
+            old.midpoints.iter().zip(midpoints).map(|(&old, &new)| old + stretch * (old - new)).collect();
+        let imposed =
+            Imposed { forces: calls.marker_forces(midpoints, &earlier)?, weights: settings.weights(midpoints) };
+        let mut memory = old.memory.clone();
+        let body_force = calls.body_force(fluid, midpoints.len(), &mut memory)?;
+        let (time, midpoints, slips) = (old.time + dt, midpoints.to_vec(), Vec::new());
+        let state = State { time, tables, memory, dt: Some(dt), midpoints, imposed, slips, body_force };
+        Ok(Prepared { state, scripted })
+    }
+
+    /// Takes on what the scripts gave, and finds the slips: F/(μ α), with F from springs and non-invariant beams alone.
+    pub fn adopt(&mut self, Prepared { state, scripted }: Prepared, body: &mut Membrane<2>, viscosity: f64) {
+        self.state = state;
+        if !self.settings.poroelastic.is_empty() {
+            let (springs, beams) =
+                (&scripted.links.springs[..scripted.plain_springs], &scripted.links.noninvariant_beams);
+            let elastic = Links { springs: springs.to_vec(), noninvariant_beams: beams.clone(), ..Links::default() };
+            let (forces, ds) = (body.midpoint_forces_of(elastic), self.settings.ds());
+            let slip = |&(marker, alpha): &(usize, f64)| forces[marker] / (ds * viscosity * alpha);
+            self.state.slips = self.settings.poroelastic.iter().map(slip).collect();
+        }
+        self.impose_links(scripted, body);
+    }
+
+    /// Ends a step: moves the poroelastic markers through the fluid.
+    pub fn slip(&self, body: &mut Membrane<2>, dt: f64) {
+        self.slips().for_each(|(marker, slip)| body.positions[marker] += dt * slip);
+    }
+
+    /// Adds the dye that the markers gave off in the last step.
+    pub fn release_dye(&self, dye: &mut Dye, coupling: &Coupling<2>, dt: f64) {
+        let Some([constant, linear]) = self.settings.dye_source else { return };
+        let length = |marker: usize| self.settings.ds() * self.state.imposed.weights.get(marker).unwrap_or(&1.0);
+        dye.receive(coupling, &self.state.midpoints, |marker, c| dt * (constant + linear * c) * length(marker));
+    }
+}
+
+/// What the scripts gave for one step. Until it is [adopted](Models::adopt), a script that fails has changed nothing.
+pub struct Prepared {
+    state: State,
+    scripted: Scripted,
+}

@@ -1,0 +1,28 @@
+//! What a scene has to be for IB2d's scripts and further models.
+
+use std::sync::Arc;
+
+use super::body::{Body, Role};
+use super::setup::Setup;
+use super::solver::SolverSettings;
+use crate::immersed::ib2d::keys::{Ib2dSettings, Subject};
+use crate::input::reader::{Node, Read};
+use crate::input::shape::Geometry;
+
+impl Setup {
+    /// The section `[ib2d]`, of a scene whose other settings are these and whose list of bodies is `bodies`.
+    pub(super) fn read_ib2d(&self, node: &Node, bodies: &Node) -> Read<Arc<Ib2dSettings>> {
+        let Some(Body { geometry: geometry @ Geometry::Network(_), role: Role::Membrane(membrane) }) =
+            self.bodies.first()
+        else {
+            return Err(node.fault("IB2d's scripts and models act on the first body, which has to be a `network`. Keep it so, or remove [ib2d]"));
+        };
+        if !matches!(self.solver, SolverSettings::Spectral(_)) || self.domain.dimension != 2 {
+            return Err(node.fault(
+                "IB2d's scripts and models need a periodic 2D box of membranes, without fluid.force or dye.buoyancy. Keep it so, or remove [ib2d]",
+            ));
+        }
+        let body = Subject { node: &bodies.entry(0), markers: geometry.marker_count(), links: &membrane.links };
+        Ib2dSettings::read(node, &self.domain, &body, self.method.viscosity, self.dye.initial.is_some()).map(Arc::new)
+    }
+}

@@ -1,0 +1,115 @@
+//! An interpreter for the part of MATLAB in which IB2d's cases are scripted. See `docs/scripts.md`.
+//!
+//! A script is a pure function of its arguments and of the texts that [`Scripts`] was given. Nothing in this folder
+//! touches a file, a process, a network or a clock, and a [`Budget`] bounds the work, memory and depth of each call.
+
+mod budget;
+mod builtins;
+mod indexing;
+mod lexer;
+mod machine;
+mod operators;
+mod parser;
+mod reading;
+mod reductions;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub use self::budget::Budget;
+use self::builtins::Builtin;
+use self::machine::Machine;
+use self::reading::DataFile;
+use self::syntax::{Callee, Function};
+pub use self::value::{Matrix, Stored, Value};
+use crate::error::{Error, Result};
+
+/// What went wrong, and the file and line once the statement is known.
+#[derive(Debug)]
+struct Fault {
+    message: String,
+    place: Option<(String, usize)>,
+}
+
+type Outcome<T> = Result<T, Box<Fault>>;
+
+#[cold]
+fn fault<T>(message: impl Into<String>) -> Outcome<T> {
+    Err(Box::new(Fault { message: message.into(), place: None }))
+}
+
+/// The functions of some `.m` files, and the other files that they may read.
+#[derive(Debug, Default)]
+pub struct Scripts {
+    functions: Vec<Function>,
+    /// The first function of each script, by the file's name without its ending.
+    entries: BTreeMap<String, usize>,
+    files: BTreeMap<String, DataFile>,
+}
+
+impl PartialEq for Scripts {
+    fn eq(&self, other: &Self) -> bool {
+        self.files == other.files
+    }
+}
+
+/// The files that the script `text` may ask for: a `.m` file for each name that it does not define, each quoted text,
+/// and each of those joined to another that starts with a dot, as in `[name '.vertex']`. Messages call it `file`.
+pub fn wanted_files(file: &str, text: &str) -> Result<BTreeSet<String>> {
+    let parser::Parsed { functions, texts } = parser::parse(file, text)?;
+    let names = functions.iter().flat_map(|function| &function.names).filter(|name| !name.is_assigned);
+    let foreign = names.filter(|name| functions.iter().all(|function| function.name != name.text));
+    let endings = || texts.iter().filter(|text| text.starts_with('.'));
+    let joined = texts.iter().flat_map(|stem| endings().map(move |ending| format!("{stem}{ending}")));
+    Ok(foreign.map(|name| format!("{}.m", name.text)).chain(joined).chain(texts.iter().cloned()).collect())
+}
+
+impl Scripts {
+    /// `files` has the text of each file by its name. Those that end in `.m` are parsed.
+    pub fn new(files: BTreeMap<String, String>) -> Result<Self> {
+        let mut scripts = Self::default();
+        let mut local = BTreeMap::new();
+        for (file, text) in files {
+            if let Some(stem) = file.strip_suffix(".m") {
+                scripts.entries.insert(stem.to_owned(), scripts.functions.len());
+                for function in parser::parse(&file, &text)?.functions {
+                    local.insert((file.clone(), function.name.clone()), scripts.functions.len());
+                    scripts.functions.push(function);
+                }
+            }
+            scripts.files.insert(file, DataFile::new(text));
+        }
+        for Function { file, names, .. } in &mut scripts.functions {
+            for name in names {
+                let written = local.get(&(file.clone(), name.text.clone())).or(scripts.entries.get(&name.text));
+                let builtin = || Builtin::named(&name.text).map(Callee::Builtin);
+                name.callee = written.map(|&index| Callee::Function(index)).or_else(builtin);
+            }
+        }
+        Ok(scripts)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.entries.contains_key(name)
+    }
+
+    /// The first `N` results of the first function in the file `name.m`.
+    pub fn call<const N: usize>(
+        &self,
+        name: &str,
+        arguments: impl IntoIterator<Item = Value>,
+        budget: &mut Budget,
+    ) -> Result<[Value; N]> {
+        let Some(&entry) = self.entries.get(name) else {
+            return Err(Error::Input(format!("there is no script {name}.m. Add it")));
+        };
+        let mut results = Machine::new(self, budget).run(entry, arguments, N).map_err(|fault| {
+            let (file, line) = fault.place.unwrap_or_else(|| (format!("{name}.m"), self.functions[entry].line));
+            Error::at(file, Some(line), fault.message)
+        })?;
+        Ok(std::array::from_fn(|_| results.next().expect("a call gives as many results as are asked of it")))
+    }
+}
