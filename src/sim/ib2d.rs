@@ -125,9 +125,10 @@ impl Engine for Ib2dEngine {
     /// The limits are those of the links that the run failed with, which a script may have made stiffer since the backup.
     fn recover(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
         let limits = self.flow.recover(setup, times);
+        let slipping = self.models.longest_step(&mut self.flow.solver.markers.bodies[0], setup.method.viscosity);
         self.models.state.clone_from(&self.backup);
         self.impose();
-        limits
+        StepLimits { stiffness: limits.stiffness.min(slipping), ..limits }
     }
 
     fn summary(&self, setup: &Setup) -> Summary {

@@ -246,16 +246,22 @@ fn sources_and_forces_are_weighted_by_ds_or_by_the_connections() {
 }
 
 #[test]
-fn a_poroelastic_ring_shrinks_through_still_fluid() {
-    let files = [
-        ("band.vertex", &circle(0.3)[..]),
-        ("band.spring", &around(2, "1 0")),
-        ("band.poroelastic", &around(1, "0.2")),
-    ];
-    // Each marker feels 4 k sin²(π/N) times the radius, and slips at that over μ α. The first step has no earlier slip.
-    let rate = 4.0 * (PI / 64.0).sin().powi(2) / (0.01 * 0.2);
-    let change = after(100, &band_with("springs = 1, poroelastic = 1", &files), DFIB).summary().bodies[0].volume_change;
-    check_close(1.0 + change.unwrap(), (-2.0 * rate * 0.1).exp(), 1e-4);
+fn a_poroelastic_ring_shrinks_through_still_fluid_at_any_step_within_its_limit() {
+    let ring = |alpha: &str| {
+        let files = [
+            ("band.vertex", &circle(0.3)[..]),
+            ("band.spring", &around(2, "1 0")),
+            ("band.poroelastic", &around(1, alpha)),
+        ];
+        band_with("springs = 1, poroelastic = 1", &files)
+    };
+    // Each marker feels 4 k sin²(π/N) times the radius, and slips at that over μ α.
+    let rate = 4.0 * (PI / 64.0).sin().powi(2) / (0.01 * 0.5);
+    let change = after(200, &ring("0.5"), DFIB).summary().bodies[0].volume_change;
+    check_close(1.0 + change.unwrap(), (-2.0 * rate * 0.2).exp(), 1e-4);
+    // A zigzag relaxes at the rate 4 k/(μ α), and here a step is twice as long as that allows.
+    let message = start(&ring("0.2"), "").run().unwrap_err().to_string();
+    assert!(message.contains("stiffness limit") && message.contains("time.step = 2e-4"), "{message}");
 }
 
 /// A case in which every kind of state matters: tables that are added to, a memory, earlier midpoints, slips and dye.

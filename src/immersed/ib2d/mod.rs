@@ -7,6 +7,7 @@ mod body_force;
 pub mod hook;
 pub mod keys;
 mod marker_forces;
+mod poroelastic;
 mod tables;
 
 use std::sync::Arc;
@@ -16,7 +17,6 @@ use serde::{Deserialize, Serialize};
 use self::hook::Hook;
 use self::keys::Ib2dSettings;
 use self::tables::{Scripted, UPDATES};
-use crate::body::links::Links;
 use crate::error::Result;
 use crate::immersed::dye::Dye;
 use crate::immersed::membrane::{Imposed, Membrane};
@@ -141,8 +141,12 @@ impl Models {
 
     /// Gives `body` the links and forces of the present state.
     pub fn impose(&self, body: &mut Membrane<2>) {
-        let scripted = tables::links(&self.settings, &self.state.tables, body.positions.len());
-        self.impose_links(scripted.expect("the tables of a state have been checked"), body);
+        self.impose_links(self.scripted(), body);
+    }
+
+    fn scripted(&self) -> Scripted {
+        let State { tables, midpoints, .. } = &self.state;
+        tables::links(&self.settings, tables, midpoints.len()).expect("the tables of a state have been checked")
     }
 
     fn impose_links(&self, Scripted { links, mut anchors, .. }: Scripted, body: &mut Membrane<2>) {
@@ -151,17 +155,6 @@ impl Models {
         }
         (body.link_forces.links, body.link_forces.anchors) = (links.into(), anchors);
         body.imposed.clone_from(&self.state.imposed);
-    }
-
-    /// Moves the midpoints of the poroelastic markers, which have just been predicted, at their last slip.
-    pub fn shift_midpoints(&self, body: &mut Membrane<2>, coupling: &Coupling<2>, dt: f64) {
-        if !self.state.slips.is_empty() {
-            body.shift_midpoints(coupling, self.slips(), dt / 2.0);
-        }
-    }
-
-    fn slips(&self) -> impl Iterator<Item = (usize, Vector<2>)> {
-        self.settings.poroelastic.iter().map(|&(marker, _)| marker).zip(self.state.slips.iter().copied())
     }
 
     /// The state in a step of `dt` once the scripts have run for the midpoints of `body`.
@@ -193,23 +186,14 @@ impl Models {
         Ok(Prepared { state, scripted })
     }
 
-    /// Takes on what the scripts gave, and finds the slips: F/(μ α), with F from springs and non-invariant beams alone.
+    /// Takes on what the scripts gave, and finds the slips in a fluid of this `viscosity`.
     pub fn adopt(&mut self, Prepared { state, scripted }: Prepared, body: &mut Membrane<2>, viscosity: f64) {
         self.state = state;
         if !self.settings.poroelastic.is_empty() {
-            let (springs, beams) =
-                (&scripted.links.springs[..scripted.plain_springs], &scripted.links.noninvariant_beams);
-            let elastic = Links { springs: springs.to_vec(), noninvariant_beams: beams.clone(), ..Links::default() };
-            let (forces, ds) = (body.midpoint_forces_of(elastic), self.settings.ds());
-            let slip = |&(marker, alpha): &(usize, f64)| forces[marker] / (ds * viscosity * alpha);
-            self.state.slips = self.settings.poroelastic.iter().map(slip).collect();
+            let forces = body.forces_of(&scripted.elastic_links(), &self.state.midpoints);
+            self.state.slips = self.slips_under(&forces, viscosity).collect();
         }
         self.impose_links(scripted, body);
-    }
-
-    /// Ends a step: moves the poroelastic markers through the fluid.
-    pub fn slip(&self, body: &mut Membrane<2>, dt: f64) {
-        self.slips().for_each(|(marker, slip)| body.positions[marker] += dt * slip);
     }
 
     /// Adds the dye that the markers gave off in the last step.

@@ -1,6 +1,8 @@
 //! The tables of links that scripts update. They hold IB2d's own numbers: markers count from 1, and no constant has
 //! the factor ds, nor a spring's the factor (α + 1)/2.
 
+use std::sync::Arc;
+
 use super::hook::Hook;
 use super::keys::Ib2dSettings;
 use crate::body::links::{Beam, Links, Spring, Target};
@@ -42,9 +44,17 @@ pub fn initial(hook: Hook, settings: &Ib2dSettings, points: &[Point<2>]) -> Matr
 pub struct Scripted {
     pub links: Links,
     /// How many of its springs come before the damped ones.
-    pub plain_springs: usize,
+    plain_springs: usize,
     /// Where each target is, if a script moves them.
     pub anchors: Vec<Point<2>>,
+}
+
+impl Scripted {
+    /// The springs without damping and the non-invariant beams, which alone move a poroelastic marker.
+    pub fn elastic_links(&self) -> Arc<Links> {
+        let (springs, beams) = (&self.links.springs[..self.plain_springs], &self.links.noninvariant_beams);
+        Arc::new(Links { springs: springs.to_vec(), noninvariant_beams: beams.clone(), ..Links::default() })
+    }
 }
 
 /// `tables` has one for each of the [`UPDATES`] that runs. The body has so many `markers`.

@@ -45,11 +45,11 @@ impl Membrane<2> {
         self.stencils = coupling.stencils(&self.midpoints);
     }
 
-    /// The force on each midpoint from these `links` alone.
-    pub fn midpoint_forces_of(&mut self, links: Links) -> Vec<Vector<2>> {
-        let own = std::mem::replace(&mut self.link_forces.links, Arc::new(links));
-        let mut forces = vec![Vector::ZERO; self.midpoints.len()];
-        self.link_forces.add_forces(self.gain(), &self.midpoints, &self.velocities, &mut forces);
+    /// The force on each marker from these `links` alone, if they stood at `points`.
+    pub fn forces_of(&mut self, links: &Arc<Links>, points: &[Point<2>]) -> Vec<Vector<2>> {
+        let own = std::mem::replace(&mut self.link_forces.links, links.clone());
+        let mut forces = vec![Vector::ZERO; points.len()];
+        self.link_forces.add_forces(self.gain(), points, &self.velocities, &mut forces);
         self.link_forces.links = own;
         forces
     }
