@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::vector::{Point, Vector, mean, norm, resized};
+use crate::vector::{Point, Vector, dot, mean, norm, resized};
 
 /// The two ends of each edge of a ring of `count` points.
 pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
@@ -11,6 +11,16 @@ pub fn edges(count: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
 
 pub fn wedge(a: Point<2>, b: Point<2>) -> f64 {
     a[0] * b[1] - a[1] * b[0]
+}
+
+/// The anticlockwise angle from the direction `a` to `b`, between −π and π.
+pub fn turn(a: Vector<2>, b: Vector<2>) -> f64 {
+    wedge(a, b).atan2(dot(a, b))
+}
+
+/// The same angle, brought between −π and π.
+pub fn within_half_a_turn(angle: f64) -> f64 {
+    angle - TAU * (angle / TAU).round()
 }
 
 /// The points relative to their mean, which keeps the digits that a far origin would cost.

@@ -7,7 +7,9 @@ pub struct Links {
     pub springs: Vec<Spring>,
     pub beams: Vec<Beam<f64>>,
     pub noninvariant_beams: Vec<Beam<Point<3>>>,
+    pub hinges: Vec<Hinge>,
     pub targets: Vec<Target>,
+    pub moving_targets: Vec<MovingTarget>,
     pub masses: Vec<Mass>,
     /// The acceleration of the masses.
     pub gravity: Point<3>,
@@ -32,6 +34,22 @@ pub struct Beam<Bend> {
     pub markers: [usize; 3],
     pub stiffness: f64,
     pub bend: Bend,
+}
+
+/// Three markers in a row in 2D, with the energy `stiffness`/2 × (θ − `angle`)², where θ is their turn to the left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hinge {
+    pub markers: [usize; 3],
+    pub stiffness: f64,
+    pub angle: f64,
+}
+
+/// A spring from a marker to any place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MovingTarget {
+    pub marker: usize,
+    pub stiffness: f64,
+    pub place: Point<3>,
 }
 
 /// A spring from a marker to where it began.
@@ -60,8 +78,11 @@ pub struct Pore {
 
 impl Links {
     pub fn count(&self) -> usize {
-        let Self { springs, beams, noninvariant_beams, targets, masses, pores, gravity: _ } = self;
-        springs.len() + beams.len() + noninvariant_beams.len() + targets.len() + masses.len() + pores.len()
+        let Self { springs, beams, noninvariant_beams, hinges, targets, moving_targets, masses, pores, gravity: _ } =
+            self;
+        let (bending, tethers) =
+            (beams.len() + noninvariant_beams.len() + hinges.len(), targets.len() + moving_targets.len());
+        springs.len() + bending + tethers + masses.len() + pores.len()
     }
 
     /// The three markers of each beam of either kind.

@@ -161,6 +161,13 @@ impl Network {
         self.loops.iter().map(|ring| curve::polygon_area(&ring.points(markers)))
     }
 
+    /// If it is one open line: the area that this has swept since the start, positive to the right of its direction.
+    pub fn swept_area<const D: usize>(&self, markers: &[Point<D>]) -> Option<f64> {
+        let ([line], []) = (&self.strands[..], &self.loops[..]) else { return None };
+        let back = line.points(&self.start).into_iter().rev().map(resized);
+        Some(curve::polygon_area(&line.points(markers).into_iter().chain(back).collect::<Vec<_>>()))
+    }
+
     /// A normal at each marker, times the length that it stands for. On a loop it points outward.
     pub(super) fn area_vectors<const D: usize>(&self, markers: &[Point<D>], vectors: &mut [Point<D>]) {
         self.lone.iter().for_each(|&marker| vectors[marker] = resized([0.0, self.share]));

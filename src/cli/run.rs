@@ -175,9 +175,13 @@ fn report(title: &str, summary: &Summary) -> String {
             ("force", body.force.as_ref()),
             ("moment", body.moment_vector.as_ref()),
         ];
-        let numbers =
-            [("moment", body.moment.filter(|_| body.moment_vector.is_none())), ("deflection", body.deflection)]
-                .map(|(name, value)| (name, value.map(number)));
+        let numbers = [
+            ("moment", body.moment.filter(|_| body.moment_vector.is_none())),
+            ("deflection", body.deflection),
+            ("travel", body.travel),
+            ("swept area", body.swept_area),
+        ]
+        .map(|(name, value)| (name, value.map(number)));
         let entries = vectors.into_iter().map(|(name, vector)| (name, vector.map(tuple))).chain(numbers);
         rows.extend(entries.filter_map(|(name, value)| Some((format!("body {index} {name}"), value?))));
     }

@@ -24,6 +24,7 @@ pub enum ShapeName {
     Polygon,
     Line,
     Network,
+    Filament,
     Sphere,
     Ellipsoid,
     RedCell,
@@ -41,7 +42,7 @@ impl ShapeName {
         match self {
             Self::Circle => &["center", "radius", "markers"],
             Self::Ellipse => &["center", "radii", "markers"],
-            Self::Curve => &["x", "y", "markers"],
+            Self::Curve | Self::Filament => &["x", "y", "markers"],
             Self::Rectangle => &["center", "size", "markers"],
             Self::Polygon => &["points", "file", "outline", "center", "scale", "markers"],
             Self::Line => &["points", "file", "center", "scale", "markers"],
@@ -160,10 +161,10 @@ impl Geometry {
                     "a cloud is made of particles, and this body is of another kind. Change its `kind` or its shape";
                 return Err(node.get("shape").fault(remedy));
             }
-            ShapeName::Network => {
-                return Err(node
-                    .get("shape")
-                    .fault("a network is a membrane, and needs a scheme for those, such as `dfib` or `ibmac`"));
+            ShapeName::Network | ShapeName::Filament => {
+                let remedy =
+                    format!("a {shape} is a membrane, and needs a scheme for those, such as `dfib` or `ibmac`");
+                return Err(node.get("shape").fault(remedy));
             }
             ShapeName::Line => {
                 let line = Polyline::read(node)?;
@@ -231,7 +232,9 @@ impl Geometry {
             return Err(node.fault("the curve is not finite for every s from 0 to 2π. Check x and y"));
         }
         if norm(outline.at(TAU) - points[0]) > 1e-4 * length {
-            return Err(node.fault("the curve is open. Make x and y the same at s = 0 and at s = 2π"));
+            return Err(
+                node.fault("the curve is open. Make x and y the same at s = 0 and at s = 2π, or use a `filament`")
+            );
         }
         if !curve::has_inside(&points) {
             return Err(

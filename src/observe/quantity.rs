@@ -171,6 +171,12 @@ named! {
         /// How far each plate or network has moved, at its furthest
         #[strum(message = "Deflection")]
         Deflection,
+        /// How far the centre of each filament or network is from where it began
+        #[strum(message = "Distance travelled")]
+        Travel,
+        /// The area between each open filament and its starting shape
+        #[strum(message = "Swept area")]
+        SweptArea,
         /// The largest divergence on the grid
         #[strum(message = "Peak divergence")]
         PeakDivergence,

@@ -86,6 +86,12 @@ pub struct BodySummary {
     /// The largest displacement within an elastic plate or a network.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflection: Option<f64>,
+    /// How far the centre of a filament or a network is from where it began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub travel: Option<f64>,
+    /// The area between an open filament and its starting shape, positive to the right of its direction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub swept_area: Option<f64>,
     /// The energy stored in a membrane or a plate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elastic_energy: Option<f64>,

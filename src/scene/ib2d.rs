@@ -22,6 +22,13 @@ impl Setup {
                 "IB2d's scripts and models need a periodic 2D box of membranes, without fluid.force or dye.buoyancy. Keep it so, or remove [ib2d]",
             ));
         }
+        if !membrane.drives.is_empty() || !membrane.links.moving_targets.is_empty() || !membrane.links.hinges.is_empty()
+        {
+            return Err(node.fault(
+                "IB2d's scripts and models need the first body's links as tables of numbers, with targets where the markers begin. \
+                 Put formulas and filaments on another body, or remove [ib2d]",
+            ));
+        }
         let body = Subject { node: &bodies.entry(0), markers: geometry.marker_count(), links: &membrane.links };
         Ib2dSettings::read(node, &self.domain, &body, self.method.viscosity, self.dye.initial.is_some()).map(Arc::new)
     }

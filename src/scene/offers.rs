@@ -71,10 +71,10 @@ impl Setup {
         let membranes = || self.bodies.iter().filter(|body| body.role.kind() == BodyKind::Membrane);
         let of_kind = |kind: BodyKind| match kind {
             BodyKind::Membrane if self.has(kind) && membranes().all(Body::is_open) => {
-                &[Deflection, PeakVelocity, Energy, Force][..]
+                &[Deflection, PeakVelocity, Travel, SweptArea, Energy, Force][..]
             }
             BodyKind::Membrane if membranes().any(|body| matches!(body.geometry, Geometry::Network(_))) => {
-                &[AreaError, PeakVelocity, Deflection, Energy, Force]
+                &[AreaError, PeakVelocity, Deflection, Travel, SweptArea, Energy, Force]
             }
             BodyKind::Membrane if self.domain.dimension == 3 => {
                 &[AreaError, PeakVelocity, TaylorDeformation, ModeAmplitude, Energy, Force]

@@ -172,7 +172,7 @@ impl Setup {
             (_, SolverSettings::Layers(problem)) => problem.name(),
             (Some(Role::Cloud(_)), _) => "a cloud",
             (Some(_), _) if key.ends_with(".gravity") => "a body without `masses`",
-            _ if body.is_some_and(|body| matches!(body.geometry, Geometry::Network(_))) => "a network",
+            _ if body.is_some_and(|body| matches!(body.geometry, Geometry::Network(_))) => "a network or a filament",
             (Some(Role::Membrane(_)), _) => "a membrane",
             (Some(role @ Role::Solid(_)), _) if role.has_weight() => "a body that moves freely",
             (Some(Role::Solid(_) | Role::Interface(_)), _) => "a rigid body without a density",

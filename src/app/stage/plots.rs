@@ -134,6 +134,8 @@ fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
         Plot::Moment => bodies(|body| body.moment),
         Plot::BodySpeed => bodies(|body| Some(vector::norm::<3>(resized(&body.velocity)))),
         Plot::TaylorDeformation => bodies(|body| body.taylor_deformation),
+        Plot::Travel => bodies(|body| body.travel),
+        Plot::SweptArea => bodies(|body| body.swept_area),
         Plot::Deflection => bodies(|body| body.deflection),
         Plot::PeakDivergence => vec![named("", &|summary| Some(summary.max_divergence).filter(nonzero))],
         Plot::ProbeSpeed => probes(|probe| Some(vector::norm::<3>(resized(&probe.velocity)))),

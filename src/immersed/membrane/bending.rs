@@ -10,9 +10,8 @@
 //! sheet of equilateral triangles that is rolled to a curvature c then stores B c²/2 per area, as a plate does.
 
 use std::collections::HashMap;
-use std::f64::consts::TAU;
 
-use crate::body::{Triangle, surface};
+use crate::body::{Triangle, curve, surface};
 use crate::vector::{Point, cross, dot, norm, resized};
 
 pub struct Hinges(Vec<Hinge>);
@@ -58,7 +57,7 @@ impl Hinges {
         let mut energy = 0.0;
         for Hinge { markers, weight, rest_angle } in &self.0 {
             let (angle, gradients) = dihedral(markers.map(|marker| resized(points[marker as usize])));
-            let bend = angle - rest_angle - TAU * ((angle - rest_angle) / TAU).round();
+            let bend = curve::within_half_a_turn(angle - rest_angle);
             energy += modulus * weight / 2.0 * bend * bend;
             for (&marker, gradient) in markers.iter().zip(gradients) {
                 push(marker as usize, resized(-modulus * weight * bend * gradient));

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use strum::VariantNames;
 
+use super::drive::{Drive, Drives, Parameter};
+use super::filament::{self, Filament};
 use super::law::Law;
 use super::link_keys;
 use super::sliding::Sliding;
@@ -16,6 +18,7 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Between, Choice, Count, NonNegative, Rows};
 use crate::input::setting::{MAX_PARCELS, Setting, fixed, live};
 use crate::input::shape::{Geometry, ShapeName};
+use crate::vector::{Point, in_space};
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[
@@ -25,13 +28,18 @@ pub const KEYS: &[Setting] = &[
     live("body.*.stiffness", "Stiffness", NonNegative, "The spring constant, surface tension or shear modulus, or the factor on all links of a network; it may depend on t").symbol("κ"),
     live("body.*.inflation", "Inflation", Between(0.0, 1.0), "How much longer each line of a capsule is at the start than without stress, as a fraction").symbol("α"),
     live("body.*.bending", "Bending", NonNegative, "The modulus with which it resists bending away from its rest shape").symbol("B"),
+    live("body.*.curvature", "Rest curvature", Any, "The curvature at which a curve has no bending moment, positive to the left; in s, x, y and t"),
+    live("body.*.stretching", "Stretching", NonNegative, "The tension in a curve for each unit of stretch; in s, x, y and t").symbol("K"),
+    live("body.*.rest_length", "Rest length", NonNegative, "The length at which a curve has no tension, over its starting length; in s, x, y and t"),
+    live("body.*.tether", "Tether", NonNegative, "The stiffness per length of the springs that hold a curve to its target; in s, x, y and t"),
+    live("body.*.target", "Target", Rows, "The place that each point of a curve is tethered to; in s, x, y and t"),
     live("body.*.sliding", "Sliding", Choice(Sliding::VARIANTS), "Whether the markers of a surface under tension slide along it to stay evenly spread"),
     live("body.*.mode", "Mode", Count(1, 1024), "The number of lobes whose amplitude is reported").symbol("p"),
     live("body.*.springs", "Springs", Rows, "Each row is [marker, marker, stiffness, rest length], and perhaps an exponent"),
     live("body.*.damped_springs", "Damped springs", Rows, "Each row is [marker, marker, stiffness, rest length, damping]"),
     live("body.*.beams", "Torsional beams", Rows, "Each row is [end, middle, end, stiffness, cross product at rest]"),
     live("body.*.noninvariant_beams", "Non-invariant beams", Rows, "Each row is [end, middle, end, stiffness], and the second difference at rest along each axis"),
-    live("body.*.targets", "Targets", Rows, "Each row is [marker, stiffness]"),
+    live("body.*.targets", "Targets", Rows, "Each row is [marker, stiffness], and perhaps the target's place along each axis"),
     live("body.*.masses", "Masses", Rows, "Each row is [marker, stiffness, mass]"),
     live("body.*.gravity", "Gravity", Any, "The acceleration of a membrane's masses").symbol("g"),
     live("body.*.pores", "Pores", Rows, "Each row is [marker, permeability], and in 2D perhaps a stencil"),
@@ -50,6 +58,8 @@ pub struct MembraneSettings {
     /// The Fourier mode of the radius whose amplitude is reported.
     pub mode: usize,
     pub links: Arc<Links>,
+    /// The constants of `links` that change in time. There they have their values at the start.
+    pub drives: Arc<[Drive]>,
     /// The number of parcels.
     pub fill: usize,
 }
@@ -57,35 +67,56 @@ pub struct MembraneSettings {
 /// Whether a body has a key that only a membrane takes.
 pub fn has_own_key(node: &Node) -> bool {
     ["stiffness", "force"].iter().chain(&link_keys::NAMES).any(|key| node.get(key).exists())
+        || has_filament_key(node)
+        || node.get("shape").choice().is_ok_and(|shape: ShapeName| shape == ShapeName::Filament)
+}
+
+fn has_filament_key(node: &Node) -> bool {
+    filament::KEYS.as_flattened().iter().any(|key| node.get(key).exists())
 }
 
 impl MembraneSettings {
     pub fn new(law: Law, stiffness: Expr) -> Self {
         let (links, sliding) = (Arc::default(), Sliding::WhenUneven);
-        Self { law, stiffness, inflation: 0.0, bending: 0.0, sliding, mode: 2, links, fill: 0 }
+        Self { law, stiffness, inflation: 0.0, bending: 0.0, sliding, mode: 2, links, drives: Arc::default(), fill: 0 }
     }
 
     pub fn read(node: &Node, domain: &Domain) -> Read<(Geometry, Self)> {
         domain.check_equal_cells(node, "a membrane's kernel")?;
-        node.get("stiffness").show_default(&1);
-        let stiffness = node.get("stiffness").or(Expr::constant(1.0), |node| node.expr(&[Variable::T]))?;
+        let shape = ShapeName::read(node, domain.dimension)?;
+        // A closed curve that says how it stretches has no other law unless it asks for one.
+        let usual =
+            f64::from(shape == ShapeName::Filament || !node.get("stretching").exists() || node.get("force").exists());
+        node.get("stiffness").show_default(&usual);
+        let stiffness = node.get("stiffness").or(Expr::constant(usual), |node| node.expr(&[Variable::T]))?;
         node.get("stiffness").check(stiffness.at(&[0.0]))?;
         let mut settings = Self::new(Law::Springs, stiffness);
-        let geometry = match ShapeName::read(node, domain.dimension)? {
+        let geometry = match shape {
             ShapeName::Network => {
-                let network;
-                (network, settings.links) = read_network(node, domain)?;
-                Geometry::Network(network.into())
+                let (points, source) = listed_points(node)?;
+                if points.is_empty() {
+                    return Err(source.fault("a network needs a marker. Add one, such as [0.5, 0.5]"));
+                }
+                settings.read_network(node, domain, points, None)?
+            }
+            ShapeName::Filament => {
+                let filament = Filament::read(node, domain)?;
+                settings.read_network(node, domain, filament.points.clone(), Some(&filament))?
             }
             ShapeName::Line => {
-                return Err(node.get("shape").fault("a `line` is rigid. For an open elastic curve, use a `network`"));
+                return Err(node.get("shape").fault("a `line` is rigid. For an open elastic curve, use a `filament`"));
             }
             _ => {
                 let geometry = Geometry::read(node, domain, None)?;
                 settings.law = node.get("force").or_shown(settings.law, Node::choice)?;
                 settings.read_material(node, domain.dimension)?;
                 settings.mode = node.get("mode").or(settings.mode, Node::count)?;
-                settings.links = link_keys::read(node, geometry.marker_count(), domain.dimension)?.into();
+                let (count, start) = (geometry.marker_count(), || geometry.build::<3>().0.points);
+                let parameter =
+                    if domain.dimension == 2 { Parameter::Angle(count) } else { Parameter::Fraction(count - 1) };
+                let ring =
+                    (domain.dimension == 2 && has_filament_key(node)).then(|| Filament::ring(geometry.markers()));
+                settings.read_links(count, ring.as_ref(), Drives::new(node, domain.dimension, parameter, &start))?;
                 match &geometry {
                     Geometry::Curve { outline, .. } => domain.check_inside(node, outline.corners())?,
                     _ if domain.is_periodic_box() => {}
@@ -119,21 +150,37 @@ impl MembraneSettings {
         }
         Ok(())
     }
-}
 
-fn read_network(node: &Node, domain: &Domain) -> Read<(Network, Arc<Links>)> {
-    let (points, source) = listed_points(node)?;
-    if points.is_empty() {
-        return Err(source.fault("a network needs a marker. Add one, such as [0.5, 0.5]"));
+    /// The tables of links between so many `markers`, and those of a `filament` through them.
+    fn read_links(&mut self, markers: usize, filament: Option<&Filament>, mut drives: Drives) -> Read<()> {
+        let mut links = link_keys::read(markers, &mut drives)?;
+        filament.map(|filament| filament.link(&mut links, &mut drives)).transpose()?;
+        (self.links, self.drives) = (links.into(), drives.list.into());
+        Ok(())
     }
-    domain.check_inside(node, points.iter().copied())?;
-    let links = link_keys::read(node, points.len(), 2)?;
-    let network = Network::new(points, &links, domain.periods(), domain.h / 2.0);
-    match links.pores.iter().find(|pore| pore.stencil.is_none() && network.lone.binary_search(&pore.marker).is_ok()) {
-        Some(pore) => Err(node.get("pores").fault(format!(
-            "marker {} is on no spring or beam, so it has no normal. Link it, or give its row a stencil",
-            pore.marker
-        ))),
-        None => Ok((network, links.into())),
+
+    fn read_network(
+        &mut self,
+        node: &Node,
+        domain: &Domain,
+        points: Vec<Point<2>>,
+        filament: Option<&Filament>,
+    ) -> Read<Geometry> {
+        domain.check_inside(node, points.iter().copied())?;
+        let parameter = Parameter::Fraction(filament.map_or(points.len() - 1, |filament| filament.arms.len()));
+        self.read_links(points.len(), filament, Drives::new(node, 2, parameter, &|| in_space(&points)))?;
+        let network = Network::new(points, &self.links, domain.periods(), domain.h / 2.0);
+        match self
+            .links
+            .pores
+            .iter()
+            .find(|pore| pore.stencil.is_none() && network.lone.binary_search(&pore.marker).is_ok())
+        {
+            Some(pore) => Err(node.get("pores").fault(format!(
+                "marker {} is on no spring or beam, so it has no normal. Link it, or give its row a stencil",
+                pore.marker
+            ))),
+            None => Ok(Geometry::Network(network.into())),
+        }
     }
 }

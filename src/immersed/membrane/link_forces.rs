@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::body::Topology;
-use crate::body::curve::wedge;
-use crate::body::links::{Beam, Links, Pore};
+use crate::body::curve::{turn, wedge, within_half_a_turn};
+use crate::body::links::{Beam, Hinge, Links, Pore};
 use crate::vector::{Point, Vector, dot, nearest_image, norm, resized, unit};
 
 /// Twelve times the fourth-order weights of the first derivative, at each of five evenly spaced points.
@@ -68,6 +68,14 @@ impl<const D: usize> LinkForces<D> {
         self.arm(points, q, r) - self.arm(points, p, q) - resized(beam.bend)
     }
 
+    /// How far a hinge is turned from rest, and the gradient of that at each of its markers.
+    fn flexure(&self, points: &[Point<D>], hinge: &Hinge) -> (f64, [Vector<2>; 3]) {
+        let [p, q, r] = hinge.markers;
+        let arms @ [a, b] = [self.arm(points, p, q), self.arm(points, q, r)].map(resized);
+        let [first, last] = arms.map(|arm| Vector([-arm[1], arm[0]]) / dot(arm, arm).max(f64::MIN_POSITIVE));
+        (within_half_a_turn(turn(a, b) - hinge.angle), [first, -(first + last), last])
+    }
+
     /// Adds to the force on each of `points`. `gain` multiplies every stiffness.
     pub fn add_forces(&self, gain: f64, points: &[Point<D>], velocities: &[Point<D>], forces: &mut [Point<D>]) {
         for spring in &self.links.springs {
@@ -91,6 +99,12 @@ impl<const D: usize> LinkForces<D> {
                 push(forces, marker, weight * gain * beam.stiffness, kink);
             }
         }
+        for hinge in &self.links.hinges {
+            let (angle, gradients) = self.flexure(points, hinge);
+            for (marker, gradient) in hinge.markers.into_iter().zip(gradients) {
+                push(forces, marker, -gain * hinge.stiffness * angle, resized(gradient));
+            }
+        }
         for (marker, stiffness, anchor) in self.tethers() {
             push(forces, marker, gain * stiffness, anchor - points[marker]);
         }
@@ -101,7 +115,9 @@ impl<const D: usize> LinkForces<D> {
         let targets = self.links.targets.iter().enumerate().map(|(row, target)| {
             (target.marker, target.stiffness, *self.anchors.get(row).unwrap_or(&self.start[target.marker]))
         });
-        targets.chain(self.links.masses.iter().zip(&self.masses).map(|(mass, &at)| (mass.marker, mass.stiffness, at)))
+        let moving = self.links.moving_targets.iter().map(|to| (to.marker, to.stiffness, resized(to.place)));
+        let masses = self.links.masses.iter().zip(&self.masses).map(|(mass, &at)| (mass.marker, mass.stiffness, at));
+        targets.chain(moving).chain(masses)
     }
 
     pub fn energy(&self, gain: f64, points: &[Point<D>]) -> f64 {
@@ -111,7 +127,8 @@ impl<const D: usize> LinkForces<D> {
         let beams = links.beams.iter().map(|beam| beam.stiffness * self.torsion(points, beam).1.powi(2) / 2.0);
         let kinks = links.noninvariant_beams.iter().map(|beam| beam.stiffness * square(self.kink(points, beam)));
         let tethers = self.tethers().map(|(marker, stiffness, anchor)| stiffness * square(anchor - points[marker]));
-        gain * springs.chain(beams).chain(kinks).chain(tethers).sum::<f64>()
+        let hinges = links.hinges.iter().map(|hinge| hinge.stiffness * self.flexure(points, hinge).0.powi(2) / 2.0);
+        gain * springs.chain(beams).chain(kinks).chain(hinges).chain(tethers).sum::<f64>()
     }
 
     /// Adds the forces at the middle of a step, takes the masses through all of it by leapfrog, and finds the slips.

@@ -1,6 +1,7 @@
 //! The tables of links that any membrane may have.
 
-use crate::body::links::{Beam, Links, Mass, Pore, Spring, Target};
+use super::drive::{Constant, Drives, Formula};
+use crate::body::links::{Beam, Links, Mass, MovingTarget, Pore, Spring, Target};
 use crate::input::reader::{Node, Read};
 use crate::input::setting::MAX_LINKS;
 use crate::text::number;
@@ -27,6 +28,19 @@ struct Tables<'a> {
     room: usize,
 }
 
+/// What the constants in a table's first `columns` are, and how many links of that kind stand before it.
+struct Driven<'a, 'b> {
+    drives: &'a mut Drives<'b>,
+    columns: &'a [Constant],
+    earlier: usize,
+}
+
+impl<'a, 'b> Driven<'a, 'b> {
+    fn some(drives: &'a mut Drives<'b>, columns: &'a [Constant], earlier: usize) -> Option<Self> {
+        Some(Self { drives, columns, earlier })
+    }
+}
+
 impl Tables<'_> {
     /// Each row is `N` markers, then as many constants as one of `widths`. `"all"` for a single marker repeats the row for each.
     fn read<const N: usize, T>(
@@ -35,11 +49,36 @@ impl Tables<'_> {
         widths: &[usize],
         link: impl Fn([usize; N], &[f64]) -> Result<T, String>,
     ) -> Read<Vec<T>> {
+        self.read_driven(key, widths, None, link)
+    }
+
+    /// The same for a table whose constants may be formulas.
+    fn read_driven<const N: usize, T>(
+        &mut self,
+        key: &str,
+        widths: &[usize],
+        mut driven: Option<Driven>,
+        link: impl Fn([usize; N], &[f64]) -> Result<T, String>,
+    ) -> Read<Vec<T>> {
         let (table, count, mut links) = (self.body.get(key), self.markers, Vec::new());
         for index in 0..table.length()? {
             let row = || table.entry(index);
             let is_for_all = N == 1 && table.row_starts_with(index, "all");
-            let mut cells = table.row(index, usize::from(is_for_all))?;
+            let (mut formulas, first) = (Vec::new(), usize::from(is_for_all));
+            let mut cells = table.row(index, first).or_else(|fault| {
+                let (Some(Driven { drives, columns, .. }), Ok(length)) = (&driven, row().length()) else {
+                    return Err(fault);
+                };
+                let cell = |column: usize| match column.checked_sub(N).filter(|&constant| constant < columns.len()) {
+                    Some(constant) => {
+                        let formula = Formula::read(&row().entry(column), drives.dimension)?;
+                        formulas.push((constant, formula));
+                        Ok(0.0)
+                    }
+                    None => row().entry(column).number(),
+                };
+                (first..length).map(cell).collect()
+            })?;
             cells.splice(..0, is_for_all.then_some(0.0));
             let Some((markers, constants)) =
                 cells.split_first_chunk::<N>().filter(|(_, rest)| widths.contains(&rest.len()))
@@ -56,10 +95,16 @@ impl Tables<'_> {
                 .room
                 .checked_sub(repeats)
                 .ok_or_else(|| row().fault(format!("the body has more than {MAX_LINKS} links. Use fewer")))?;
+            let mut constants = constants.to_vec();
             for repeat in 0..repeats {
-                links.push(
-                    link(markers.map(|marker| marker as usize + repeat), constants).map_err(|why| row().fault(why))?,
-                );
+                let markers = markers.map(|marker| marker as usize + repeat);
+                for (column, formula) in &formulas {
+                    let Some(Driven { drives, columns, earlier }) = &mut driven else { continue };
+                    let (slot, place) =
+                        ((columns[*column], *earlier + links.len()), drives.place(markers[(N - 1) / 2]));
+                    constants[*column] = drives.add(slot, 1.0, formula, place)?;
+                }
+                links.push(link(markers, &constants).map_err(|why| row().fault(why))?);
             }
         }
         Ok(links)
@@ -94,27 +139,62 @@ fn positive(name: &str, value: f64) -> Result<f64, String> {
 }
 
 /// The links of a body that has so many `markers`.
-pub fn read(body: &Node, markers: usize, dimension: usize) -> Read<Links> {
+pub(super) fn read(markers: usize, drives: &mut Drives) -> Read<Links> {
+    use Constant::*;
+    let (body, dimension) = (drives.body, drives.dimension);
     if dimension == 3 && body.get("beams").exists() {
         return Err(body.get("beams").fault("a torsional beam bends in a plane. In 3D, use `noninvariant_beams`"));
     }
     let mut tables = Tables { body, markers, room: MAX_LINKS };
     let spring = |ends, rest: &[f64]| Spring { ends, stiffness: rest[0], length: rest[1], exponent: 1.0, damping: 0.0 };
-    let plain = tables.read("springs", &[2, 3], |ends, rest| {
+    let columns = [SpringStiffness, SpringLength];
+    let plain = tables.read_driven("springs", &[2, 3], Driven::some(drives, &columns, 0), |ends, rest| {
         Ok(Spring { exponent: positive("exponent", rest.get(2).copied().unwrap_or(1.0))?, ..spring(ends, rest) })
     })?;
     let damped =
-        tables.read("damped_springs", &[3], |ends, rest| Ok(Spring { damping: rest[2], ..spring(ends, rest) }))?;
+        tables.read_driven("damped_springs", &[3], Driven::some(drives, &columns, plain.len()), |ends, rest| {
+            Ok(Spring { damping: rest[2], ..spring(ends, rest) })
+        })?;
     let masses = tables.read("masses", &[2], |[marker], rest| {
         Ok(Mass { marker, stiffness: rest[0], mass: positive("mass", rest[1])? })
     })?;
+    let beams =
+        tables.read_driven("beams", &[2], Driven::some(drives, &[BeamStiffness, BeamBend], 0), |markers, rest| {
+            Ok(Beam { markers, stiffness: rest[0], bend: rest[1] })
+        })?;
+    let columns = [NoninvariantStiffness, NoninvariantBend(0), NoninvariantBend(1), NoninvariantBend(2)];
+    let noninvariant_beams = tables.read_driven(
+        "noninvariant_beams",
+        &[1 + dimension],
+        Driven::some(drives, &columns, 0),
+        |markers, rest| Ok(Beam { markers, stiffness: rest[0], bend: resized(&rest[1..]) }),
+    )?;
+    let columns = [TargetStiffness, TargetPlace(0), TargetPlace(1), TargetPlace(2)];
+    let rows =
+        tables.read_driven("targets", &[1, 1 + dimension], Driven::some(drives, &columns, 0), |[marker], rest| {
+            Ok((Target { marker, stiffness: rest[0] }, (rest.len() > 1).then(|| resized(&rest[1..]))))
+        })?;
+    // A drive counts the rows of the table, so they all go into one list.
+    let (mut targets, mut moving_targets) = (Vec::new(), Vec::new());
+    let is_moving = drives.has(TargetStiffness) || rows.iter().any(|(_, place)| place.is_some());
+    for (target @ Target { marker, stiffness }, place) in rows {
+        if is_moving {
+            moving_targets.push(MovingTarget {
+                marker,
+                stiffness,
+                place: place.unwrap_or_else(|| drives.place(marker).start),
+            });
+        } else {
+            targets.push(target);
+        }
+    }
     Ok(Links {
         springs: [plain, damped].concat(),
-        beams: tables.read("beams", &[2], |markers, rest| Ok(Beam { markers, stiffness: rest[0], bend: rest[1] }))?,
-        noninvariant_beams: tables.read("noninvariant_beams", &[1 + dimension], |markers, rest| {
-            Ok(Beam { markers, stiffness: rest[0], bend: resized(&rest[1..]) })
-        })?,
-        targets: tables.read("targets", &[1], |[marker], rest| Ok(Target { marker, stiffness: rest[0] }))?,
+        beams,
+        noninvariant_beams,
+        hinges: Vec::new(),
+        targets,
+        moving_targets,
         gravity: if masses.is_empty() {
             Vector::ZERO
         } else {

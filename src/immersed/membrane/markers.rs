@@ -141,12 +141,12 @@ impl<const D: usize> Markers<D> {
         self.bodies.iter().flat_map(|body| body.velocities.iter().copied().zip(body.earlier_velocities.iter().copied()))
     }
 
-    /// Gives each membrane its stiffness at `time`.
+    /// Gives each membrane its stiffness, and its links their constants, at `time`.
     pub fn set_stiffness(&mut self, time: f64) {
-        self.bodies.iter_mut().for_each(|body| body.stiffness = body.settings.stiffness.at(&[time]));
+        self.bodies.iter_mut().for_each(|body| body.set_time(time));
     }
 
-    /// The same for a step whose middle is at `time`, unless a stiffness is not finite then.
+    /// The same for a step whose middle is at `time`, unless a stiffness or a constant is refused then.
     pub fn set_stiffness_for_step(&mut self, time: f64) -> Result<()> {
         if let Some(body) = self.bodies.iter().find(|body| !body.settings.stiffness.at(&[time]).is_finite()) {
             let (index, time) = (body.index, number(time));
@@ -154,7 +154,11 @@ impl<const D: usize> Markers<D> {
                 format!("body.{index}.stiffness: it is not finite at t = {time}. Make it finite until time.end");
             return Err(Error::Input(message));
         }
-        self.set_stiffness(time);
+        let values = self.bodies.iter().map(|body| body.drive_values(time)).collect::<Result<Vec<_>>>()?;
+        for (body, values) in self.bodies.iter_mut().zip(values) {
+            body.stiffness = body.settings.stiffness.at(&[time]);
+            body.set_drives(values);
+        }
         Ok(())
     }
 
@@ -272,8 +276,8 @@ impl<const D: usize> Immersed for Membrane<D> {
 
     fn adopt(&mut self, body: &Declared<MembraneSettings>) {
         (self.index, self.settings) = (body.index, body.settings.clone());
-        (self.stiffness, self.link_forces.links) =
-            (self.settings.stiffness.at(&[body.time]), self.settings.links.clone());
+        self.link_forces.links = self.settings.links.clone();
+        self.set_time(body.time);
     }
 }
 

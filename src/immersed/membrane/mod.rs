@@ -2,7 +2,9 @@
 
 mod bending;
 mod capsule;
+mod drive;
 mod elastic;
+mod filament;
 mod grab;
 mod imposed;
 pub mod keys;

@@ -67,11 +67,14 @@ impl<const D: usize> Membrane<D> {
         let ((volume, volume_change), is_curve) = (self.volume(), matches!(self.topology, Topology::Ring));
         let tracer_change =
             |(topology, before): &(Topology, f64)| change(topology.smooth_volume(&self.tracers.positions), *before);
+        let network = if let Topology::Network(network) = &self.topology { Some(network) } else { None };
         BodySummary {
             volume,
             volume_change,
             loops: self.loops(),
             deflection: self.deflection(),
+            travel: network.map(|network| norm(vector::mean(&self.positions) - resized(vector::mean(&network.start)))),
+            swept_area: network.and_then(|network| network.swept_area(&self.positions)),
             spline_volume_change: is_curve
                 .then(|| change(curve::spline_area(&self.positions), self.initial.smooth_volume)),
             tracer_volume_change: self.initial.tracers.as_ref().map(tracer_change),

@@ -24,10 +24,8 @@ impl<const D: usize> Markers<D> {
         [from, to]: [f64; 2],
         mut accelerate: impl FnMut(&Self, &Loads<D>) -> Motions<D>,
     ) -> f64 {
-        for body in &mut self.bodies {
-            let at = |part: u8| body.settings.stiffness.at(&[from + (to - from) * f64::from(part) / 32.0]);
-            body.stiffness = (0..=32).map(at).filter(|stiffness| stiffness.is_finite()).fold(0.0, f64::max);
-        }
+        let times: Vec<_> = (0..=32).map(|part| from + (to - from) * f64::from(part) / 32.0).collect();
+        self.bodies.iter_mut().for_each(|body| body.set_stiffest(&times));
         let stencils: Vec<_> = self.bodies.iter().map(|body| coupling.stencils(&body.positions)).collect();
         let (counts, nudge) = (stencils.iter().map(Vec::len), NUDGE * coupling.grid.h);
         let frequency = highest_frequency(counts.clone(), |modes| {
