@@ -162,6 +162,7 @@ fn report(title: &str, summary: &Summary) -> String {
             changes.into_iter().filter_map(|(kind, change)| Some((format!("  change{kind}"), percent(change?)))),
         );
         rows.extend(body.escaped.map(|share| ("  parcels escaped".to_owned(), format!("{} %", number(100.0 * share)))));
+        rows.extend(body.taylor_deformation.map(|value| ("  Taylor deformation".to_owned(), number(value))));
         rows.extend(body.loops.iter().filter(|_| body.loops.len() > 1).map(|ring| {
             let name = format!("  loop of {} from marker {}", ring.markers, ring.first_marker);
             (name, format!("{}, {}", number(ring.volume), percent(ring.volume_change)))

@@ -28,6 +28,7 @@ static BUILT_IN: &[(&str, &str)] = lessons![
     "kernels",
     "stiffness",
     "resonance",
+    "swimming",
     "3d",
     "projection",
     "forcing",

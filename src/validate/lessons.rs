@@ -50,6 +50,10 @@ fn scalar(run: &Simulation) -> f64 {
     run.summary().probes[0].scalar.unwrap()
 }
 
+fn travel(run: &Simulation) -> f64 {
+    run.summary().bodies[0].travel.unwrap()
+}
+
 fn deformation(run: &Simulation) -> f64 {
     run.summary().bodies[0].taylor_deformation.unwrap()
 }
@@ -95,6 +99,14 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
             vec![initial, swing(&opened[1])]
         }
         "Area in motion" => vec![drift(&opened[0]), drift(&opened[1]), drift(&tried[0])],
+        "The scallop theorem" => vec![travel(&opened[1]), travel(&opened[0]), travel(&tried[0])],
+        "A wave that travels" | "With inertia" => vec![travel(&opened[0]), travel(&tried[0])],
+        "What a pump delivers" => {
+            let [ibmac, dfib, composite] =
+                [&opened[0], &opened[1], &tried[0]].map(|run| run.summary().bodies[0].swept_area.unwrap());
+            assert!((composite / dfib - 1.0).abs() < 1e-3);
+            vec![dfib, ibmac, 100.0 * (1.0 - ibmac / dfib)]
+        }
         "A drop in a shear wave" => vec![loss(&opened[1]), loss(&opened[0])],
         "A capsule between plates" => {
             vec![deformation(&opened[1]), loss(&opened[0]), loss(&opened[1]), deformation(&tried[1])]

@@ -37,8 +37,8 @@ impl SceneGroup {
     fn of(setup: &Setup) -> Self {
         match setup.solver {
             _ if setup.method.scheme.for_particles().is_some() => Self::Particles,
-            SolverSettings::Spectral(_) if setup.domain.dimension == 2 => Self::Curves,
-            SolverSettings::Spectral(_) => Self::Surfaces,
+            _ if setup.domain.dimension == 3 && setup.method.scheme.for_membranes().is_some() => Self::Surfaces,
+            SolverSettings::Spectral(_) => Self::Curves,
             SolverSettings::Projection(_) => Self::Walls,
             SolverSettings::Layers(_) => Self::Layers,
         }

@@ -184,7 +184,7 @@ impl<const D: usize> LinkForces<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::body::links::{Spring, Target};
+    use crate::body::links::{MovingTarget, Spring, Target};
 
     fn forces_of<const D: usize>(
         links_at_work: &LinkForces<D>,
@@ -217,7 +217,7 @@ mod tests {
     }
 
     #[test]
-    fn springs_targets_and_noninvariant_beams_push_down_the_gradient_of_their_energy() {
+    fn springs_targets_hinges_and_noninvariant_beams_push_down_the_gradient_of_their_energy() {
         let mut random = fastrand::Rng::with_seed(3);
         for exponent in [1.0, 2.0, 3.0, 1.5] {
             let mut cloud = || (0..4).map(|_| Vector::<3>::from_fn(|_| random.f64())).collect::<Vec<_>>();
@@ -225,7 +225,9 @@ mod tests {
             let links = Links {
                 springs: [([0, 1], 0.1), ([3, 1], 2.0)].map(spring).into(),
                 noninvariant_beams: vec![Beam { markers: [2, 0, 3], stiffness: 5.0, bend: Vector([0.1, -0.2, 0.3]) }],
+                hinges: vec![Hinge { markers: [1, 3, 0], stiffness: 0.01, angle: 0.4 }],
                 targets: vec![Target { marker: 2, stiffness: 7.0 }],
+                moving_targets: vec![MovingTarget { marker: 1, stiffness: 4.0, place: Vector([0.3, 2.0, -1.0]) }],
                 ..Links::default()
             };
             let (links_at_work, points, way) =
