@@ -94,6 +94,7 @@ pub fn links(settings: &Ib2dSettings, tables: &[Option<Matrix>; 5], markers: usi
         masses: start.masses.clone(),
         pores: start.pores.clone(),
         gravity: start.gravity,
+        ..Links::default()
     };
     Ok(Scripted { links, plain_springs, anchors: targets.links_or(&[], |[_], [x, y]| Vector([x, y]))? })
 }
