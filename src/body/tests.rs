@@ -90,11 +90,12 @@ fn a_red_cell_has_the_volume_and_area_of_a_human_one_and_even_triangles() {
 }
 
 #[test]
-fn with_its_bulge_the_volume_of_an_ellipsoid_converges_at_more_than_third_order() {
+fn with_its_bulge_the_volume_of_an_ellipsoid_converges_at_third_order() {
     let error = |refinements| {
         let Shell { points, topology } = Shell::<3>::ellipsoid(Vector::ZERO, Vector([1.0, 0.5, 1.5]), refinements);
         let Topology::Mesh(triangles) = &topology else { unreachable!() };
         PI - surface::volume(&points, triangles) - surface::bulge(&points, triangles, &topology.area_vectors(&points))
     };
-    assert!(error(3) / error(4) > 8.0, "{} and {}", error(3), error(4));
+    // The normals are only of first order along the icosahedron's edges, which keeps this from being fourth order.
+    assert!(((error(3) / error(4)).log2() - 3.0).abs() < 0.1, "{} and {}", error(3), error(4));
 }
