@@ -73,10 +73,6 @@ impl Formula {
         Ok(Arc::new(Self { expr, key, is_signed: node.check(-1.0).is_ok() }))
     }
 
-    pub fn as_constant(&self) -> Option<f64> {
-        self.expr.as_constant()
-    }
-
     pub fn varies_in_time(&self) -> bool {
         self.expr.uses(0)
     }
