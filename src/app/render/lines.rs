@@ -125,7 +125,9 @@ impl Pen<'_> {
         let styled = |&(at, speed): &(Point<3>, f64)| {
             let strength = (gain * speed).min(1.0).sqrt() as f32;
             let nearness = (0.65 + (DVec3::from(at) - camera.center).dot(camera.back) / reach).clamp(0.2, 1.0) as f32;
-            (DVec3::from(at), 1.9 * strength, faint.lerp(bright, nearness * (0.25 + 0.75 * strength)))
+            // Where the fluid is all but still, the line ends in a point.
+            let width = (0.8 + strength) * (10.0 * strength).min(1.0);
+            (DVec3::from(at), width, faint.lerp(bright, nearness * strength))
         };
         let points: Vec<_> = line.points.iter().map(styled).collect();
         self.curve(&points);
@@ -135,14 +137,18 @@ impl Pen<'_> {
         }
     }
 
-    /// The twelve edges of the box.
+    /// The edges of the box.
     fn frame(&mut self, domain: &Domain) {
         let (origin, size) = (DVec3::from(domain.origin), DVec3::from(domain.size));
         for (axis, corner) in (0..3).flat_map(|axis| (0..4).map(move |corner| (axis, corner))) {
             let mut from = DVec3::ZERO;
             (from[(axis + 1) % 3], from[(axis + 2) % 3]) = (f64::from(corner & 1), f64::from(corner >> 1));
             let colour = self.palette.rule.lerp_to_gamma(self.palette.muted, 0.4);
-            self.line([from, from + DVec3::AXES[axis]].map(|end| origin + size * end), 1.2, colour);
+            let outward = (self.camera.eye() - origin - size * from) * (from - 0.5);
+            // An edge between two sides that face the eye would run across all that is in the box.
+            if outward[(axis + 1) % 3] <= 0.0 || outward[(axis + 2) % 3] <= 0.0 {
+                self.line([from, from + DVec3::AXES[axis]].map(|end| origin + size * end), 1.2, colour);
+            }
         }
     }
 

@@ -99,13 +99,19 @@ pub fn draw(pen: &mut Pen, contents: &PaneContents, index: usize) -> [Mesh; 2] {
         if plate.kind == Side::Given && !is_near {
             plate.rules(pen, time, grey(0.3));
         }
-        let depth = THICKNESS * domain.shortest_side() * plate.outward();
+        let thickness = THICKNESS * domain.shortest_side();
         for (which, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let (axis, [from, to]) = (plate.along[which], plate.line(which, end as f64));
             pen.line([from, to], 1.3, grey(0.7));
             // Its thickness shows where it meets no other plate.
             if !plates().any(|other| (other.axis, other.end) == (axis, end)) {
-                pen.mesh.quadrilateral(camera, [from, to, to + depth, from + depth], linear(grey(0.45 * shade(axis))));
+                // At a corner it is mitred to the next plate.
+                let mitre = |end: usize| {
+                    let next = plates().find(|other| (other.axis, other.end) == (plate.along[1 - which], end));
+                    thickness * (plate.outward() + next.map_or(DVec3::ZERO, BoxSide::outward))
+                };
+                let colour = linear(grey(0.45 * shade(plate.axis)));
+                pen.mesh.quadrilateral(camera, [from, to, to + mitre(1), from + mitre(0)], colour);
             }
         }
     }
