@@ -1,5 +1,7 @@
 //! Streamlines in 3D, where there is no stream function: each is followed both ways from a seed.
 
+use std::f64::consts::GOLDEN_RATIO;
+
 use super::quantity::Seeds;
 use super::slice::Slice;
 use crate::grid::samples::{Samples, vector_at};
@@ -24,11 +26,13 @@ pub fn traced(velocity: &[Samples], domain: &Domain, slices: &[Slice], seeds: Se
         let placed = |at: Point<3>| domain.center() + Vector::from_fn(|axis| at[axis] * domain.size[axis] / 2.0);
         even_points().take(count).map(placed).collect()
     } else {
-        let placed = |(at, slice): (Point<2>, &Slice)| {
-            let [low, high] = slice.bounds;
-            slice.point(low + Vector::from_fn(|side| (at[side] + 1.0) / 2.0 * (high[side] - low[side])))
+        // A Fibonacci lattice is evenly spread as seen along either axis, so that the lines of a stream do not bunch.
+        let placed = |(index, slice): (usize, &Slice)| {
+            let ([low, high], rank) = (slice.bounds, (index / slices.len()) as f64 + 0.5);
+            let at = [(rank * GOLDEN_RATIO).fract(), rank / count.div_ceil(slices.len()) as f64];
+            slice.point(low + Vector::from_fn(|side| at[side] * (high[side] - low[side])))
         };
-        even_points().zip(slices.iter().cycle()).take(count).map(placed).collect()
+        slices.iter().cycle().enumerate().take(count).map(placed).collect()
     };
     let step = crate::vector::peak(domain.size) / STEPS_A_SIDE;
     let line = |seed: Point<3>| {

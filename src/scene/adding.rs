@@ -60,7 +60,7 @@ impl Setup {
             _ if self.solver.problem().is_some() => *body == NewBody::Obstacle,
             NewBody::Membrane => is_even,
             _ if !is_staggered => false,
-            NewBody::Obstacle | NewBody::FreeBody => is_flat,
+            NewBody::Obstacle | NewBody::FreeBody => true,
             NewBody::Plate => is_flat && is_even && has_clamp,
             NewBody::Cloud => is_even,
         };

@@ -8,9 +8,12 @@ use super::meshes::Mesh;
 use crate::app::Theme;
 use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::stage::{PaneContents, surface_values};
-use crate::body::Topology;
+use crate::body::{Topology, surface};
 use crate::observe::snapshot::{BodyPicture, Look};
 use crate::vector::{self, Point};
+
+/// The cosine of the angle between the normals of a triangle and of its corner, below which the corner is on a sharp edge.
+const SHARP_EDGE: f64 = 0.95;
 
 /// The part that is cut from a body: what lies between two upright planes through its centre, on the side of the eye.
 pub struct Wedge {
@@ -49,12 +52,33 @@ pub fn bodies(contents: &PaneContents, index: usize, look: Look) -> Mesh {
         let Topology::Mesh(triangles) = &body.topology else { continue };
         let shift = shift_into_box(&pane.snapshot.domain, vector::mean(&body.markers));
         let (wedge, values) = (Wedge::of(body, camera, contents.view.cut), surface_values(body, contents.view.surface));
+        let colours: Vec<_> =
+            values.map(|value| legend.map_or(plain, |legend| linear(legend.colour(legend.fraction(value))))).collect();
+        let normals: Vec<_> = body.areas.iter().map(|&area| DVec3::from(area).normalize_or(DVec3::Z)).collect();
+        let add = |mesh: &mut Mesh, marker: usize, normal: DVec3| {
+            let within_cut = (wedge.distances(body.markers[marker]) / camera.distance).as_vec2();
+            mesh.vertex(
+                camera,
+                DVec3::from(body.markers[marker]) + shift,
+                normal.as_vec3(),
+                within_cut,
+                colours[marker],
+            );
+        };
+        let first_corner = mesh.indices.len();
         mesh.join(triangles.as_flattened());
-        for ((&point, &area), value) in body.markers.iter().zip(&body.areas).zip(values) {
-            let colour = legend.map_or(plain, |legend| linear(legend.colour(legend.fraction(value))));
-            let normal = DVec3::from(area).normalize_or(DVec3::Z).as_vec3();
-            let within_cut = (wedge.distances(point) / camera.distance).as_vec2();
-            mesh.vertex(camera, DVec3::from(point) + shift, normal, within_cut, colour);
+        normals.iter().enumerate().for_each(|(marker, &normal)| add(&mut mesh, marker, normal));
+        if look == Look::Solid {
+            // On a sharp edge, each triangle gets a vertex with its own normal.
+            for (index, triangle) in triangles.iter().enumerate() {
+                let own = DVec3::from(surface::normal(surface::corners(&body.markers, triangle))).normalize_or_zero();
+                for (corner, marker) in triangle.map(|marker| marker as usize).into_iter().enumerate() {
+                    if own.dot(normals[marker]) < SHARP_EDGE {
+                        mesh.indices[first_corner + 3 * index + corner] = mesh.vertices.len() as u32;
+                        add(&mut mesh, marker, own.normalize_or(normals[marker]));
+                    }
+                }
+            }
         }
     }
     mesh

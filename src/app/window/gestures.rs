@@ -1,6 +1,6 @@
 //! The changes that the sandbox's gestures stand for, scaled to the scene so that each is plain to see and safe.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use bevy::math::DVec3;
 use strum::IntoEnumIterator;
@@ -38,7 +38,9 @@ impl Figure {
     pub fn on_offer(setup: &Setup) -> Vec<(Self, String)> {
         match setup.domain.dimension {
             2 => Self::iter().map(|figure| (figure, figure.to_string())).collect(),
-            _ => vec![(Self::Circle, "Sphere".to_owned()), (Self::Ellipse, "Ellipsoid".to_owned())],
+            _ => [(Self::Circle, "Sphere"), (Self::Ellipse, "Ellipsoid"), (Self::Square, "Cube")]
+                .map(|(figure, name)| (figure, name.to_owned()))
+                .into(),
         }
     }
 
@@ -66,6 +68,9 @@ impl Figure {
             (NewBody::Cloud, _) => table([("center", at), ("radius", tidy(radius))]),
             (_, Self::Circle) if setup.domain.dimension == 3 => {
                 table([("shape", "sphere".into()), ("center", at), ("radius", tidy(radius))])
+            }
+            (_, Self::Square) if setup.domain.dimension == 3 => {
+                table([("shape", "box".into()), ("center", at), ("size", point(setup, DVec3::splat(SQRT_2 * radius)))])
             }
             _ if setup.domain.dimension == 3 => {
                 let mut radii = DVec3::splat(FLATNESS * radius);
