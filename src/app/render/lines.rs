@@ -120,14 +120,17 @@ fn edges(&[a, b, c]: &Triangle) -> [[usize; 2]; 3] {
 impl Pen<'_> {
     /// It is wider and brighter where the flow is faster, and dimmer where it is farther. `gain` scales the peak speed to one.
     fn streamline(&mut self, line: &Streamline, gain: f64, domain: &Domain) {
-        let (camera, [faint, bright]) = (self.camera, [self.palette.well, self.palette.text].map(linear));
+        let (camera, [faint, bright]) =
+            (self.camera, [self.palette.well, self.palette.text].map(|colour| linear(colour).map(f32::sqrt)));
         let reach = DVec3::from(domain.size).dot(camera.back.abs());
         let styled = |&(at, speed): &(Point<3>, f64)| {
             let strength = (gain * speed).min(1.0).sqrt() as f32;
             let nearness = (0.65 + (DVec3::from(at) - camera.center).dot(camera.back) / reach).clamp(0.2, 1.0) as f32;
             // Where the fluid is all but still, the line ends in a point.
             let width = (0.8 + strength) * (10.0 * strength).min(1.0);
-            (DVec3::from(at), width, faint.lerp(bright, nearness * strength))
+            // The roots of the colours are mixed, which looks as even on a light ground as on a dark one.
+            let root = faint.lerp(bright, (nearness * strength).sqrt());
+            (DVec3::from(at), width, root * root)
         };
         let points: Vec<_> = line.points.iter().map(styled).collect();
         self.curve(&points);
