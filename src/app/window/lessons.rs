@@ -65,13 +65,7 @@ impl WindowState {
             return;
         };
         let panel = egui::Panel::bottom(egui::Id::new(("equations", &step.title))).resizable(false);
-        panel.frame(frame).show_separator_line(false).show(ui, |ui| {
-            ui.columns(step.equations.len(), |columns| {
-                for (column, (source, equation)) in columns.iter_mut().zip(&step.equations) {
-                    super::typeset::show(column, equation, source);
-                }
-            });
-        });
+        panel.frame(frame).show_separator_line(false).show(ui, |ui| super::typeset::show(ui, &step.equations));
     }
 
     pub fn lesson_panel(&mut self, ui: &mut Ui) {
@@ -106,7 +100,7 @@ impl WindowState {
             ui.spacing_mut().item_spacing.y = 12.0;
             ui.heading(&step.title);
             step.text.split("\n\n").for_each(|paragraph| drop(ui.label(prose(paragraph))));
-            step.equations.iter().for_each(|(source, equation)| super::typeset::show(ui, equation, source));
+            step.equations.chunks(1).for_each(|equation| super::typeset::show(ui, equation));
             let Some(invitation) = &step.invitation else { return };
             egui::Frame::new().fill(palette.stage).corner_radius(6).inner_margin(12).show(ui, |ui| {
                 ui.set_width(ui.available_width());

@@ -203,18 +203,24 @@ impl Setter<'_> {
     }
 }
 
-/// Shows `equation` in the middle of a line of its own, smaller if it would not fit. `source` is what a screen reader gets.
-pub fn show(ui: &mut Ui, equation: &Term, source: &str) {
-    let (room, colour) = (ui.available_width(), ui.visuals().text_color());
-    let set = |em: f32| Setter { painter: ui.painter(), em, is_script: false }.set(equation);
-    let mut block = set(SIZE);
-    if block.width > room {
-        block = set((2.0 * SIZE * room / block.width).floor().max(12.0) / 2.0);
+/// Shows equations side by side on one baseline, each with its source. One that is too wide for its share is set smaller.
+pub fn show(ui: &mut Ui, equations: &[(String, Term)]) {
+    let room = ui.available_width() / equations.len() as f32;
+    let fitted = |(_, equation): &(String, Term)| {
+        let set = |em: f32| Setter { painter: ui.painter(), em, is_script: false }.set(equation);
+        let block = set(SIZE);
+        if block.width > room { set((2.0 * SIZE * room / block.width).floor().max(12.0) / 2.0) } else { block }
+    };
+    let mut row = Block::default();
+    for (index, block) in equations.iter().map(fitted).enumerate() {
+        let left = index as f32 * room + (room - block.width).max(0.0) / 2.0;
+        row.add(block, vec2(left.round(), 0.0));
     }
-    let (rect, response) = ui.allocate_exact_size(vec2(room, block.ascent + block.descent), Sense::hover());
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, source));
-    let origin = vec2(rect.left() + (room - block.width).max(0.0) / 2.0, rect.top() + block.ascent).round();
-    for mark in block.marks {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), row.ascent + row.descent), Sense::hover());
+    let sources: Vec<_> = equations.iter().map(|(source, _)| source.as_str()).collect();
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, sources.join(", ")));
+    let (origin, colour) = (vec2(rect.left(), rect.top() + row.ascent).round(), ui.visuals().text_color());
+    for mark in row.marks {
         match mark {
             Mark::Text(text, corner) => ui.painter().galley(corner + origin, text, colour),
             Mark::Line(points, width) => {
