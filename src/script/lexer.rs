@@ -32,8 +32,11 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, (usize, String)> {
         match rest.trim() {
             "%{" => open_comments += 1,
             "%}" if open_comments > 0 => open_comments -= 1,
-            _ if open_comments > 0 => continue,
             _ => {}
+        }
+        // A line of comment does not end a statement that `...` has continued.
+        if open_comments > 0 || rest.trim_start().starts_with('%') {
+            continue;
         }
         let mut follows_space = true;
         loop {

@@ -66,12 +66,16 @@ fn check_close(value: f64, exact: f64, tolerance: f64) {
     assert!((value / exact - 1.0).abs() < tolerance, "{value} is not {exact}");
 }
 
-/// Checks that two cases move their markers alike, to `tolerance` times their motion.
+/// How far the markers of `one` case end from those of the `other`, as a part of their motion.
+fn departure(one: &TempDir, other: &TempDir) -> f64 {
+    let moved = after(20, other, "");
+    distance(&after(20, one, ""), &moved) / distance(&moved, &start(other, ""))
+}
+
 #[track_caller]
-fn check_alike(one: &TempDir, other: &TempDir, tolerance: f64) {
-    let (one, motion) = (after(20, one, ""), distance(&after(20, other, ""), &start(other, "")));
-    let difference = distance(&one, &after(20, other, ""));
-    assert!(motion > 1e-6 && difference < tolerance * motion, "{difference} of {motion}");
+fn check_alike(one: &TempDir, other: &TempDir) {
+    let departure = departure(one, other);
+    assert!(departure < 1e-10, "{departure}");
 }
 
 #[test]
@@ -107,7 +111,7 @@ fn a_script_that_rewrites_a_table_acts_as_a_file_with_those_numbers() {
             &format!("{flag} = 1, {hook} = 1"),
             &[(&file, &around(markers, before)), (&format!("update_{script}.m"), &text)],
         );
-        check_alike(&scripted, &band_with(&format!("{flag} = 1"), &[(&file, &around(markers, now))]), 1e-10);
+        check_alike(&scripted, &band_with(&format!("{flag} = 1"), &[(&file, &around(markers, now))]));
     }
 }
 
@@ -120,7 +124,7 @@ fn muscles_and_a_users_law_can_act_as_springs() {
         fx = zeros(N, 1); fy = fx; fx(i) = T .* dx; fy(i) = T .* dy; fx(j) = fx(j) - T .* dx; fy(j) = fy(j) - T .* dy;",
     );
     let files = [("band.user_force", &around(2, "2e4 0.01")[..]), (USER_LAW, &hooke)];
-    check_alike(&band_with("user_force_model = 1", &files), &springs, 1e-10);
+    check_alike(&band_with("user_force_model = 1", &files), &springs);
 
     // A muscle that resists its own shortening, and the same as a user's law.
     let muscle =
@@ -132,16 +136,17 @@ fn muscles_and_a_users_law_can_act_as_springs() {
         T = (2e4 * (r - 0.01) - 30 * w + 40 * x(i) + 50 * t * x(17)) ./ r",
     );
     let user = band_with("user_force_model = 1", &[("band.user_force", &around(2, "")), (USER_LAW, &law)]);
-    check_alike(&band_with("FV_LT_muscle = 1", &files), &user, 1e-10);
+    check_alike(&band_with("FV_LT_muscle = 1", &files), &user);
 
-    // The contractile element cancels the series one, which leaves the parallel spring and a damping of −1. A damped
-    // spring takes its velocity half a step earlier, and leaving the damping out moves the markers by 1e-3 of their motion.
+    // The contractile element cancels the series one, which leaves the parallel spring and a damping of −1. That
+    // acts as in a damped spring, which takes its velocity half a step earlier.
     let muscle =
         "function [T, on, P, A] = f(w, r, L, S, a, b, Fmax, t, x, xs, row)\nA = row; T = A * 1e4 * r; on = 1; P = 2;";
     let files =
         [("band.3_muscle", &around(2, "0.01 0 0 0 0 1e4 1")[..]), ("give_3_Element_Muscle_Activation.m", muscle)];
     let damped = band_with("damped_springs = 1", &[("band.d_spring", &around(2, "2e4 0.01 -1"))]);
-    check_alike(&band_with("3_element_muscle = 1", &files), &damped, 1e-4);
+    let muscles = band_with("3_element_muscle = 1", &files);
+    assert!(departure(&muscles, &damped) < 0.1 * departure(&muscles, &springs));
 }
 
 /// A band whose targets go along x at speed 1, wrapped into the box as IB2d's scripts do. Its speed is read from a file.
@@ -218,8 +223,9 @@ fn buoyancy_acts_on_the_concentration_where_its_script_says() {
 #[test]
 fn a_concentration_diffuses_at_the_rate_in_input2d_or_in_its_own_file() {
     let wave = field(|x, _| (TAU * x).cos());
+    let own_block = "concentration = 0, }, Concentration_Info {, concentration = 1, kDiff = 0.5";
     let decay = (-0.5 * (64.0 * (PI / 32.0).sin()).powi(2) * 0.05).exp();
-    for (flags, first_line) in [("kDiff = 0.5", ""), ("kDiff = 0.5", "9\n"), ("", "0.5\n")] {
+    for (flags, first_line) in [("kDiff = 0.5", ""), (own_block, ""), ("kDiff = 0.5", "9\n"), ("", "0.5\n")] {
         let folder = band_with(
             &format!("concentration = 1, {flags}"),
             &[("band.concentration", &format!("{first_line}{wave}"))],

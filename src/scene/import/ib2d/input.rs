@@ -1,4 +1,4 @@
-//! `input2d` in any of its dialects. The names of the keys never changed, so blocks and order do not matter.
+//! `input2d` in any of its dialects. The names of the keys never changed, so blocks and order hardly matter.
 
 use crate::input::expr::{Expr, Scope};
 use crate::input::formats::FileError;
@@ -23,10 +23,14 @@ impl Input {
     /// `is_physical` tells the keys that bear on the result, whose statements must not be passed over.
     pub fn read(text: &str, is_physical: fn(&str) -> bool) -> Result<Self, FileError> {
         let mut input = Self { entries: Vec::new(), has_semicolons: false, has_hashes: false };
+        let (mut is_in_concentration_block, mut flag_line) = (false, None);
         for (text, line) in text.lines().zip(1..) {
             let (code, comment) = text.split_at(text.find(['%', '#']).unwrap_or(text.len()));
             input.has_hashes |= comment.starts_with('#');
             input.has_semicolons |= code.trim_end().ends_with(';');
+            if code.contains('{') {
+                is_in_concentration_block = code.trim_start().starts_with("Concentration_Info");
+            }
             for statement in code.split(['{', '}', ';']).map(str::trim) {
                 let Some((key, value)) = statement.split_once('=') else {
                     let first = statement.split([' ', '\t', ':']).next().unwrap_or_default();
@@ -42,9 +46,16 @@ impl Input {
                     continue;
                 };
                 let value = value.trim().trim_matches(['"', '\'', '“', '”', '„', '‘', '’']).trim();
-                input.entries.push(Entry { key: key.trim().to_owned(), value: value.to_owned(), line });
+                let key = key.trim();
+                if is_in_concentration_block && key == "concentration" {
+                    flag_line = flag_line.or(Some(line));
+                }
+                input.entries.push(Entry { key: key.to_owned(), value: value.to_owned(), line });
             }
+            is_in_concentration_block &= !code.contains('}');
         }
+        // This flag moved to a block of its own, and a case may still have it in the old place above.
+        input.entries.retain(|entry| entry.key != "concentration" || flag_line.is_none_or(|line| entry.line >= line));
         Ok(input)
     }
 

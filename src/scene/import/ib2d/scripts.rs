@@ -11,6 +11,8 @@ use crate::script;
 
 /// The most files that one script and those that it calls may bring in.
 const MOST_FILES: usize = 256;
+/// The most names that are looked for in the folder on behalf of one script.
+const MOST_NAMES: usize = 10_000;
 
 /// A script with all that it needs.
 #[derive(Default)]
@@ -47,6 +49,10 @@ impl Gathered {
         let (mut wanted, mut tried) = (vec![file], BTreeSet::new());
         while let Some(name) = wanted.pop() {
             let is_new = !self.texts.contains_key(&name) && tried.insert(name.clone());
+            if tried.len() > MOST_NAMES {
+                let reason = format!("its script mentions more than {MOST_NAMES} names that could be files. Use fewer");
+                return Err(flag.flaw(reason).of(input));
+            }
             let Some(path) = is_new.then(|| within(folder, &name)).flatten() else { continue };
             let room =
                 MAX_TEXT_BYTES - self.texts.values().map(|text| text.len() as u64).sum::<u64>().min(MAX_TEXT_BYTES);
