@@ -21,6 +21,8 @@ use crate::vector::Vector;
 const ROUNDS: usize = 7;
 /// A round lasts at least this many seconds, and at least two calls.
 const ROUND: f64 = 0.1;
+/// The most seconds for which [`pace`] runs a pane.
+const LONGEST_PANE: f64 = 0.5;
 
 /// The seconds that one call takes, in all and in each phase.
 #[derive(Clone, Copy)]
@@ -35,13 +37,17 @@ pub struct Subject {
     call: Box<dyn FnMut() -> Result<()> + Send>,
 }
 
+fn pool(threads: usize) -> Result<ThreadPool> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))
+}
+
 impl Subject {
     fn new<Call: FnMut() -> Result<()> + Send + 'static>(
         threads: usize,
         build: impl FnOnce() -> Result<Call> + Send,
     ) -> Result<Self> {
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
+        let pool = pool(threads)?;
         Ok(Self { call: Box::new(pool.install(build)?), pool })
     }
 
@@ -119,6 +125,21 @@ impl Subject {
             })
         })
     }
+}
+
+/// The seconds that the solver takes for all panes of a built-in scene on two threads, and those in which the scene plays.
+/// A pane that takes longer than [`LONGEST_PANE`] is taken to go on at the same rate.
+pub fn pace(name: &str) -> Result<[f64; 2]> {
+    let scene = Scene::built_in(name)?;
+    let time_pane = |pane: &Scene| {
+        let (mut run, start) = (Simulation::new(pane)?, Instant::now());
+        while !run.is_finished() && start.elapsed().as_secs_f64() < LONGEST_PANE {
+            run.step()?;
+        }
+        Ok(start.elapsed().as_secs_f64() * if run.is_finished() { 1.0 } else { run.end() / run.time() })
+    };
+    let solving = pool(2)?.install(|| scene.compared()?.iter().map(time_pane).sum::<Result<f64>>())?;
+    Ok([solving, scene.config.view.duration])
 }
 
 /// The best round of each subject.

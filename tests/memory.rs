@@ -37,7 +37,7 @@ fn start(scene: &str, changes: &[&str]) -> Simulation {
 
 /// One test, since the counts are those of the whole process.
 #[test]
-fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes() {
+fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes_or_400_between_walls() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| rayon::yield_now());
     pool.install(|| {
@@ -62,6 +62,19 @@ fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes() {
             run.run().unwrap();
             assert!(run.summary().kinetic_energy > 0.1);
             assert!(PEAK.load(SeqCst) <= 200 * side.pow(3), "{} bytes a cell", PEAK.load(SeqCst) / side.pow(3));
+        }
+        for contents in [
+            ["coupling={scheme='forcing'}", "body=[{shape='sphere', center=[0.5,0.5,0.5], radius=0.2}]"],
+            ["coupling.scheme=composite", "coupling.kernel=bspline4"],
+        ] {
+            PEAK.store(LIVE.load(SeqCst), SeqCst);
+            let walled = ["domain.cells=[64,64,64]", "domain.boundary=wall", "time.end=h/2"];
+            let mut run = start("sphere", &[&walled[..], &contents].concat());
+            run.run().unwrap();
+            assert!(run.summary().kinetic_energy > 0.0);
+            let per_cell = PEAK.load(SeqCst) / 64usize.pow(3);
+            println!("{contents:?} between walls: {per_cell} bytes a cell");
+            assert!(per_cell <= 400, "{per_cell} bytes a cell");
         }
     });
 }

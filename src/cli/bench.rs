@@ -6,6 +6,7 @@ use super::output;
 use crate::bench::{Subject, race};
 use crate::error::Result;
 use crate::immersed::cloud::projected_force::BlobSum;
+use crate::scene::BUILT_IN;
 use crate::stopwatch::Phase;
 
 #[derive(clap::Args)]
@@ -19,7 +20,7 @@ pub struct Bench {
 enum Part {
     /// A periodic membrane step in 2D and 3D, phase by phase
     Steps,
-    /// Direct forcing between walls, beside a periodic IBMAC step on 256²
+    /// The projection solver, beside periodic steps
     Forcing,
     /// Immersed layers, in units of a periodic IBMAC step on 256²
     Layers,
@@ -27,6 +28,8 @@ enum Part {
     Particles,
     /// IB2d's kinds of script, beside the fluid step that they drive
     Scripts,
+    /// The solver's time for each built-in scene, over the time in which the scene plays
+    Pace,
     /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
@@ -67,6 +70,7 @@ impl Bench {
             Part::Layers => layers(),
             Part::Particles => particles(),
             Part::Scripts => scripts(),
+            Part::Pace => pace(),
             Part::Scaling => scaling(),
         })
     }
@@ -114,16 +118,50 @@ fn steps() -> Result<()> {
 fn forcing() -> Result<()> {
     let unit = Problem { dimension: 2, side: 256 }.step("coupling.scheme=ibmac", 1)?;
     let disk = Subject::step("spinning-disk", "domain.cells=[256,256]; tracers=[]", 1)?;
-    let timings = race([unit, disk, Subject::step("cylinder", "", 1)?])?;
-    let mut rows = header(&["case", "ms/step", "over the first"]);
-    let names = ["periodic IBMAC, 256x256", "two-stage spinning-disk, 256x256", "cylinder"];
-    rows.extend(
-        names
-            .into_iter()
-            .zip(timings)
-            .map(|(name, timing)| row(name, [1e3 * timing.total, timing.total / timings[0].total])),
-    );
-    output::print(format!("Direct forcing on one thread\n{}\n", output::table(&rows)))
+    let [channel, particles] = ["channel", "particles"].map(|scene| Subject::step(scene, "domain.cells=[256,256]", 1));
+    beside_the_first([
+        ("periodic IBMAC, 256x256", unit),
+        ("two-stage spinning-disk, 256x256", disk),
+        ("cylinder", Subject::step("cylinder", "", 1)?),
+        ("channel, 256x256", channel?),
+        ("particles, 256x256", particles?),
+    ])?;
+    let drop = Problem { dimension: 3, side: 64 };
+    let solid =
+        "domain.boundary=wall; coupling={scheme='forcing'}; body=[{shape='sphere', center=[0.5,0.5,0.5], radius=0.2}]";
+    let composite = "coupling.scheme=composite; coupling.kernel=bspline4";
+    beside_the_first([
+        ("periodic drop, 64x64x64", drop.step("", 1)?),
+        ("fluid between walls", drop.step("domain.boundary=wall; body=[]; coupling={scheme='forcing'}", 1)?),
+        ("the drop between walls, ibmac", drop.step("domain.boundary=wall; coupling.scheme=ibmac", 1)?),
+        ("the drop between walls, composite", drop.step(&format!("domain.boundary=wall; {composite}"), 1)?),
+        ("a solid sphere between walls, two stages", drop.step(solid, 1)?),
+    ])?;
+    beside_the_first([
+        ("periodic drop, 36x36x36", Problem { dimension: 3, side: 36 }.step("", 1)?),
+        ("particle-ring", Subject::step("particle-ring", "", 1)?),
+    ])
+}
+
+/// Prints the time of a step of each of `cases` on one thread, and that over the first one's.
+fn beside_the_first<const N: usize>(cases: [(&str, Subject); N]) -> Result<()> {
+    let names = cases.each_ref().map(|(name, _)| *name);
+    let timings = race(cases.map(|(_, subject)| subject))?;
+    let mut rows = header(&["case, on one thread", "ms/step", "over the first"]);
+    let numbers = timings.map(|timing| [1e3 * timing.total, timing.total / timings[0].total]);
+    rows.extend(names.into_iter().zip(numbers).map(|(name, numbers)| row(name, numbers)));
+    output::print(format!("{}\n", output::table(&rows)))
+}
+
+/// A pace below one means that the solver keeps up with the window.
+fn pace() -> Result<()> {
+    let mut rows = header(&["scene", "solver, s", "playing, s", "pace"]);
+    for (name, _) in BUILT_IN {
+        output::note(format!("Timing {name}"));
+        let [solving, playing] = crate::bench::pace(name)?;
+        rows.push(row(*name, [solving, playing, solving / playing]));
+    }
+    output::print(format!("Each scene with all of its panes, on two threads\n{}\n", output::table(&rows)))
 }
 
 fn layers() -> Result<()> {

@@ -11,7 +11,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::Complex;
 use super::line::{End, Line};
-use super::shuffle::{QUAD, load_quad, pack, store_quad, swapped, unpack};
+use super::shuffle::{QUAD, load_quad, pack, pack_folded, store_quad, swapped, unpack, unpack_folded};
 use crate::grid::axis::Staggering;
 use crate::parallel::{Aligned, vectorized};
 
@@ -31,6 +31,9 @@ enum Kind {
 /// transforms. They are real, so the real and imaginary parts carry two rows at once.
 struct Waves {
     transforms: [Arc<dyn Fft<f64>>; 2],
+    /// Values at the cell centres are reordered so that an FFT of half the length serves, as in J. Makhoul, "A fast cosine
+    /// transform in one and two dimensions" (1980). This is then the sign with which a mode is mirrored in the high end.
+    odd_sign: Option<f64>,
     /// The wavenumber of the first mode, and the step from each to the next.
     first: usize,
     step: usize,
@@ -66,7 +69,9 @@ impl Basis {
             let phase = Complex::from_polar(0.5 / size, slope * angle(k) + shift);
             (Complex::new(phase.re, phase.re), Complex::new(phase.im, -phase.im))
         };
-        let mut planner = FftPlanner::new();
+        let is_folded = !line.axis.is_periodic && line.staggering == Staggering::Centre;
+        let odd_sign = is_folded.then_some(if matches!(line.ends[1], End::Free) { 1.0 } else { -1.0 });
+        let (mut planner, length) = (FftPlanner::new(), if is_folded { length / 2 } else { length });
         let transforms = [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)];
         let scratch = transforms.iter().map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
         let [padded, packed, scratch] = [length + 1, count, scratch].map(Aligned::zeros);
@@ -76,7 +81,7 @@ impl Basis {
                 .clone()
                 .map(|k| -(2.0 * (angle(k) / 2.0).sin() * line.axis.per_extent(Staggering::Centre)[0]).powi(2))
                 .collect(),
-            kind: Kind::Waves(Waves { transforms, first, step, phases, padded, packed, scratch }),
+            kind: Kind::Waves(Waves { transforms, odd_sign, first, step, phases, padded, packed, scratch }),
         }
     }
 
@@ -114,15 +119,23 @@ impl Basis {
         let (count, adjacent) = (from.ncols(), "a row's values are adjacent");
         vectorized!(simd => for (from, mut to) in from.axis_chunks_iter(Axis(0), 2).zip(to.axis_chunks_iter_mut(Axis(0), 2)) {
             let rows = [from.row(0).to_slice().expect(adjacent), from.row(from.nrows() - 1).to_slice().expect(adjacent)];
-            let result = if is_inverse {
+            let (result, odd_sign) = if is_inverse {
                 pack(simd, rows, &mut waves.packed);
-                waves.synthesize(simd)
+                let odd_sign = waves.odd_sign;
+                (waves.synthesize(simd), odd_sign)
             } else {
-                pack(simd, rows, &mut waves.padded[..count]);
-                waves.analyse(simd)
+                match waves.odd_sign {
+                    Some(sign) => pack_folded(simd, rows, sign, &mut waves.padded[..count]),
+                    None => pack(simd, rows, &mut waves.padded[..count]),
+                }
+                (waves.analyse(simd), None)
             };
             for (index, row) in to.outer_iter_mut().enumerate() {
-                unpack(simd, result, index == 0, row.into_slice().expect(adjacent));
+                let row = row.into_slice().expect(adjacent);
+                match odd_sign {
+                    Some(sign) => unpack_folded(simd, result, index == 0, sign, row),
+                    None => unpack(simd, result, index == 0, row),
+                }
             }
         });
     }

@@ -230,7 +230,7 @@ mod tests {
 
     #[test]
     fn every_combination_of_sides_and_spacings_is_solved_to_round_off() {
-        let ([xs, ys, zs], mut random) = ([11, 14, 12].map(axes), fastrand::Rng::with_seed(5));
+        let ([xs, ys, zs], mut random) = ([11, 19, 12].map(axes), fastrand::Rng::with_seed(5));
         for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
             check([x, y], &mut random);
             check([&zs[random.usize(..zs.len())], x, y], &mut random);

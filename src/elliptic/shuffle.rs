@@ -67,6 +67,46 @@ pub fn unpack<S: Simd>(simd: S, packed: &[Complex], is_real: bool, line: &mut [f
     }
 }
 
+/// As [`pack`], but in Makhoul's order: the even entries, and then the odd ones backwards and times `odd_sign`.
+#[inline(always)]
+pub fn pack_folded<S: Simd>(simd: S, [real, imaginary]: [&[f64]; 2], odd_sign: f64, packed: &mut [Complex]) {
+    let count = real.len();
+    let [real_pairs, imaginary_pairs] = [real, imaginary].map(|line| line.as_chunks::<LANES>().0.as_chunks::<2>().0);
+    for (index, ([a, b], [c, d])) in real_pairs.iter().zip(imaginary_pairs).enumerate() {
+        let (a, b, c, d) = (load(simd, a), load(simd, b), load(simd, c), load(simd, d));
+        let even = a.unzip_low(b).interleave(c.unzip_low(d));
+        let odd = (a.unzip_high(b).reverse() * odd_sign).interleave(c.unzip_high(d).reverse() * odd_sign);
+        let (front, back) = (LANES * index, count - LANES * (index + 1));
+        store_quad(even.0, packed, front);
+        store_quad(even.1, packed, front + QUAD);
+        store_quad(odd.0, packed, back);
+        store_quad(odd.1, packed, back + QUAD);
+    }
+    for j in 2 * LANES * real_pairs.len()..count {
+        let (place, sign) = if j % 2 == 0 { (j / 2, 1.0) } else { (count - 1 - j / 2, odd_sign) };
+        packed[place] = sign * Complex::new(real[j], imaginary[j]);
+    }
+}
+
+/// The inverse of [`pack_folded`], for the real parts or else the imaginary parts.
+#[inline(always)]
+pub fn unpack_folded<S: Simd>(simd: S, packed: &[Complex], is_real: bool, odd_sign: f64, line: &mut [f64]) {
+    let count = line.len();
+    for (index, [low, high]) in line.as_chunks_mut::<LANES>().0.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+        let (front, back) = (LANES * index, count - LANES * (index + 1));
+        let (a, b) = (load_quad(simd, packed, front), load_quad(simd, packed, front + QUAD));
+        let (c, d) = (load_quad(simd, packed, back), load_quad(simd, packed, back + QUAD));
+        let (even, odd) = if is_real { (a.unzip_low(b), c.unzip_low(d)) } else { (a.unzip_high(b), c.unzip_high(d)) };
+        let halves = even.interleave(odd.reverse() * odd_sign);
+        halves.0.store_array(low);
+        halves.1.store_array(high);
+    }
+    for j in count / (2 * LANES) * 2 * LANES..count {
+        let value = if j % 2 == 0 { packed[j / 2] } else { odd_sign * packed[count - 1 - j / 2] };
+        line[j] = if is_real { value.re } else { value.im };
+    }
+}
+
 /// From the spectrum of a packed line, the halves of the spectra of its two real lines, doubled.
 /// A real line's spectrum is its own mirrored conjugate, which tells the two apart.
 #[inline(always)]

@@ -119,10 +119,13 @@ impl<const D: usize> Fluid<D> {
         }
         let time = step.time + step.implicitness() * step.dt;
         for (axis, force) in self.body_force.iter().flatten().enumerate() {
-            for index in indices(mesh.faces(axis)) {
-                let point = mesh.position(Staggering::of_velocity(axis), index);
-                explicit[axis][mesh.offset(index)] += step.dt / step.density * force.at_place(point, time);
-            }
+            let (at, faces, factor) = (Staggering::of_velocity::<D>(axis), mesh.faces(axis), step.dt / step.density);
+            let lines = from_fn::<_, D, _>(|along| &mesh.axes[along].positions(at[along])[faces[along].clone()]);
+            let mut rows = mesh.rows(&faces);
+            force.on_lattice(lines, time, |values| {
+                let (_, row) = rows.next().expect("the lattice is that of the faces");
+                explicit[axis][row].iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+            });
         }
         for (axis, buoyancy) in self.buoyancy.iter().enumerate() {
             mesh.add(&mesh.faces(axis), &mut explicit[axis], [(step.dt, buoyancy)]);

@@ -1,5 +1,7 @@
 //! Arithmetic expressions, compiled to a postfix program with their constants filled in.
 
+mod lattice;
+
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
