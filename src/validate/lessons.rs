@@ -117,6 +117,11 @@ fn claims(title: &str, Runs { opened, tried }: &Runs) -> Vec<f64> {
             let (summary, volume) = (opened[0].summary(), opened[0].config().setup.domain.size.iter().product::<f64>());
             vec![summary.bodies[0].velocity[0] / (summary.momentum[0] / volume)]
         }
+        "The wake of a sphere" => {
+            let along_stream = |run: &Simulation| run.summary().probes[0].velocity[0];
+            assert!(along_stream(&tried[0]) > 0.0);
+            vec![-along_stream(&opened[0])]
+        }
         "Two halves of a step" => vec![opened[0].summary().max_divergence.max(tried[0].summary().max_divergence)],
         "The pressure at the wall" => {
             let at_wall = |run: &Simulation| run.summary().probes[0].pressure.unwrap().abs();

@@ -29,7 +29,7 @@ fn the_drag_of_a_periodic_array_of_spheres_converges_to_hasimoto() {
     let c = 4.0 / 3.0 * PI * radius.powi(3);
     let terms = [(1.0, 0), (-1.7601, 1), (1.0, 3), (-1.5593, 6), (3.9799, 8), (-3.0734, 10)];
     let exact = 1.0 / terms.iter().map(|&(factor, power)| factor * c.cbrt().powi(power)).sum::<f64>();
-    let errors = [10, 20].map(|cells| {
+    let errors = [8, 16].map(|cells| {
         let fluid = format!("fluid={{viscosity=1, force=[{force},0,0]}}; time={{step='h^2/4', end=0.6}}");
         let ball = format!("body=[{{shape='sphere', center=[0.5,0.5,0.5], radius={radius}}}]");
         let summary = finished(&format!("parameters.n={cells}; {fluid}; {ball}")).summary();
@@ -38,8 +38,9 @@ fn the_drag_of_a_periodic_array_of_spheres_converges_to_hasimoto() {
         drag / (6.0 * PI * radius * summary.momentum[0]) / exact - 1.0
     });
     println!("errors of the drag: {errors:?}");
-    // The method is of first order, so the error has to halve, within the 20 % that higher orders may add.
-    assert!(errors[1].abs() < 0.6 * errors[0].abs(), "{errors:?}");
+    // The method is of first order, so extrapolation to h = 0 leaves an error of the order of (h/a)².
+    assert!(((errors[0] / errors[1]).log2() - 1.0).abs() < 0.2, "{errors:?}");
+    assert!((2.0 * errors[1] - errors[0]).abs() < (16.0 * radius).powi(-2), "{errors:?}");
 }
 
 #[test]
@@ -105,8 +106,8 @@ fn a_tumbling_body_and_the_fluid_share_their_momentum_exactly() {
     }
 }
 
-/// Jeffery, Proc. R. Soc. A 102 (1922): a sphere in slow shear turns at half the rate of shear. Walls that are 2.5 radii
-/// from its centre slow it by about 2 %, and its images along the flow by a little more.
+/// Jeffery, Proc. R. Soc. A 102 (1922): a sphere in slow shear turns at half the rate of shear. The walls and the sphere's
+/// images are 3.3 radii away or more, and change that by a part of the order of 3.3⁻³, which is 3 %.
 #[test]
 fn a_free_sphere_in_shear_turns_at_half_the_rate_of_shear() {
     let plates = "domain.boundary={back={velocity=[0,-0.5,0]}, front={velocity=[0,0.5,0]}}";
