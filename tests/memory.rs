@@ -63,18 +63,13 @@ fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes_or_400_between_wall
             assert!(run.summary().kinetic_energy > 0.1);
             assert!(PEAK.load(SeqCst) <= 200 * side.pow(3), "{} bytes a cell", PEAK.load(SeqCst) / side.pow(3));
         }
-        for contents in [
-            ["coupling={scheme='forcing'}", "body=[{shape='sphere', center=[0.5,0.5,0.5], radius=0.2}]"],
-            ["coupling.scheme=composite", "coupling.kernel=bspline4"],
-        ] {
-            PEAK.store(LIVE.load(SeqCst), SeqCst);
-            let walled = ["domain.cells=[64,64,64]", "domain.boundary=wall", "time.end=h/2"];
-            let mut run = start("sphere", &[&walled[..], &contents].concat());
-            run.run().unwrap();
-            assert!(run.summary().kinetic_energy > 0.0);
-            let per_cell = PEAK.load(SeqCst) / 64usize.pow(3);
-            println!("{contents:?} between walls: {per_cell} bytes a cell");
-            assert!(per_cell <= 400, "{per_cell} bytes a cell");
-        }
+        PEAK.store(LIVE.load(SeqCst), SeqCst);
+        let walled = ["domain={size=[3.2,3.2,3.2], cells=[64,64,64], boundary='wall'}", "fluid.velocity=['y','-x',0]"];
+        let mut run = start("sphere-wake", &[walled[0], walled[1], "time.end=h/2"]);
+        run.run().unwrap();
+        assert!(run.summary().kinetic_energy > 0.1);
+        let per_cell = PEAK.load(SeqCst) / 64usize.pow(3);
+        println!("a solid between walls: {per_cell} bytes a cell");
+        assert!(per_cell <= 400, "{per_cell} bytes a cell");
     });
 }

@@ -127,15 +127,14 @@ fn forcing() -> Result<()> {
         ("particles, 256x256", particles?),
     ])?;
     let drop = Problem { dimension: 3, side: 64 };
-    let solid =
-        "domain.boundary=wall; coupling={scheme='forcing'}; body=[{shape='sphere', center=[0.5,0.5,0.5], radius=0.2}]";
+    let walled = "domain={size=[3.2,3.2,3.2], cells=[64,64,64], boundary='wall'}; fluid.velocity=['y','-x',0]";
     let composite = "coupling.scheme=composite; coupling.kernel=bspline4";
     beside_the_first([
         ("periodic drop, 64x64x64", drop.step("", 1)?),
-        ("fluid between walls", drop.step("domain.boundary=wall; body=[]; coupling={scheme='forcing'}", 1)?),
+        ("fluid between walls", Subject::step("sphere-wake", &format!("{walled}; body=[]"), 1)?),
         ("the drop between walls, ibmac", drop.step("domain.boundary=wall; coupling.scheme=ibmac", 1)?),
         ("the drop between walls, composite", drop.step(&format!("domain.boundary=wall; {composite}"), 1)?),
-        ("a solid sphere between walls, two stages", drop.step(solid, 1)?),
+        ("a solid sphere between walls, two stages", Subject::step("sphere-wake", walled, 1)?),
     ])?;
     beside_the_first([
         ("periodic drop, 36x36x36", Problem { dimension: 3, side: 36 }.step("", 1)?),

@@ -1,6 +1,8 @@
 //! Direct Poisson and Helmholtz solves on a [`Mesh`]: diagonalise along every axis but x, then one tridiagonal solve
 //! along x for each mode.
 
+use std::sync::Arc;
+
 use ndarray::{Array1, Array2, ArrayViewMut2, ShapeBuilder};
 
 use super::basis::Basis;
@@ -32,8 +34,9 @@ pub struct Separable<const D: usize> {
 struct Factors {
     shift: f64,
     scale: f64,
-    /// One over the pivots, by row and mode.
-    pivots: Array2<f64>,
+    /// One over the pivots, by row and mode. On equal cells those of a viscous solve soon stop changing from row to row,
+    /// and equal rows share their memory.
+    pivots: Vec<Arc<[f64]>>,
     /// If x is periodic: the solution for the rank-one term that the corners make, and the weight of the last row in it.
     corners: Option<(Array2<f64>, Array1<f64>)>,
 }
@@ -111,28 +114,32 @@ impl<const D: usize> Separable<D> {
 
     fn factor(&self, shift: f64, scale: f64) -> Factors {
         let [lower, diagonal, upper] = &self.diagonals;
-        let (last, mut pivots) = (diagonal.len() - 1, self.modes.clone());
-        let [top, bottom] = [-scale * lower[0], -scale * upper[last]];
-        let (mut response, mut weights) = (Array2::zeros(pivots.dim()), Array1::zeros(pivots.ncols()));
-        for (mode, &eigenvalue) in self.eigenvalues.iter().enumerate() {
-            let mut entries: Vec<f64> = diagonal.iter().map(|entry| shift - scale * (entry + eigenvalue)).collect();
-            if self.is_singular && shift == 0.0 && eigenvalue == 0.0 {
-                // With a right-hand side that fits, this pins the first value to zero and alters nothing else.
-                entries[0] *= 2.0;
-            }
-            if top != 0.0 {
-                // Sherman and Morrison: the corners are the outer product of (γ, 0, …, bottom) and (1, 0, …, top/γ).
-                let gamma = -entries[0];
-                (response[[0, mode]], response[[last, mode]], weights[mode]) = (gamma, bottom, top / gamma);
-                entries[0] -= gamma;
-                entries[last] -= bottom * top / gamma;
-            }
-            for (i, entry) in entries.into_iter().enumerate() {
-                let fill = if i == 0 { 0.0 } else { scale * scale * lower[i] * upper[i - 1] * pivots[[i - 1, mode]] };
-                pivots[[i, mode]] = 1.0 / (entry - fill);
-            }
+        let (last, [top, bottom]) = (diagonal.len() - 1, [-scale * lower[0], -scale * upper[diagonal.len() - 1]]);
+        let entry = |i: usize, eigenvalue: f64| {
+            // With a right-hand side that fits, doubling this one pins the first value to zero and alters nothing else.
+            let is_pinned = i == 0 && self.is_singular && shift == 0.0 && eigenvalue == 0.0;
+            (shift - scale * (diagonal[i] + eigenvalue)) * if is_pinned { 2.0 } else { 1.0 }
+        };
+        // Sherman and Morrison: the corners are the outer product of (γ, 0, …, bottom) and (1, 0, …, top/γ).
+        let gammas: Array1<f64> = self.eigenvalues.iter().map(|&eigenvalue| -entry(0, eigenvalue)).collect();
+        let mut pivots: Vec<Arc<[f64]>> = Vec::new();
+        for i in 0..=last {
+            let pivot = |(mode, (&eigenvalue, gamma)): (usize, (&f64, &f64))| {
+                let corner = match i {
+                    0 if top != 0.0 => *gamma,
+                    _ if top != 0.0 && i == last => bottom * top / gamma,
+                    _ => 0.0,
+                };
+                let fill = pivots.last().map_or(0.0, |above| scale * scale * lower[i] * upper[i - 1] * above[mode]);
+                1.0 / (entry(i, eigenvalue) - corner - fill)
+            };
+            let row: Arc<[f64]> = self.eigenvalues.iter().zip(&gammas).enumerate().map(pivot).collect();
+            pivots.push(pivots.last().filter(|&above| *above == row).cloned().unwrap_or(row));
         }
         let corners = (top != 0.0).then(|| {
+            let (mut response, weights) = (Array2::zeros(self.modes.dim()), top / &gammas);
+            response.row_mut(0).assign(&gammas);
+            response.row_mut(last).fill(bottom);
             sweep(&self.diagonals, scale, &pivots, &mut response);
             let divisor = 1.0 + &response.row(0) + &weights * &response.row(last);
             (response / &divisor, weights)
@@ -142,20 +149,19 @@ impl<const D: usize> Separable<D> {
 }
 
 /// Thomas's algorithm down the rows, for all modes at once.
-fn sweep([lower, _, upper]: &[Vec<f64>; 3], scale: f64, pivots: &Array2<f64>, modes: &mut Array2<f64>) {
+fn sweep([lower, _, upper]: &[Vec<f64>; 3], scale: f64, pivots: &[Arc<[f64]>], modes: &mut Array2<f64>) {
     let ((rows, pitch), values) = (modes.dim(), modes.as_slice_mut().expect("the modes are contiguous"));
-    let pivots = pivots.as_slice().expect("the pivots are contiguous");
     vectorized!(_ => {
-        values[..pitch].iter_mut().zip(pivots).for_each(|(value, pivot)| *value *= pivot);
+        values[..pitch].iter_mut().zip(&*pivots[0]).for_each(|(value, pivot)| *value *= pivot);
         for (i, lower) in lower.iter().enumerate().skip(1) {
             let (done, next) = values[(i - 1) * pitch..].split_at_mut(pitch);
-            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&pivots[i * pitch..]) {
+            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&*pivots[i]) {
                 *value = (*value + scale * lower * done) * pivot;
             }
         }
         for (i, upper) in upper[..rows - 1].iter().enumerate().rev() {
             let (next, done) = values[i * pitch..].split_at_mut(pitch);
-            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&pivots[i * pitch..]) {
+            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&*pivots[i]) {
                 *value += scale * upper * pivot * done;
             }
         }

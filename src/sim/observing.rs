@@ -40,17 +40,17 @@ impl Simulation {
 
     fn probes(&self) -> Vec<ProbeSummary> {
         let places = &self.config.setup.probes;
-        let field = |name| if places.is_empty() { Vec::new() } else { self.engine.field(name) };
-        let [velocity, pressure, scalar] = [FieldName::Velocity, FieldName::Pressure, FieldName::Scalar].map(field);
-        let probe = |at: &Point<3>| {
-            let read = |part: &Samples| part.at(&at[..]);
-            ProbeSummary {
-                velocity: velocity.iter().map(read).collect(),
-                pressure: pressure.first().map(read),
-                scalar: scalar.first().map(read),
-            }
+        // One field at a time, since each may be a copy.
+        let [velocity, pressure, scalar] = [FieldName::Velocity, FieldName::Pressure, FieldName::Scalar].map(|name| {
+            let parts = if places.is_empty() { Vec::new() } else { self.engine.field(name) };
+            places.iter().map(|at| parts.iter().map(|part| part.at(&at[..])).collect()).collect::<Vec<Vec<_>>>()
+        });
+        let probe = |(index, velocity): (usize, Vec<f64>)| ProbeSummary {
+            velocity,
+            pressure: pressure[index].first().copied(),
+            scalar: scalar[index].first().copied(),
         };
-        places.iter().map(probe).collect()
+        velocity.into_iter().enumerate().map(probe).collect()
     }
 
     /// The velocity on the grid, interpolated linearly to `points`.

@@ -52,7 +52,8 @@ fn particles_settle_on_the_floor_and_on_a_solid_without_entering_either() {
     let cloud = "{shape='cloud', center=[0.5,0.7,0.5], radius=0.2, particles=40, mass=1e-5, drag=5}";
     let ball = "{kind='solid', shape='sphere', center=[0.5,0.25,0.5], radius=0.2}";
     let tank = "domain={size=[1,1,1], cells=[12,12,12], boundary='wall'}; fluid={viscosity=0.05, gravity=[0,-5,0]}";
-    let mut run = parsed(DUCT, &format!("{tank}; time={{step=0.01, end=2}}; body=[{cloud}, {ball}]"));
+    let mut run =
+        parsed(DUCT, &format!("{tank}; time={{step=0.01, end=2}}; coupling.blob_radius=2*h; body=[{cloud}, {ball}]"));
     for time in 1..=20 {
         run.run_until(0.1 * f64::from(time)).unwrap();
         for &[x, y, z] in run.snapshot().markers().next().unwrap() {

@@ -10,7 +10,7 @@ use crate::immersed::watch::Watch;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct State {
-    /// The fluid's fields with their ghosts, then the clouds' lists.
+    /// The fluid's fields with their ghosts, then the clouds' lists. Zeros at the end of a list may be left out.
     pub lists: Vec<Vec<f64>>,
     pub last_step: Option<f64>,
     pub relaxation: f64,
@@ -29,7 +29,12 @@ impl<const D: usize> Solver<D> {
     /// Overwrites `state`, reusing its memory.
     pub fn save(&self, state: &mut State) {
         state.lists.resize(self.lists().count(), Vec::new());
-        state.lists.iter_mut().zip(self.lists()).for_each(|(saved, list)| list.clone_into(saved));
+        for (saved, list) in state.lists.iter_mut().zip(self.lists()) {
+            let length = list.iter().rposition(|value| value.to_bits() != 0).map_or(0, |last| last + 1);
+            saved.clear();
+            saved.reserve_exact(length);
+            saved.extend_from_slice(&list[..length]);
+        }
         state.solids = self.solids.bodies.iter().map(|solid| solid.state).collect();
         state.plates = self.plates.iter().map(|plate| plate.state.clone()).collect();
         self.markers.save(&mut state.markers);
@@ -39,7 +44,8 @@ impl<const D: usize> Solver<D> {
     /// Whether `state` is one of a solver with this grid and these bodies.
     pub fn fits(&self, state: &State) -> bool {
         let mut solids = self.solids.bodies.iter().zip(&state.solids);
-        self.lists().map(<[f64]>::len).eq(state.lists.iter().map(Vec::len))
+        self.lists().count() == state.lists.len()
+            && self.lists().zip(&state.lists).all(|(list, saved)| saved.len() <= list.len())
             && self.markers.fits(&state.markers)
             && self
                 .plates
@@ -54,7 +60,10 @@ impl<const D: usize> Solver<D> {
     pub fn restore(&mut self, state: &State) {
         let fields = self.fluid.state_mut().map(|field| &mut field[..]);
         let lists = fields.chain(self.clouds.iter_mut().flat_map(|clouds| clouds.state_mut()));
-        lists.zip(&state.lists).for_each(|(list, saved)| list[..saved.len()].copy_from_slice(saved));
+        for (list, saved) in lists.zip(&state.lists) {
+            list[..saved.len()].copy_from_slice(saved);
+            list[saved.len()..].fill(0.0);
+        }
         self.solids.bodies.iter_mut().zip(&state.solids).for_each(|(solid, saved)| solid.state = *saved);
         self.plates.iter_mut().zip(&state.plates).for_each(|(plate, saved)| plate.state.clone_from(saved));
         self.markers.restore(&state.markers);
