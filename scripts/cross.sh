@@ -6,9 +6,6 @@ cross_dir="$CARGO_TARGET_DIR/cross"
 windows=x86_64-pc-windows-gnu
 windows_program="$cross_dir/$windows/release/ibscope.exe"
 
-# The H.264 encoder is C++. With its library linked statically, the program needs no DLL beside it.
-export CXXSTDLIB_x86_64_pc_windows_gnu=static:-bundle=stdc++
-
 # install PACKAGE...
 install() {
     dpkg --status "$@" >/dev/null 2>&1 && return
