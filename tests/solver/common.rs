@@ -36,3 +36,17 @@ pub fn are_identical(a: &Simulation, b: &Simulation) -> bool {
     right.seconds_per_step = left.seconds_per_step;
     left == right && distance(a, b) == 0.0
 }
+
+/// Runs to the end, and checks that a checkpoint and a replay of the present come to the same.
+#[track_caller]
+pub fn finish_and_check_copies(run: &mut Simulation) {
+    let folder = tempfile::tempdir().unwrap();
+    run.save_checkpoint(folder.path().join("half")).unwrap();
+    let resumed = Simulation::load_checkpoint(folder.path().join("half")).unwrap();
+    let replay = Simulation::new(&Scene::parse("saved", &run.scene().to_toml()).unwrap()).unwrap();
+    run.run().unwrap();
+    for mut other in [resumed, replay] {
+        other.run().unwrap();
+        assert!(are_identical(run, &other));
+    }
+}

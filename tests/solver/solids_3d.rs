@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use ibscope::{Error, Scene, Simulation};
 
-use crate::common::{are_identical, changes, parsed};
+use crate::common::{changes, finish_and_check_copies, parsed};
 
 const CUBE: &str = r#"
 version = 1
@@ -134,7 +134,6 @@ fn a_block_lands_on_a_corner_and_falls_flat_and_a_ball_comes_to_rest_on_a_fixed_
 
 #[test]
 fn a_mesh_that_is_dragged_arrives_replays_and_continues_from_a_checkpoint() {
-    let folder = tempfile::tempdir().unwrap();
     let egg =
         "{shape='ellipsoid', center=[0.5,0.5,0.5], radii=[0.25,0.15,0.15], angle=0.5, turning_axis=[1,1,0], density=2}";
     let mut run = parsed(CUBE, &format!("domain.boundary=wall; fluid.gravity=[0,0,-1]; time.end=1; body=[{egg}]"));
@@ -142,14 +141,7 @@ fn a_mesh_that_is_dragged_arrives_replays_and_continues_from_a_checkpoint() {
     let target = run.snapshot().markers().next().unwrap()[0].map(|x| x + 0.05);
     run.apply(&changes(&format!("grab={{body=0, marker=0, to={target:?}}}"))).unwrap();
     run.run_until(0.8).unwrap();
-    run.save_checkpoint(folder.path().join("half")).unwrap();
-    let resumed = Simulation::load_checkpoint(folder.path().join("half")).unwrap();
-    let replay = Simulation::new(&Scene::parse("saved", &run.scene().to_toml()).unwrap()).unwrap();
-    run.run().unwrap();
-    for mut other in [resumed, replay] {
-        other.run().unwrap();
-        assert!(are_identical(&run, &other));
-    }
+    finish_and_check_copies(&mut run);
     let held = run.snapshot().markers().next().unwrap()[0];
     assert!(held.into_iter().zip(target).all(|(at, target)| (at - target).abs() < 0.01), "{held:?}");
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use ibscope::{Error, Scene, Simulation};
 
-use crate::common::{are_identical, changes, distance, finish, start};
+use crate::common::{changes, distance, finish, finish_and_check_copies, start};
 
 const PROJECTIONS: [&str; 5] = ["chorin", "bell-colella-glaz", "brown-cortez-minion", "kim-moin", "choi-moin"];
 /// A small closed tank, with one free disk.
@@ -169,7 +169,6 @@ fn corrections_shrink_the_divergence_that_forcing_leaves() {
 
 #[test]
 fn an_obstacle_that_is_drawn_and_dragged_arrives_replays_and_continues_from_a_checkpoint() {
-    let folder = tempfile::tempdir().unwrap();
     for (scene, setup, drawn) in [
         (
             "cavity",
@@ -187,14 +186,7 @@ fn an_obstacle_that_is_drawn_and_dragged_arrives_replays_and_continues_from_a_ch
         run.run_until(0.5).unwrap();
         run.apply(&changes(drawn)).unwrap();
         run.run_until(1.0).unwrap();
-        run.save_checkpoint(folder.path().join("half")).unwrap();
-        let resumed = Simulation::load_checkpoint(folder.path().join("half")).unwrap();
-        let replay = Simulation::new(&Scene::parse("saved", &run.scene().to_toml()).unwrap()).unwrap();
-        run.run().unwrap();
-        for mut other in [resumed, replay] {
-            other.run().unwrap();
-            assert!(are_identical(&run, &other), "{scene}");
-        }
+        finish_and_check_copies(&mut run);
         let [x, y, _] = run.snapshot().markers().next().unwrap()[0];
         assert!(scene != "cavity" || (x - 0.5).hypot(y - 0.4) < 0.005, "{x}, {y}");
     }

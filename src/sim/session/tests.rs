@@ -125,6 +125,32 @@ fn rewinding_returns_to_the_same_bits_and_replays_later_changes() {
 }
 
 #[test]
+fn rewinding_takes_back_what_a_script_has_accumulated() {
+    let text = r#"
+        domain = { size = [1, 1], cells = [16, 16] }
+        fluid = { viscosity = 0.05 }
+        time = { step = 1e-3, end = 1 }
+        body = [{ shape = "network", points = [[0.3, 0.5], [0.35, 0.5]], targets = [["all", 5]] }]
+
+        [ib2d]
+        ds = 0.03125
+        scripts = ["update_target"]
+
+        [[ib2d.file]]
+        name = "update_Target_Point_Positions.m"
+        text = "function rows = pull(dt, t, rows)\nrows(:, 2) = rows(:, 2) + 0.2 * dt;"
+    "#;
+    let scene = Scene::parse("test", text).unwrap();
+    let mut session = Session::new(&scene).unwrap();
+    session.go_to(0.8);
+    assert!(session.states()[0].2[0][0][0] > 0.4, "the script has pulled the markers along");
+    session.seek(0.5).unwrap();
+    assert!(session.time() > 0.1, "it starts from a saved state, and not from zero");
+    session.arrive();
+    assert_eq!(session.states(), plain(&scene, 0.5));
+}
+
+#[test]
 fn an_edit_after_a_rewind_drops_the_future_of_every_pane() {
     let mut session = session();
     session.go_to(0.4);
