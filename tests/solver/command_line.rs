@@ -7,25 +7,34 @@ use serde_json::Value;
 
 use crate::program::{ibscope, json};
 
+fn check_whole_run(name: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let has_list = ibscope(folder.path(), &format!("list {name}")).out.contains("\ncompare = ");
+    let results = if has_list {
+        json(folder.path(), &format!("compare {name}"))
+    } else {
+        [json(folder.path(), &format!("run {name}"))].into()
+    };
+    for result in results.as_array().unwrap() {
+        assert!(result.get("scalar_total").unwrap_or(&result["kinetic_energy"]).as_f64() > Some(0.0), "{name}");
+        assert!(result["warnings"].as_array().unwrap().is_empty(), "{name}: {}", result["warnings"]);
+    }
+}
+
 #[test]
 fn every_built_in_scene_runs_to_its_end_in_an_empty_folder_with_no_warning() {
-    let folder = tempfile::tempdir().unwrap();
-    let list = ibscope(folder.path(), "list").out;
+    let list = ibscope(tempfile::tempdir().unwrap().path(), "list").out;
     let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes")).unwrap();
     assert_eq!(list.lines().count(), files.count());
-    // `flag` takes a minute, and has a test of its own.
-    for name in list.lines().map(|line| line.split(' ').next().unwrap()).filter(|&name| name != "flag") {
-        let has_list = ibscope(folder.path(), &format!("list {name}")).out.contains("\ncompare = ");
-        let results = if has_list {
-            json(folder.path(), &format!("compare {name}"))
-        } else {
-            [json(folder.path(), &format!("run {name}"))].into()
-        };
-        for result in results.as_array().unwrap() {
-            assert!(result.get("scalar_total").unwrap_or(&result["kinetic_energy"]).as_f64() > Some(0.0), "{name}");
-            assert!(result["warnings"].as_array().unwrap().is_empty(), "{name}: {}", result["warnings"]);
-        }
-    }
+    // These two take a minute or more, and have tests of their own.
+    let names = list.lines().map(|line| line.split(' ').next().unwrap());
+    names.filter(|name| !["flag", "two-cylinders"].contains(name)).for_each(check_whole_run);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_largest_scene_runs_to_its_end_with_no_warning() {
+    check_whole_run("two-cylinders");
 }
 
 #[test]

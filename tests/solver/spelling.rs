@@ -38,7 +38,7 @@ fn a_built_in_scene_opens_by_its_name_in_any_case_or_by_its_title() {
     fs::create_dir(folder.path().join("Leak")).unwrap();
     assert_eq!(json(folder.path(), "run Leak --set time.end=0")["time"], 0.0);
     fs::write(folder.path().join("Leak/input2d"), "Nx = 8").unwrap();
-    assert!(ibscope(folder.path(), "run Leak").err.contains("`string_name` is missing"));
+    assert!(ibscope(folder.path(), "run Leak").err.contains("input2d: `mu` is missing"));
 }
 
 #[test]

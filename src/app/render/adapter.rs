@@ -1,4 +1,4 @@
-//! Choosing a graphics adapter. Bevy would take the first, and panic if it gave no device.
+//! Choosing a graphics adapter. Bevy would take the first, and panic if it gave no device or compiled no shader.
 
 use std::sync::Arc;
 
@@ -61,7 +61,7 @@ fn first_that_works() -> Result<RenderCreation, String> {
             ..default()
         };
         match block_on(adapter.request_device(&wishes)) {
-            Ok((device, queue)) => {
+            Ok((device, queue)) if super::passes::compiles_shaders(&device) => {
                 return Ok(RenderCreation::manual(
                     device.into(),
                     RenderQueue(Arc::new(WgpuWrapper::new(queue))),
@@ -70,7 +70,7 @@ fn first_that_works() -> Result<RenderCreation, String> {
                     RenderInstance(Arc::new(WgpuWrapper::new(instance))),
                 ));
             }
-            Err(_) => failures.push(format!("{} through {:?}", info.name, info.backend)),
+            _ => failures.push(format!("{} through {:?}", info.name, info.backend)),
         }
     }
     let remedy = if cfg!(target_os = "linux") {

@@ -177,6 +177,16 @@ impl Cache {
     }
 }
 
+/// Whether the driver can compile the panes' shaders. Some give a device and then cannot.
+pub fn compiles_shaders(device: &wgpu::Device) -> bool {
+    [Pipeline::Field, Pipeline::Surface, Pipeline::Lines].into_iter().all(|pipeline| {
+        let outer = device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let inner = device.push_error_scope(wgpu::ErrorFilter::Internal);
+        pipeline.create(device);
+        [inner, outer].map(|scope| bevy::tasks::block_on(scope.pop())).iter().all(Option::is_none)
+    })
+}
+
 impl Pipeline {
     fn create(self, device: &wgpu::Device) -> wgpu::RenderPipeline {
         let own = match self {

@@ -154,11 +154,11 @@ impl<const D: usize> Markers<D> {
                 format!("body.{index}.stiffness: it is not finite at t = {time}. Make it finite until time.end");
             return Err(Error::Input(message));
         }
-        let values = self.bodies.iter().map(|body| body.drive_values(time)).collect::<Result<Vec<_>>>()?;
-        for (body, values) in self.bodies.iter_mut().zip(values) {
-            body.stiffness = body.settings.stiffness.at(&[time]);
-            body.set_drives(values);
-        }
+        // Without a driven body, nothing is allocated.
+        let driven = self.bodies.iter().enumerate().filter(|(_, body)| !body.settings.drives.is_empty());
+        let values = driven.map(|(place, body)| Ok((place, body.drive_values(time)?))).collect::<Result<Vec<_>>>()?;
+        values.into_iter().for_each(|(place, values)| self.bodies[place].set_drives(values));
+        self.bodies.iter_mut().for_each(|body| body.stiffness = body.settings.stiffness.at(&[time]));
         Ok(())
     }
 
