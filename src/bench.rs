@@ -15,14 +15,15 @@ use crate::grid::{Edges, Field, Grid};
 use crate::immersed::cloud::projected_force::{BlobSum, Projector, Spreading};
 use crate::scene::Scene;
 use crate::sim::Simulation;
+use crate::sim::session::Session;
 use crate::stopwatch::{self, Phase};
 use crate::vector::Vector;
 
 const ROUNDS: usize = 7;
 /// A round lasts at least this many seconds, and at least two calls.
 const ROUND: f64 = 0.1;
-/// The most seconds for which [`pace`] runs a pane.
-const LONGEST_PANE: f64 = 0.5;
+/// The most seconds for which [`pace`] runs a scene.
+const LONGEST_SCENE: f64 = 1.0;
 
 /// The seconds that one call takes, in all and in each phase.
 #[derive(Clone, Copy)]
@@ -128,18 +129,17 @@ impl Subject {
 }
 
 /// The seconds that the solver takes for all panes of a built-in scene on two threads, and those in which the scene plays.
-/// A pane that takes longer than [`LONGEST_PANE`] is taken to go on at the same rate.
+/// A scene that takes longer than [`LONGEST_SCENE`] is taken to go on at the same rate.
 pub fn pace(name: &str) -> Result<[f64; 2]> {
     let scene = Scene::built_in(name)?;
-    let time_pane = |pane: &Scene| {
-        let (mut run, start) = (Simulation::new(pane)?, Instant::now());
-        while !run.is_finished() && start.elapsed().as_secs_f64() < LONGEST_PANE {
-            run.step()?;
-        }
-        Ok(start.elapsed().as_secs_f64() * if run.is_finished() { 1.0 } else { run.end() / run.time() })
-    };
-    let solving = pool(2)?.install(|| scene.compared()?.iter().map(time_pane).sum::<Result<f64>>())?;
-    Ok([solving, scene.config.view.duration])
+    pool(2)?.install(|| {
+        let mut session = Session::new(&scene)?;
+        let (end, start) = (session.end(), Instant::now());
+        session.aim(end);
+        while start.elapsed().as_secs_f64() < LONGEST_SCENE && session.work() > 0 {}
+        let done = if session.work() == 0 { 1.0 } else { session.time() / end };
+        Ok([start.elapsed().as_secs_f64() / done, scene.config.view.duration])
+    })
 }
 
 /// The best round of each subject.

@@ -25,6 +25,18 @@ pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, lanes)
 }
 
+/// Where each group of lanes starts among `count` numbers, which are none or at least one group.
+/// The last overlaps the one before it if they do not come out even.
+#[inline(always)]
+pub fn groups(count: usize) -> impl Iterator<Item = usize> {
+    (0..count.div_ceil(LANES)).map(move |group| (group * LANES).min(count - LANES))
+}
+
+#[inline(always)]
+pub fn load_at<S: Simd>(simd: S, values: &[f64], first: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, &values[first..first + LANES])
+}
+
 /// Into how many parts to split `size` units of work, if a thread is worth waking for `grain` of them.
 pub fn parts(size: usize, grain: usize) -> usize {
     if size < 2 * grain { 1 } else { (size / grain).min(rayon::current_num_threads()) }

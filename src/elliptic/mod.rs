@@ -1,13 +1,16 @@
 //! Poisson and Helmholtz solves.
 
 mod basis;
+mod dense;
 mod fourier;
 mod green;
 mod line;
 mod periodic;
 mod separable;
 pub mod shuffle;
+mod tridiagonal;
 mod unbounded;
+mod waves;
 
 pub use self::fourier::{Complex, Fourier, pencil_count, round_trip_gain};
 pub use self::green::Green;

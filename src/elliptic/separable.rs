@@ -1,44 +1,57 @@
 //! Direct Poisson and Helmholtz solves on a [`Mesh`]: diagonalise along every axis but x, then one tridiagonal solve
 //! along x for each mode.
 
-use std::sync::Arc;
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
 
-use ndarray::{Array1, Array2, ArrayViewMut2, ShapeBuilder};
-
-use super::basis::Basis;
+use super::basis::{Basis, Direction};
 use super::line::{End, Line};
+use super::shuffle::transpose_lanes;
+use super::tridiagonal::{Factors, Tridiagonal};
+use super::waves::Workspace;
 use crate::grid::axis::Staggering;
 use crate::grid::mesh::Mesh;
-use crate::parallel::vectorized;
+use crate::parallel::{self, Aligned, LANES, vectorized};
 
 /// Solves (shift − scale L) x = b, with zero boundary data.
+///
+/// A solve is [`load`](Self::load), [`invert`](Self::invert) and [`store`](Self::store). The first and the last take
+/// sums of fields, which spares the caller a pass over memory for each.
 pub struct Separable<const D: usize> {
+    plan: Plan<D>,
+    along_x: Tridiagonal,
+    factors: Option<Factors>,
+    /// By index along x, and mode.
+    modes: Aligned<f64>,
+    /// A copy of the right-hand side's modes, for [`invert_twice`](Self::invert_twice).
+    kept: Vec<f64>,
+    /// One for each thread.
+    scratches: Vec<Scratch>,
+}
+
+/// Fields, each with its weight in a sum.
+pub type Terms<'a, const N: usize> = [(f64, &'a [f64]); N];
+
+struct Plan<const D: usize> {
     /// Where the first unknown lies in a field, the unknowns along each axis, and the distances between them.
     start: usize,
     counts: [usize; D],
     strides: [usize; D],
-    /// For the last axis, and in 3D then for the middle one.
-    bases: Vec<Basis>,
-    /// Of the second differences along those axes together, for each mode.
-    eigenvalues: Vec<f64>,
-    diagonals: [Vec<f64>; 3],
-    is_singular: bool,
-    factors: Option<Factors>,
-    /// By index along x, and mode.
-    modes: Array2<f64>,
-    /// In 3D: one slab after its transform along the last axis, and the transpose of that.
-    slab: [Array2<f64>; 2],
+    last: Basis,
+    /// Only in 3D.
+    middle: Option<Basis>,
+    /// How many indices along x are transformed together, and how many each thread takes, which is a multiple of that.
+    batch: usize,
+    share: usize,
 }
 
-/// The LU factors of every mode's tridiagonal matrix.
-struct Factors {
-    shift: f64,
-    scale: f64,
-    /// One over the pivots, by row and mode. On equal cells those of a viscous solve soon stop changing from row to row,
-    /// and equal rows share their memory.
-    pivots: Vec<Arc<[f64]>>,
-    /// If x is periodic: the solution for the rank-one term that the corners make, and the weight of the last row in it.
-    corners: Option<(Array2<f64>, Array1<f64>)>,
+struct Scratch {
+    /// The unknowns of a batch, in rows along the last axis.
+    rows: Aligned<f64>,
+    /// In 3D: those rows as modes, and the transpose of that.
+    slab: Aligned<f64>,
+    transposed: Aligned<f64>,
+    workspaces: Vec<Workspace>,
 }
 
 impl<const D: usize> Separable<D> {
@@ -46,126 +59,148 @@ impl<const D: usize> Separable<D> {
         let lines: [_; D] =
             std::array::from_fn(|a| Line { axis: &mesh.axes[a], staggering: staggering[a], ends: ends[a] });
         let counts = lines.each_ref().map(|line| line.unknowns().len());
-        let bases: Vec<_> = lines[1..].iter().rev().map(Basis::new).collect();
-        let middle = bases.get(1).map_or(&[0.0][..], |basis| &basis.eigenvalues);
-        let eigenvalues: Vec<_> = bases[0].eigenvalues.iter().flat_map(|a| middle.iter().map(move |b| a + b)).collect();
-        let slab = if D == 3 { [counts[1], counts[D - 1]] } else { [0; 2] };
-        Self {
-            start: mesh.offset(lines.each_ref().map(|line| line.unknowns().start)),
-            counts,
-            strides: mesh.strides,
-            diagonals: lines[0].diagonals(),
-            is_singular: lines[0].is_singular(),
-            factors: None,
-            modes: Array2::zeros((counts[0], eigenvalues.len())),
-            slab: [Array2::zeros(slab), Array2::zeros([slab[1], slab[0]])],
-            bases,
-            eigenvalues,
-        }
-    }
-
-    /// Takes the unknowns of `field` to the modes, or back if `is_inverse`.
-    fn transform(&mut self, is_inverse: bool, field: &mut [f64]) {
-        let (start, stride) = (self.start, self.strides[0]);
-        let shape = (self.counts[D - 2], self.counts[D - 1]).strides((self.strides[D - 2], 1));
-        let (Self { bases, modes, slab: [slab, transposed], .. }, fits) =
-            (&mut *self, "the unknowns lie within a field");
-        let (last, middle) = bases.split_at_mut(1);
-        let Some(middle) = middle.first_mut() else {
-            let rows = ArrayViewMut2::from_shape(shape, &mut field[start..]).expect(fits);
-            return if is_inverse {
-                last[0].transform(true, modes.view(), rows)
-            } else {
-                last[0].transform(false, rows.view(), modes.view_mut())
-            };
+        let (last, middle) = (Basis::new(&lines[D - 1]), (D == 3).then(|| Basis::new(&lines[1])));
+        // The modes that only pad a row stay zero, whatever eigenvalue they are given.
+        let padded =
+            |basis: &Basis| [basis.eigenvalues.clone(), vec![-1.0; basis.pitch() - basis.eigenvalues.len()]].concat();
+        let eigenvalues: Vec<f64> = match middle.as_ref().map(padded) {
+            Some(middle) => last.eigenvalues.iter().flat_map(|a| middle.iter().map(move |b| a + b)).collect(),
+            None => padded(&last),
         };
-        for (index, modes) in modes.outer_iter_mut().enumerate() {
-            let rows = ArrayViewMut2::from_shape(shape, &mut field[start + index * stride..]).expect(fits);
-            let modes = modes.into_shape_with_order(transposed.dim()).expect("a slab has as many modes as values");
-            if is_inverse {
-                middle.transform(true, modes.view(), transposed.view_mut());
-                slab.assign(&transposed.t());
-                last[0].transform(true, slab.view(), rows);
-            } else {
-                last[0].transform(false, rows.view(), slab.view_mut());
-                transposed.assign(&slab.t());
-                middle.transform(false, transposed.view(), modes);
-            }
+        let batch = if D == 2 { last.batch() } else { 1 };
+        let share = counts[0].div_ceil(mesh.parts()).next_multiple_of(batch);
+        let slab = middle.as_ref().map_or(0, Basis::pitch) * last.pitch();
+        let scratch = |_| Scratch {
+            rows: Aligned::zeros(slab.max(batch * last.pitch())),
+            slab: Aligned::zeros(slab),
+            transposed: Aligned::zeros(slab),
+            workspaces: [&last].into_iter().chain(&middle).map(Basis::workspace).collect(),
+        };
+        let start = mesh.offset(lines.each_ref().map(|line| line.unknowns().start));
+        Self {
+            modes: Aligned::zeros(counts[0] * eigenvalues.len()),
+            kept: Vec::new(),
+            along_x: Tridiagonal::new(&lines[0], eigenvalues),
+            factors: None,
+            scratches: (0..counts[0].div_ceil(share)).map(scratch).collect(),
+            plan: Plan { start, counts, strides: mesh.strides, last, middle, batch, share },
         }
     }
 
     /// Replaces b by x among the unknowns of `field`. If constants solve the homogeneous problem,
     /// b must have zero mean, and x has an arbitrary one.
     pub fn solve(&mut self, shift: f64, scale: f64, field: &mut [f64]) {
-        let factors = self.factors.take().filter(|old| (old.shift, old.scale) == (shift, scale));
-        let factors = factors.unwrap_or_else(|| self.factor(shift, scale));
-        self.transform(false, field);
-        sweep(&self.diagonals, scale, &factors.pivots, &mut self.modes);
-        if let Some((response, weights)) = &factors.corners {
-            let excess = &self.modes.row(0) + weights * &self.modes.row(self.modes.nrows() - 1);
-            ndarray::Zip::from(&mut self.modes)
-                .and(response)
-                .and_broadcast(&excess)
-                .for_each(|x, z, excess| *x -= z * excess);
-        }
-        self.transform(true, field);
-        self.factors = Some(factors);
+        self.load([(1.0, field)]).invert(shift, scale).store([], field);
     }
 
-    fn factor(&self, shift: f64, scale: f64) -> Factors {
-        let [lower, diagonal, upper] = &self.diagonals;
-        let (last, [top, bottom]) = (diagonal.len() - 1, [-scale * lower[0], -scale * upper[diagonal.len() - 1]]);
-        let entry = |i: usize, eigenvalue: f64| {
-            // With a right-hand side that fits, doubling this one pins the first value to zero and alters nothing else.
-            let is_pinned = i == 0 && self.is_singular && shift == 0.0 && eigenvalue == 0.0;
-            (shift - scale * (diagonal[i] + eigenvalue)) * if is_pinned { 2.0 } else { 1.0 }
-        };
-        // Sherman and Morrison: the corners are the outer product of (γ, 0, …, bottom) and (1, 0, …, top/γ).
-        let gammas: Array1<f64> = self.eigenvalues.iter().map(|&eigenvalue| -entry(0, eigenvalue)).collect();
-        let mut pivots: Vec<Arc<[f64]>> = Vec::new();
-        for i in 0..=last {
-            let pivot = |(mode, (&eigenvalue, gamma)): (usize, (&f64, &f64))| {
-                let corner = match i {
-                    0 if top != 0.0 => *gamma,
-                    _ if top != 0.0 && i == last => bottom * top / gamma,
-                    _ => 0.0,
-                };
-                let fill = pivots.last().map_or(0.0, |above| scale * scale * lower[i] * upper[i - 1] * above[mode]);
-                1.0 / (entry(i, eigenvalue) - corner - fill)
-            };
-            let row: Arc<[f64]> = self.eigenvalues.iter().zip(&gammas).enumerate().map(pivot).collect();
-            pivots.push(pivots.last().filter(|&above| *above == row).cloned().unwrap_or(row));
-        }
-        let corners = (top != 0.0).then(|| {
-            let (mut response, weights) = (Array2::zeros(self.modes.dim()), top / &gammas);
-            response.row_mut(0).assign(&gammas);
-            response.row_mut(last).fill(bottom);
-            sweep(&self.diagonals, scale, &pivots, &mut response);
-            let divisor = 1.0 + &response.row(0) + &weights * &response.row(last);
-            (response / &divisor, weights)
+    /// Takes the sum of `terms` as b.
+    pub fn load<const N: usize>(&mut self, terms: Terms<N>) -> &mut Self {
+        let (plan, per_index) = (&self.plan, self.along_x.mode_count());
+        let parts = self.modes.chunks_mut(plan.share * per_index).zip(&mut self.scratches).enumerate();
+        parallel::each(parts, &|(part, (modes, scratch))| {
+            for (batch, modes) in modes.chunks_mut(plan.batch * per_index).enumerate() {
+                let first = plan.start + (part * plan.share + batch * plan.batch) * plan.strides[0];
+                let rows = scratch.rows.chunks_mut(plan.last.pitch()).take(plan.row_count(modes));
+                vectorized!(simd => for (index, row) in rows.enumerate() {
+                    let offset = first + index * plan.strides[D - 2];
+                    add_up(simd, None, &terms, offset, &mut row[..plan.counts[D - 1]]);
+                });
+                plan.to_modes(scratch, modes);
+            }
         });
-        Factors { shift, scale, pivots, corners }
+        self
+    }
+
+    /// Replaces b by x = S b, where S is the inverse of shift − scale L.
+    pub fn invert(&mut self, shift: f64, scale: f64) -> &mut Self {
+        self.factors.take_if(|old| (old.shift, old.scale) != (shift, scale));
+        let factors = self.factors.get_or_insert_with(|| self.along_x.factor(shift, scale));
+        self.along_x.solve(factors, &mut self.modes);
+        self
+    }
+
+    /// Replaces b by x = S (`once` b + `twice` S b).
+    pub fn invert_twice(&mut self, shift: f64, scale: f64, [once, twice]: [f64; 2]) -> &mut Self {
+        self.kept.clear();
+        self.kept.extend_from_slice(&self.modes);
+        self.invert(shift, scale);
+        vectorized!(_ => for (mode, kept) in self.modes.iter_mut().zip(&self.kept) {
+            *mode = once * kept + twice * *mode;
+        });
+        self.invert(shift, scale)
+    }
+
+    /// Sets the unknowns of `field` to x plus the sum of `terms`.
+    pub fn store<const N: usize>(&mut self, terms: Terms<N>, field: &mut [f64]) {
+        let (plan, per_index) = (&self.plan, self.along_x.mode_count());
+        let bands = field[plan.start..].chunks_mut(plan.share * plan.strides[0]);
+        let parts = self.modes.chunks_mut(plan.share * per_index).zip(&mut self.scratches).zip(bands).enumerate();
+        parallel::each(parts, &|(part, ((modes, scratch), band))| {
+            let start_of_band = plan.start + part * plan.share * plan.strides[0];
+            for (batch, modes) in modes.chunks_mut(plan.batch * per_index).enumerate() {
+                plan.to_values(scratch, modes);
+                let rows = scratch.rows.chunks(plan.last.pitch()).take(plan.row_count(modes));
+                vectorized!(simd => for (index, row) in rows.enumerate() {
+                    let within = batch * plan.batch * plan.strides[0] + index * plan.strides[D - 2];
+                    add_up(simd, Some(row), &terms, start_of_band + within, &mut band[within..][..plan.counts[D - 1]]);
+                });
+            }
+        });
     }
 }
 
-/// Thomas's algorithm down the rows, for all modes at once.
-fn sweep([lower, _, upper]: &[Vec<f64>; 3], scale: f64, pivots: &[Arc<[f64]>], modes: &mut Array2<f64>) {
-    let ((rows, pitch), values) = (modes.dim(), modes.as_slice_mut().expect("the modes are contiguous"));
-    vectorized!(_ => {
-        values[..pitch].iter_mut().zip(&*pivots[0]).for_each(|(value, pivot)| *value *= pivot);
-        for (i, lower) in lower.iter().enumerate().skip(1) {
-            let (done, next) = values[(i - 1) * pitch..].split_at_mut(pitch);
-            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&*pivots[i]) {
-                *value = (*value + scale * lower * done) * pivot;
-            }
+impl<const D: usize> Plan<D> {
+    /// The rows along the last axis in the batch that has these `modes`.
+    fn row_count(&self, modes: &[f64]) -> usize {
+        if D == 2 { modes.len() / self.last.pitch() } else { self.counts[1] }
+    }
+
+    /// Transforms the rows of `scratch` into `modes`.
+    fn to_modes(&self, Scratch { rows, slab, transposed, workspaces }: &mut Scratch, modes: &mut [f64]) {
+        let rows = &mut rows[..self.row_count(modes) * self.last.pitch()];
+        let Some(middle) = &self.middle else {
+            return self.last.transform(Direction::ToModes, rows, modes, &mut workspaces[0]);
+        };
+        let length = rows.len();
+        self.last.transform(Direction::ToModes, rows, &mut slab[..length], &mut workspaces[0]);
+        transpose_lanes(slab, [middle.pitch(), self.last.pitch()], transposed);
+        middle.transform(Direction::ToModes, &mut transposed[..modes.len()], modes, &mut workspaces[1]);
+    }
+
+    /// The inverse of [`to_modes`](Self::to_modes).
+    fn to_values(&self, Scratch { rows, slab, transposed, workspaces }: &mut Scratch, modes: &mut [f64]) {
+        let length = self.row_count(modes) * self.last.pitch();
+        let Some(middle) = &self.middle else {
+            return self.last.transform(Direction::ToValues, modes, &mut rows[..length], &mut workspaces[0]);
+        };
+        let count = modes.len();
+        middle.transform(Direction::ToValues, modes, &mut transposed[..count], &mut workspaces[1]);
+        transpose_lanes(transposed, [self.last.pitch(), middle.pitch()], slab);
+        self.last.transform(Direction::ToValues, &mut slab[..length], &mut rows[..length], &mut workspaces[0]);
+    }
+}
+
+/// `out` = `base` + the sum of `terms` from `offset` on.
+#[inline(always)]
+fn add_up<S: Simd, const N: usize>(simd: S, base: Option<&[f64]>, terms: &Terms<N>, offset: usize, out: &mut [f64]) {
+    let count = out.len();
+    if count < LANES {
+        for (j, out) in out.iter_mut().enumerate() {
+            let sum: f64 = terms.iter().map(|(weight, field)| weight * field[offset + j]).sum();
+            *out = base.map_or(0.0, |base| base[j]) + sum;
         }
-        for (i, upper) in upper[..rows - 1].iter().enumerate().rev() {
-            let (next, done) = values[i * pitch..].split_at_mut(pitch);
-            for ((value, done), pivot) in next.iter_mut().zip(&*done).zip(&*pivots[i]) {
-                *value += scale * upper * pivot * done;
-            }
+        return;
+    }
+    for j in parallel::groups(count) {
+        let mut sum = f64x8::splat(simd, 0.0);
+        if let Some(base) = base {
+            sum = parallel::load_at(simd, base, j);
         }
-    });
+        for (weight, field) in terms {
+            sum += parallel::load_at(simd, field, offset + j) * *weight;
+        }
+        sum.store_slice(&mut out[j..j + LANES]);
+    }
 }
 
 #[cfg(test)]
@@ -176,10 +211,11 @@ mod tests {
 
     type Kind = (GridAxis, Staggering, [End; 2]);
 
-    /// Every kind of axis: uniform or stretched, and periodic or with each pair of ends, for faces and for centres.
+    /// Every kind of axis: uniform, stretched or stretched evenly about its middle, and periodic or with each pair of ends, for faces and for centres.
     fn axes(cells: usize) -> Vec<Kind> {
         let uniform: Vec<f64> = (0..=cells).map(|index| 0.1 * index as f64).collect();
         let stretched = stretched_lines([-1.0, 2.0], cells, [0.0, 0.4], 4).unwrap().0;
+        let mirrored: Vec<f64> = (0..=cells).map(|index| (2.0 * index as f64 / cells as f64 - 1.0).sinh()).collect();
         let ends = [[End::Fixed; 2], [End::Free; 2], [End::Fixed, End::Free], [End::Free, End::Fixed]];
         let others = [(false, Staggering::Face), (true, Staggering::Face), (true, Staggering::Centre)];
         let kinds = ends
@@ -188,7 +224,7 @@ mod tests {
             .chain(others.map(|(is_periodic, at)| (is_periodic, at, ends[0])));
         kinds
             .flat_map(|(is_periodic, at, ends)| {
-                [&uniform, &stretched].map(|lines| (GridAxis::new(lines, is_periodic), at, ends))
+                [&uniform, &stretched, &mirrored].map(|lines| (GridAxis::new(lines, is_periodic), at, ends))
             })
             .collect()
     }
@@ -230,7 +266,16 @@ mod tests {
             let source = apply(&mesh.zeros().iter().map(|_| random.f64()).collect::<Vec<_>>());
             let mut solution = source.clone();
             solver.solve(shift, scale, &mut solution);
-            assert!(apply(&solution).iter().zip(source).all(|(a, b)| (a - b).abs() < 1e-10), "{kinds:?}, {shift}");
+            let agree = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-10);
+            assert!(agree(&apply(&solution), &source), "{kinds:?}, {shift}");
+            if shift > 0.0 {
+                // With b = 3 source and x = S (2 b − S b) + solution, A (x − solution) is 6 source − 3 solution.
+                let mut x = mesh.zeros();
+                solver.load([(1.0, &source), (2.0, &source)]).invert_twice(shift, scale, [2.0, -1.0]);
+                solver.store([(1.0, &solution)], &mut x);
+                let expected: Vec<f64> = source.iter().zip(&solution).map(|(b, x)| 7.0 * b - 3.0 * x).collect();
+                assert!(agree(&apply(&x), &expected), "{kinds:?}, twice");
+            }
         }
     }
 
@@ -240,6 +285,10 @@ mod tests {
         for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
             check([x, y], &mut random);
             check([&zs[random.usize(..zs.len())], x, y], &mut random);
+        }
+        // Rows that are shorter than a group of lanes, as long as one, and long enough for Makhoul's order to use them.
+        for y in [8, 9, 16, 37].into_iter().flat_map(axes) {
+            check([&xs[random.usize(..xs.len())], &y], &mut random);
         }
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x2, f64x8};
 
 use super::Complex;
-use crate::parallel::{LANES, Lanes, load};
+use crate::parallel::{LANES, Lanes, load, vectorized};
 
 /// The complex numbers in one group of lanes, which is one cache line.
 pub const QUAD: usize = LANES / 2;
@@ -181,4 +181,28 @@ pub fn transpose<S: Simd>(
             to[j * to_pitch + i] = from[i * from_pitch + j];
         }
     }
+}
+
+/// Transposes a real array whose `rows` and `columns` are both whole numbers of groups of lanes.
+pub fn transpose_lanes(from: &[f64], [rows, columns]: [usize; 2], to: &mut [f64]) {
+    let (from, to) = (from.as_chunks::<LANES>().0, to.as_chunks_mut::<LANES>().0);
+    let (down, across) = (rows / LANES, columns / LANES);
+    vectorized!(simd => for i in 0..down {
+        for j in 0..across {
+            let mut block = [f64x8::splat(simd, 0.0); LANES];
+            for (row, lanes) in block.iter_mut().enumerate() {
+                *lanes = load(simd, &from[(LANES * i + row) * across + j]);
+            }
+            // Three perfect shuffles of 64 numbers transpose them.
+            for _ in 0..3 {
+                let before = block;
+                for row in 0..LANES / 2 {
+                    (block[2 * row], block[2 * row + 1]) = before[row].interleave(before[row + LANES / 2]);
+                }
+            }
+            for (column, lanes) in block.into_iter().enumerate() {
+                lanes.store_array(&mut to[(LANES * j + column) * down + i]);
+            }
+        }
+    });
 }

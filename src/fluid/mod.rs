@@ -95,9 +95,9 @@ impl<const D: usize> Fluid<D> {
         Self::new(Mesh::new(from_fn(|axis| GridAxis::new(&lines(axis), !has_walls))), sides)
     }
 
-    /// Whether the grid is large enough for each component's viscous solve to get a thread.
+    /// Whether the grid is large enough for a step to be shared among threads.
     pub fn is_parallel(&self) -> bool {
-        parallel::parts(self.mesh.size(), 16_384) > 1
+        self.mesh.parts() > 1
     }
 
     /// The velocity on the sides `span` after the start of a step.
@@ -107,30 +107,28 @@ impl<const D: usize> Fluid<D> {
 
     /// Starts the explicit terms of (1) with viscosity, pressure and the body force. `sides` are those at the step's end.
     pub fn begin(&mut self, step: &Step, sides: &SideValues) {
-        let Self { mesh, velocity, explicit, .. } = self;
-        for axis in 0..D {
-            mesh.laplacian(Staggering::of_velocity(axis), step.dt * step.nu, &velocity[axis], &mut explicit[axis]);
-        }
+        let Self { mesh, velocity, explicit, pressure, body_force, buoyancy, .. } = self;
+        let time = step.time + step.implicitness() * step.dt;
+        each_component(mesh, explicit.iter_mut().zip(&mut self.force), |axis, (explicit, force)| {
+            let (at, faces) = (Staggering::of_velocity::<D>(axis), mesh.faces(axis));
+            let factors = [step.dt * step.nu, if step.splitting.is_incremental { -step.dt } else { 0.0 }];
+            mesh.laplacian_and_gradient(axis, factors, [&velocity[axis], pressure], explicit);
+            if let Some(force) = body_force.as_ref().and_then(|parts| parts.get(axis)) {
+                let lines = from_fn::<_, D, _>(|along| &mesh.axes[along].positions(at[along])[faces[along].clone()]);
+                let (mut rows, factor) = (mesh.rows(&faces), step.dt / step.density);
+                force.on_lattice(lines, time, |values| {
+                    let (_, row) = rows.next().expect("the lattice is that of the faces");
+                    explicit[row].iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+                });
+            }
+            if let Some(buoyancy) = buoyancy.get(axis) {
+                mesh.add(&faces, explicit, [(step.dt, buoyancy)]);
+            }
+            force.fill(0.0);
+        });
         // With the change on the sides moved to the right-hand side, u* − uⁿ is solved for with none.
         let slip = step.splitting.slips.then_some((step.dt, &self.potential[..]));
         sides.add_viscous_change(mesh, step.implicitness() * step.relaxation * step.nu, velocity, slip, explicit);
-        if step.splitting.is_incremental {
-            mesh.add_gradient(-step.dt, &self.pressure, explicit);
-        }
-        let time = step.time + step.implicitness() * step.dt;
-        for (axis, force) in self.body_force.iter().flatten().enumerate() {
-            let (at, faces, factor) = (Staggering::of_velocity::<D>(axis), mesh.faces(axis), step.dt / step.density);
-            let lines = from_fn::<_, D, _>(|along| &mesh.axes[along].positions(at[along])[faces[along].clone()]);
-            let mut rows = mesh.rows(&faces);
-            force.on_lattice(lines, time, |values| {
-                let (_, row) = rows.next().expect("the lattice is that of the faces");
-                explicit[axis][row].iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
-            });
-        }
-        for (axis, buoyancy) in self.buoyancy.iter().enumerate() {
-            mesh.add(&mesh.faces(axis), &mut explicit[axis], [(step.dt, buoyancy)]);
-        }
-        self.force.iter_mut().for_each(|force| force.fill(0.0));
     }
 
     /// Adds −∇·(u u) to the explicit terms. An upwind step needs the velocity on the sides at its middle, `midway`.
@@ -138,53 +136,43 @@ impl<const D: usize> Fluid<D> {
         let Self { mesh, velocity, explicit, force, advection, next, .. } = self;
         let dt = step.dt;
         if let Some(sides) = midway {
-            for axis in 0..D {
-                let faces = mesh.faces(axis);
-                mesh.advection(Flux::Upwind, velocity, axis, &mut advection[axis]);
-                let terms = [(0.5, &explicit[axis][..]), (dt / 2.0, &force[axis]), (-dt / 2.0, &advection[axis])];
-                mesh.combine(&faces, &mut next[axis], terms);
+            let components = advection.iter_mut().zip(&mut *next).zip(&mut self.viscous);
+            each_component(mesh, components, |axis, ((advection, next), viscous)| {
+                mesh.advection(Flux::Upwind, velocity, axis, advection);
+                viscous.load([(0.5, &explicit[axis]), (dt / 2.0, &force[axis]), (-dt / 2.0, advection)]);
                 // Smoothing the increment keeps the predictor stable at any viscosity.
-                self.viscous[axis].solve(1.0, TGA / 2.0 * step.relaxation * step.nu, &mut next[axis]);
-                mesh.add(&faces, &mut next[axis], [(1.0, &velocity[axis])]);
-            }
+                viscous.invert(1.0, TGA / 2.0 * step.relaxation * step.nu).store([(1.0, &velocity[axis])], next);
+            });
             self.boundary.impose(mesh, sides, next);
-            (0..D).for_each(|axis| mesh.advection(Flux::Upwind, next, axis, &mut advection[axis]));
-            return mesh.add_vector(explicit, -dt, advection);
+            return each_component(mesh, advection.iter_mut().zip(explicit), |axis, (advection, explicit)| {
+                mesh.advection(Flux::Upwind, next, axis, advection);
+                mesh.add(&mesh.faces(axis), explicit, [(-dt, advection)]);
+            });
         }
         let extrapolates = step.splitting.advection == AdvectionStep::AdamsBashforth;
         let ratio = self.last_step.filter(|_| extrapolates).map_or(0.0, |last| dt / last);
-        for axis in 0..D {
-            mesh.advection(Flux::Centred, velocity, axis, &mut next[axis]);
-            let terms = [(-dt * (1.0 + ratio / 2.0), &next[axis][..]), (dt * ratio / 2.0, &advection[axis])];
-            mesh.add(&mesh.faces(axis), &mut explicit[axis], terms);
-        }
+        each_component(mesh, next.iter_mut().zip(explicit), |axis, (present, explicit)| {
+            mesh.advection(Flux::Centred, velocity, axis, present);
+            let terms = [(-dt * (1.0 + ratio / 2.0), &present[..]), (dt * ratio / 2.0, &advection[axis])];
+            mesh.add(&mesh.faces(axis), explicit, terms);
+        });
         std::mem::swap(advection, next);
     }
 
     /// Solves (1) for u*, with `force` as it now stands.
     pub fn solve_momentum(&mut self, step: &Step, sides: &SideValues) {
-        let (mesh, diffusion, is_parallel) = (&self.mesh, step.relaxation * step.nu, self.is_parallel());
-        let component = |(axis, (next, viscous)): (usize, (&mut Values, &mut Separable<D>))| {
-            let (faces, terms) = (mesh.faces(axis), [(1.0, &self.explicit[axis][..]), (step.dt, &self.force[axis])]);
-            mesh.combine(&faces, next, terms);
+        let diffusion = step.relaxation * step.nu;
+        each_component(&self.mesh, self.next.iter_mut().zip(&mut self.viscous), |axis, (next, viscous)| {
+            viscous.load([(1.0, &self.explicit[axis]), (step.dt, &self.force[axis])]);
             if step.splitting.viscous == ViscousStep::Tga {
-                // With S = (1 − ½a Δt νL)⁻¹, TGA's operator (1 + (½ − a) Δt νL) S² is (1 + k) S (S − k/(1 + k)).
+                // With S = (1 − ½a Δt νL)⁻¹, TGA's operator (1 + (½ − a) Δt νL) S² is (1 + k) S² − k S.
                 let k = (1.0 - 2.0 * TGA) / TGA;
-                viscous.solve(1.0, TGA / 2.0 * diffusion, next);
-                mesh.add(&faces, next, terms.map(|(weight, term)| (-k / (1.0 + k) * weight, term)));
-                viscous.solve(1.0, TGA / 2.0 * diffusion, next);
-                mesh.scale_and_add(&faces, 1.0 + k, next, [(1.0, &self.velocity[axis])]);
+                viscous.invert_twice(1.0, TGA / 2.0 * diffusion, [-k, 1.0 + k]);
             } else {
-                viscous.solve(1.0, step.implicitness() * diffusion, next);
-                mesh.add(&faces, next, [(1.0, &self.velocity[axis])]);
+                viscous.invert(1.0, step.implicitness() * diffusion);
             }
-        };
-        let components = self.next.iter_mut().zip(&mut self.viscous).enumerate();
-        if is_parallel {
-            parallel::each(components, &component)
-        } else {
-            components.for_each(component)
-        }
+            viscous.store([(1.0, &self.velocity[axis])], next);
+        });
         sides.set_normals(&mut self.next);
     }
 
@@ -208,8 +196,7 @@ impl<const D: usize> Fluid<D> {
             mesh.divergence(&self.velocity, impulse);
             mesh.add(&mesh.cells(), divergence, [(-remainder, impulse)]);
         }
-        impulse.copy_from_slice(divergence);
-        self.poisson.solve(0.0, -1.0, impulse);
+        self.poisson.load([(1.0, divergence)]).invert(0.0, -1.0).store([], impulse);
         mesh.extend(impulse);
         mesh.add_gradient(-1.0, impulse, field);
     }
@@ -265,4 +252,14 @@ impl<const D: usize> Fluid<D> {
     pub fn velocity_samples(&self) -> Vec<Samples<'_>> {
         (0..D).map(|axis| self.mesh.samples(Staggering::of_velocity(axis), &self.velocity[axis])).collect()
     }
+}
+
+/// Does `work` with the axis of each component and its entry in `parts`, on a thread each if the grid is large enough.
+fn each_component<const D: usize, Part: Send>(
+    mesh: &Mesh<D>,
+    parts: impl ExactSizeIterator<Item = Part> + Send,
+    work: impl Fn(usize, Part) + Sync,
+) {
+    let work = |(axis, part)| work(axis, part);
+    if mesh.parts() > 1 { parallel::each(parts.enumerate(), &work) } else { parts.enumerate().for_each(work) }
 }

@@ -69,6 +69,23 @@ impl<const D: usize> Mesh<D> {
         }));
     }
 
+    /// `out` = one component of `factors[0]` ∇²u + `factors[1]` ∇p, given that component of u.
+    pub fn laplacian_and_gradient(&self, component: usize, factors: [f64; 2], [u, p]: [&[f64]; 2], out: &mut [f64]) {
+        let (at, u, p) = (Staggering::of_velocity::<D>(component), self.operand(u), self.operand(p));
+        let (behind, per_gap) = (p.shifted(component, -1), self.per_extent(component, Staggering::Face));
+        let operands: [_; D] = from_fn(|axis| {
+            let [lower, upper] = self.second_difference(axis, at[axis]);
+            [u.shifted(axis, -1), u, u.shifted(axis, 1), lower, upper, behind, p, per_gap]
+        });
+        vectorized!(simd => self.update(simd, out, &self.unknowns(at), operands, #[inline(always)] |_, axes| {
+            let ([.., low, high, per_gap], mut sum) = (axes[0], f64x8::splat(simd, 0.0));
+            for [below, here, above, lower, upper, ..] in axes {
+                sum += lower * (below - here) + upper * (above - here);
+            }
+            sum * factors[0] + (high - low) * per_gap * factors[1]
+        }));
+    }
+
     /// `out` += `factor` ∇p.
     pub fn add_gradient(&self, factor: f64, p: &[f64], out: &mut [Values; D]) {
         for (axis, out) in out.iter_mut().enumerate() {

@@ -12,7 +12,7 @@ use fearless_simd::{Simd, f64x8};
 use super::Grid;
 use super::axis::{GHOSTS, GridAxis, Staggering};
 use super::samples::Samples;
-use crate::parallel::{LANES, resident_zeros};
+use crate::parallel::{self, LANES, resident_zeros};
 use crate::vector::{Point, Vector};
 
 pub type Values = Vec<f64>;
@@ -85,6 +85,11 @@ impl<const D: usize> Mesh<D> {
         self.axes[0].padded() * self.strides[0]
     }
 
+    /// Among how many threads a pass over a field is worth sharing.
+    pub fn parts(&self) -> usize {
+        parallel::parts(self.size(), 16_384)
+    }
+
     pub fn zeros(&self) -> Values {
         resident_zeros(self.size() + LANES)
     }
@@ -146,6 +151,11 @@ impl<const D: usize> Mesh<D> {
     /// The values of a field within a region.
     pub fn within<'a>(&'a self, region: &Region<D>, field: &'a [f64]) -> impl Iterator<Item = f64> + use<'a, D> {
         self.rows(region).flat_map(|(_, row)| field[row].iter().copied())
+    }
+
+    /// The sum of the values of a field within a region.
+    pub fn sum(&self, region: &Region<D>, field: &[f64]) -> f64 {
+        self.rows(region).map(|(_, row)| ndarray::aview1(&field[row]).sum()).sum()
     }
 
     /// The integral of `integrand(value)` over a region of a field.

@@ -28,7 +28,7 @@ impl Simulation {
         Summary {
             time: self.clock.time,
             steps: self.clock.steps,
-            seconds_per_step: (self.effort.1 > 0).then(|| self.effort.0.as_secs_f64() / f64::from(self.effort.1)),
+            seconds_per_step: self.seconds_per_step(),
             dye_total: self.dye.as_ref().map(Dye::total),
             dye_min: dye.iter().copied().reduce(f64::min),
             dye_max: dye.iter().copied().reduce(f64::max),
@@ -36,6 +36,11 @@ impl Simulation {
             warnings: self.warnings().map(str::to_owned).collect(),
             ..self.engine.summary(&self.config.setup)
         }
+    }
+
+    /// The mean wall time of its steps, once it has taken one.
+    pub(crate) fn seconds_per_step(&self) -> Option<f64> {
+        (self.effort.1 > 0).then(|| self.effort.0.as_secs_f64() / f64::from(self.effort.1))
     }
 
     fn probes(&self) -> Vec<ProbeSummary> {

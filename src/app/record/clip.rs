@@ -123,7 +123,7 @@ impl Clip {
             let progress = if count > 1 { index as f64 / (count - 1) as f64 } else { 1.0 };
             session.aim(progress * end);
             session.sample();
-            while session.work() {
+            while session.work() > 0 {
                 if shots.is_closed.load(Ordering::Relaxed) {
                     return Ok(());
                 }

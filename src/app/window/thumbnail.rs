@@ -82,7 +82,7 @@ fn picture(scene: &Scene, mut patience: Duration, sight: &mut Sight) -> Option<(
     while !is_final && !patience.is_zero() {
         sight.wait()?;
         let started = Instant::now();
-        is_final = !session.work();
+        is_final = session.work() == 0;
         patience = patience.saturating_sub(started.elapsed());
     }
     let request = stage::request(session.view(), &scene.config.setup.domain, Rect::from_min_size(Pos2::ZERO, SIZE));

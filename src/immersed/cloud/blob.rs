@@ -2,7 +2,10 @@
 
 use std::f64::consts::PI;
 
-use crate::vector::{Point, Vector, dot};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
+
+use crate::vector::{Point, dot};
 
 /// The coefficients of (1 − s)⁴.
 const BINOMIAL: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
@@ -32,27 +35,34 @@ impl<const D: usize> Blob<D> {
         }
     }
 
-    /// δ at the squared distance `square`.
+    /// δ at the squared distances `square`.
     #[inline(always)]
-    pub fn density(&self, square: f64) -> f64 {
-        let rest = (1.0 - square * self.per_square).max(0.0);
-        self.peak * (rest * rest) * (rest * rest)
+    pub fn density<S: Simd>(&self, square: f64x8<S>) -> f64x8<S> {
+        let rest = square.mul_add(-self.per_square, 1.0).max(0.0);
+        (rest * rest) * (rest * rest) * self.peak
     }
 
-    /// A and B at the squared distance `square`. It does not branch, so that a row of them vectorises.
+    /// A and B at the squared distances `square`.
     #[inline(always)]
-    pub fn factors(&self, square: f64) -> [f64; 2] {
-        let (s, [a, b]) = (square * self.per_square, [&self.along[..], &self.radial[..]]);
-        let inside =
-            [a[0] + s * (a[1] + s * (a[2] + s * (a[3] + s * a[4]))), b[0] + s * (b[1] + s * (b[2] + s * b[3]))];
-        let per_square = 1.0 / square;
-        let far = per_square * if D == 3 { per_square.sqrt() } else { 1.0 } * (1.0 / Self::SPHERE);
-        [if s < 1.0 { inside[0] } else { -far }, if s < 1.0 { inside[1] } else { D as f64 * far * per_square }]
+    pub fn factors<S: Simd>(&self, simd: S, square: f64x8<S>) -> [f64x8<S>; 2] {
+        let (s, a, b) = (square * self.per_square, &self.along, &self.radial);
+        let along = s.mul_add(a[4], a[3]).mul_add(s, a[2]).mul_add(s, a[1]).mul_add(s, a[0]);
+        let radial = s.mul_add(b[3], b[2]).mul_add(s, b[1]).mul_add(s, b[0]);
+        let per_square = f64x8::splat(simd, 1.0) / square;
+        let far = if D == 3 { per_square * per_square.sqrt() } else { per_square } * (1.0 / Self::SPHERE);
+        let is_inside = s.simd_lt(1.0);
+        [is_inside.select(along, -far), is_inside.select(radial, far * per_square * D as f64)]
     }
 
     /// K f at `offset` from the particle.
     pub fn project(&self, offset: Point<D>, force: Point<D>) -> Point<D> {
-        let [along, radial] = self.factors(dot(offset, offset));
-        Vector::from_fn(|axis| along * force[axis] + radial * offset[axis] * dot(offset, force))
+        let square = dot(offset, offset);
+        let (s, power) = (square * self.per_square, if D == 3 { square * square.sqrt() } else { square });
+        let polynomial =
+            |coefficients: &[f64]| coefficients.iter().rfold(0.0, |sum, coefficient| sum * s + coefficient);
+        let far = 1.0 / (Self::SPHERE * power);
+        let [along, radial] =
+            if s < 1.0 { [polynomial(&self.along), polynomial(&self.radial)] } else { [-far, D as f64 * far / square] };
+        along * force + radial * dot(offset, force) * offset
     }
 }

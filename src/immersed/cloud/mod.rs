@@ -6,6 +6,7 @@
 pub mod blob;
 pub mod keys;
 mod padded;
+mod patch;
 mod picture;
 pub mod projected_force;
 
@@ -39,8 +40,9 @@ pub struct Clouds<const D: usize> {
     pub spreading: Spreading,
     pub gravity: Vector<D>,
     projector: Projector,
-    /// During a step: the projected force at its start, over the density.
+    /// During a step: the projected force at its start and at its end, over the density.
     force: [Values; D],
+    later_force: [Values; D],
 }
 
 impl<const D: usize> Immersed for Cloud<D> {
@@ -117,8 +119,8 @@ fn point_forces<const D: usize>(clouds: &[Cloud<D>], density: f64) -> Vec<PointF
 
 impl<const D: usize> Clouds<D> {
     pub fn new(spreading: Spreading) -> Self {
-        let force = from_fn(|_| Values::new());
-        Self { bodies: Vec::new(), spreading, gravity: Vector::ZERO, projector: Projector::default(), force }
+        let ([force, later_force], projector) = (from_fn(|_| from_fn(|_| Values::new())), Projector::default());
+        Self { bodies: Vec::new(), spreading, gravity: Vector::ZERO, projector, force, later_force }
     }
 
     /// Stops the particles that have run into a solid.
@@ -133,7 +135,10 @@ impl<const D: usize> Clouds<D> {
     /// Gives the fluid the projected force at the start of the step, for eq. 18. The sign of f is that of eq. 4.
     pub fn begin_step(&mut self, fluid: &mut Fluid<D>, step: &Step) {
         self.bodies.iter_mut().for_each(|cloud| cloud.slips = cloud.slips_in(&fluid.mesh, &fluid.velocity));
-        self.force = self.projector.project(fluid, self.spreading, &point_forces(&self.bodies, step.density));
+        if self.force[0].is_empty() {
+            (self.force, self.later_force) = (fluid.mesh.vector_zeros(), fluid.mesh.vector_zeros());
+        }
+        self.projector.project_into(fluid, self.spreading, &point_forces(&self.bodies, step.density), &mut self.force);
         fluid.mesh.add_vector(&mut fluid.force, 1.0, &self.force);
     }
 
@@ -147,8 +152,9 @@ impl<const D: usize> Clouds<D> {
             Cloud { slips: predicted.slips_in(&fluid.mesh, &fluid.next), ..predicted }
         };
         let predicted: Vec<_> = self.bodies.iter().map(predict).collect();
-        let later = self.projector.project(fluid, self.spreading, &point_forces(&predicted, step.density));
-        for (axis, later) in later.iter().enumerate() {
+        let forces = point_forces(&predicted, step.density);
+        self.projector.project_into(fluid, self.spreading, &forces, &mut self.later_force);
+        for (axis, later) in self.later_force.iter().enumerate() {
             let (faces, change) = (fluid.mesh.faces(axis), [(0.5, &later[..]), (-0.5, &self.force[axis])]);
             fluid.mesh.add(&faces, &mut fluid.force[axis], change);
             fluid.mesh.add(&faces, &mut fluid.next[axis], change.map(|(weight, force)| (step.dt * weight, force)));

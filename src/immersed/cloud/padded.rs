@@ -2,8 +2,11 @@
 
 use std::array::from_fn;
 
+use ndarray::{ArrayViewMut2, aview1, s};
+
 use crate::grid::axis::GHOSTS;
-use crate::grid::mesh::{Mesh, Values};
+use crate::grid::mesh::Mesh;
+use crate::parallel::LANES;
 
 pub struct PaddedField<const D: usize> {
     /// The lowest cell, counted from the box's.
@@ -11,56 +14,69 @@ pub struct PaddedField<const D: usize> {
     pub shape: [usize; D],
     /// Along each axis, whether it wraps around. If not, whatever lies beyond it is dropped.
     pub wraps: [bool; D],
+    /// Each row has spare values before and after it, so that a particle can add its whole width at any place in the row.
+    before: usize,
+    pitch: usize,
     pub values: Vec<f64>,
 }
 
 impl<const D: usize> PaddedField<D> {
-    /// Zeros that reach `pad` cells beyond each side that is not periodic.
-    pub fn zeros(mesh: &Mesh<D>, pad: usize) -> Self {
+    /// Zeros that reach `pad` cells beyond each side that is not periodic, for particles that cover `width` cells of a row.
+    /// It takes over the memory of `values`.
+    pub fn zeros(mesh: &Mesh<D>, pad: usize, width: usize, mut values: Vec<f64>) -> Self {
         let wraps = mesh.axes.each_ref().map(|axis| axis.is_periodic);
         let pads = wraps.map(|wraps| if wraps { 0 } else { pad });
         let shape: [usize; D] = from_fn(|axis| mesh.axes[axis].cells + 2 * pads[axis]);
-        Self { first: pads.map(|pad| -(pad as isize)), shape, wraps, values: vec![0.0; shape.iter().product()] }
+        let after = width.next_multiple_of(LANES);
+        let before = if wraps[D - 1] { 0 } else { after };
+        let pitch = before + shape[D - 1] + after;
+        values.clear();
+        values.resize(shape[..D - 1].iter().product::<usize>() * pitch, 0.0);
+        Self { first: pads.map(|pad| -(pad as isize)), shape, wraps, before, pitch, values }
     }
 
-    /// Where the row that holds `cell` begins, if there is one.
+    /// How far into `values` an index along `axis` leads, unless it lies outside. The axes' parts add up.
+    /// Along the last axis the index is where a particle's width starts.
     #[inline(always)]
-    fn row(&self, cell: [isize; D]) -> Option<usize> {
-        (0..D - 1).try_fold(0, |start, axis| {
-            let (index, count) = (cell[axis] - self.first[axis], self.shape[axis] as isize);
-            let index =
-                if (0..count).contains(&index) { index } else { self.wraps[axis].then(|| index.rem_euclid(count))? };
-            Some((start + index as usize) * self.shape[axis + 1])
-        })
+    pub fn place(&self, axis: usize, cell: isize) -> Option<usize> {
+        let (index, count) = (cell.saturating_sub(self.first[axis]), self.shape[axis] as isize);
+        let index = if self.wraps[axis] && !(0..count).contains(&index) { index.rem_euclid(count) } else { index };
+        let (before, stride) = match axis {
+            _ if axis == D - 1 => (self.before as isize, 1),
+            _ if axis == D - 2 => (0, self.pitch),
+            _ => (0, self.shape[1] * self.pitch),
+        };
+        (-before..count).contains(&index).then(|| (index + before) as usize * stride)
     }
 
-    /// Adds `values` along the last axis from `cell` on.
-    #[inline(always)]
-    pub fn add(&mut self, cell: [isize; D], mut values: &[f64]) {
-        let (Some(start), count, wraps) = (self.row(cell), self.shape[D - 1], self.wraps[D - 1]) else { return };
-        let mut column = cell[D - 1] - self.first[D - 1];
-        if wraps {
-            column = column.rem_euclid(count as isize);
-        } else if column < 0 {
-            (values, column) = (&values[values.len().min(column.unsigned_abs())..], 0);
-        }
-        while !values.is_empty()
-            && let Some(row) = self.values[start..start + count].get_mut(column as usize..)
-        {
-            row.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-            (values, column) = (if wraps { &values[values.len().min(row.len())..] } else { &[] }, 0);
+    /// Moves what was added after the end of each periodic row to the cells that it stands for.
+    pub fn fold(&mut self) {
+        let count = self.shape[D - 1];
+        for row in self.values.chunks_mut(self.pitch).filter(|_| self.wraps[D - 1]) {
+            let (row, after) = row.split_at_mut(count);
+            for period in after.chunks(count) {
+                row.iter_mut().zip(period).for_each(|(sum, value)| *sum += value);
+            }
         }
     }
 
-    /// The part that lies in the box, on the low faces of its cells.
-    pub fn on_mesh(&self, mesh: &Mesh<D>) -> Values {
-        let mut field = mesh.zeros();
+    /// Its rows, without their spare values.
+    pub fn rows_mut(&mut self) -> ArrayViewMut2<'_, f64> {
+        let shape = (self.values.len() / self.pitch, self.pitch);
+        let rows = ArrayViewMut2::from_shape(shape, &mut self.values).expect("it holds whole rows");
+        rows.slice_move(s![.., self.before..self.before + self.shape[D - 1]])
+    }
+
+    pub fn total(&self) -> f64 {
+        self.values.chunks(self.pitch).map(|row| aview1(&row[self.before..][..self.shape[D - 1]]).sum()).sum()
+    }
+
+    /// Sets the low faces of the cells of `field` to the part that lies in the box, plus `shift`.
+    pub fn copy_to(&self, mesh: &Mesh<D>, shift: f64, field: &mut [f64]) {
         for (index, row) in mesh.rows(&mesh.cells()) {
-            let start =
-                self.row(index.map(|index| (index - GHOSTS) as isize)).expect("the box lies within the padding");
-            let length = row.len();
-            field[row].copy_from_slice(&self.values[start + self.first[D - 1].unsigned_abs()..][..length]);
+            let start: Option<usize> = (0..D).map(|axis| self.place(axis, (index[axis] - GHOSTS) as isize)).sum();
+            let values = &self.values[start.expect("the box lies within the padding")..];
+            field[row].iter_mut().zip(values).for_each(|(slot, value)| *slot = value + shift);
         }
-        field
     }
 }

@@ -149,8 +149,10 @@ impl<const D: usize> Solids<D> {
         let remainder = step.remainder();
         for (solid, budget) in self.bodies.iter_mut().zip(&self.budgets) {
             for face in &mut solid.cover {
-                let slip = velocity[face.axis][face.offset] - face.rigid(budget.earlier_here);
-                face.flow = next[face.axis][face.offset] - remainder * slip;
+                face.flow = next[face.axis][face.offset];
+                if remainder != 0.0 {
+                    face.flow -= remainder * (velocity[face.axis][face.offset] - face.rigid(budget.earlier_here));
+                }
             }
         }
         let motions =
@@ -159,11 +161,16 @@ impl<const D: usize> Solids<D> {
         contact::resolve(&mut self.contacts, &inertias, &mut velocities);
         for ((solid, budget), velocity) in self.bodies.iter_mut().zip(&mut self.budgets).zip(velocities) {
             solid.state.velocity = velocity;
-            for face in &solid.cover {
-                let change = face.share * (face.rigid(velocity) - face.flow);
-                next[face.axis][face.offset] += change;
-                force[face.axis][face.offset] += change / step.dt;
-                budget.given += face.momentum(change);
+            for (axis, faces) in solid.cover_by_component().enumerate().take(D) {
+                let (next, force, per_time) = (&mut next[axis][..], &mut force[axis][..], 1.0 / step.dt);
+                let (mut along, mut angular) = (0.0, Vector::ZERO);
+                for face in faces {
+                    let change = face.share * (velocity.linear[axis] + dot(velocity.angular, face.lever) - face.flow);
+                    next[face.offset] += change;
+                    force[face.offset] += change * per_time;
+                    (along, angular) = (along + face.volume * change, angular + face.volume * change * face.lever);
+                }
+                budget.given += Pose { linear: along * Vector::along(axis), angular };
             }
         }
     }

@@ -195,6 +195,12 @@ impl Solid {
         true
     }
 
+    /// The faces that it covers, for each of the three components in turn.
+    pub(super) fn cover_by_component(&self) -> impl Iterator<Item = &[CoveredFace]> {
+        let start = |axis: usize| self.cover.partition_point(|face| face.axis < axis);
+        (0..3).map(move |axis| &self.cover[start(axis)..start(axis + 1)])
+    }
+
     /// The volume of the part of it that the grid holds, as the component of the velocity along `axis` sees it.
     pub(super) fn covered_volume(&self, axis: usize) -> f64 {
         self.cover.iter().filter(|face| face.axis == axis).map(|face| face.fraction * face.volume).sum()

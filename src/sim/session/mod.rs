@@ -17,15 +17,17 @@ pub use self::pane::Sample;
 use self::pane::{Pane, ReplayPoint};
 use super::{Simulation, checkpoint, memory};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::scene::config::{Config, Gesture};
 use crate::scene::view::View;
 use crate::scene::{Change, Scene};
+use crate::{files, parallel};
 
 pub const MAX_PANES: usize = 4;
 /// The most memory that the saved states of all panes take together.
 pub const HISTORY_BUDGET: usize = 512 << 20;
 const UNDO_DEPTH: usize = 100;
+/// The seconds that a step must take for each pane to get a thread of its own.
+const WORTH_A_THREAD: f64 = 1e-4;
 
 /// Why an edit is made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,13 +148,23 @@ impl Session {
         self.longest_step().inspect(|step| self.goal = self.time() + step).is_some()
     }
 
-    /// Steps the pane that is furthest behind the goal. Returns false once all have reached it.
-    pub fn work(&mut self) -> bool {
-        let (goal, budget) = (self.goal, self.budget / self.panes.len());
-        let behind = self.panes.iter_mut().filter(|pane| pane.can_step() && !pane.run.has_reached(goal));
-        let Some(pane) = behind.min_by(|a, b| a.run.time().total_cmp(&b.run.time())) else { return false };
-        self.saving_time += pane.step(self.span, budget);
-        true
+    /// Steps the panes that are furthest behind the goal, and gives their number. That is zero once all have reached it.
+    pub fn work(&mut self) -> usize {
+        let (goal, span, budget) = (self.goal, self.span, self.budget / self.panes.len());
+        let behind = self.moving().filter(|run| !run.has_reached(goal));
+        let Some(last) = behind.min_by(|a, b| a.time().total_cmp(&b.time())) else { return 0 };
+        // A pane that is ahead of where the last one's step ends has to wait.
+        let reach = goal.min(last.time() + last.config.setup.step);
+        let is_due = |pane: &&mut Pane| pane.can_step() && !pane.run.has_reached(reach);
+        let mut due: Vec<_> = self.panes.iter_mut().filter(is_due).map(|pane| (pane, Duration::ZERO)).collect();
+        let step = |(pane, saving_time): &mut (&mut Pane, Duration)| *saving_time = pane.step(span, budget);
+        if due.iter().any(|(pane, _)| pane.run.seconds_per_step().is_some_and(|seconds| seconds > WORTH_A_THREAD)) {
+            parallel::each(due.iter_mut(), &step);
+        } else {
+            due.iter_mut().for_each(step);
+        }
+        self.saving_time += due.iter().map(|&(_, saving_time)| saving_time).sum::<Duration>();
+        due.len()
     }
 
     /// Whether the goal is more than a step or two away, as it is after a jump on the timeline.
@@ -164,7 +176,7 @@ impl Session {
     fn synchronise(&mut self) {
         let front = self.moving().map(Simulation::time).fold(self.time(), f64::max);
         self.goal = self.goal.min(front);
-        while self.work() {}
+        while self.work() > 0 {}
     }
 
     /// Adds the present to each pane's series, unless a sample is already near.

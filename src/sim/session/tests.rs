@@ -39,7 +39,7 @@ impl Session {
     }
 
     fn arrive(&mut self) {
-        while self.work() {
+        while self.work() > 0 {
             self.sample();
         }
     }

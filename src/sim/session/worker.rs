@@ -308,8 +308,8 @@ impl Worker {
         }
         let mut steps = 0;
         let is_busy = loop {
-            if session.work() {
-                steps += 1;
+            if let count @ 1.. = session.work() {
+                steps += count as u64;
                 // Otherwise the slice ends only once all panes are at the same time.
                 if started.elapsed() > SLICE && session.is_catching_up() {
                     break true;

@@ -1,0 +1,157 @@
+//! What one particle adds to the cells around it. Lengths are in cells.
+
+use std::array::from_fn;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
+
+use super::blob::Blob;
+use super::padded::PaddedField;
+use crate::parallel::{Aligned, LANES, Lanes, load, load_at, vectorized};
+use crate::vector::{Point, Vector};
+
+/// What each particle adds to the grid, and how far that reaches.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Term {
+    Blob(f64),
+    /// K, over the whole box.
+    Kernel,
+    /// The grid's Laplacian of K. Without a reach, it covers one period around the particle.
+    Laplacian(Option<f64>),
+}
+
+impl Term {
+    fn reach(self) -> f64 {
+        match self {
+            Self::Blob(reach) | Self::Laplacian(Some(reach)) => reach,
+            Self::Kernel | Self::Laplacian(None) => f64::INFINITY,
+        }
+    }
+
+    /// The most cells that it covers along each axis of a box that has `cells`.
+    pub fn counts<const D: usize>(self, cells: [usize; D]) -> [usize; D] {
+        if self.reach().is_finite() { [(2.0 * self.reach()) as usize + 1; D] } else { cells }
+    }
+}
+
+/// A box of cells around a particle, for one component of its force. It is a stack of slabs along the first axis.
+pub struct Patch<const D: usize> {
+    blob: Blob<D>,
+    term: Term,
+    component: usize,
+    /// The cells on each side that only the Laplacian reads, and the counts along each axis with those.
+    rim: usize,
+    counts: [usize; D],
+    /// For each value in a slab, its index along the middle axis, which is zero in 2D, and along the last.
+    indices: Vec<[Lanes; 2]>,
+    /// The blob or K.
+    values: Aligned<f64>,
+}
+
+impl<const D: usize> Patch<D> {
+    pub fn new(blob: Blob<D>, term: Term, component: usize, cells: [usize; D]) -> Self {
+        let rim = usize::from(matches!(term, Term::Laplacian(_)));
+        let counts = term.counts(cells).map(|count| count + 2 * rim);
+        let (groups, width) = (counts[1..].iter().product::<usize>().div_ceil(LANES), counts[D - 1]);
+        let indices = |first: usize| {
+            [from_fn(|lane| ((first + lane) / width) as f64), from_fn(|lane| ((first + lane) % width) as f64)]
+        };
+        let indices = (0..groups).map(|group| indices(group * LANES)).collect();
+        Self { blob, term, component, rim, counts, indices, values: Aligned::zeros((counts[0] * groups + 2) * LANES) }
+    }
+
+    /// Adds the term of a particle. Its position is in cells from the first face of the component.
+    pub fn add_to(&mut self, field: &mut PaddedField<D>, at: Point<D>, force: Vector<D>) {
+        vectorized!(simd => {
+            let (mut first, mut corner) = ([0; D], Vector::ZERO);
+            for axis in 0..D {
+                let cells = field.shape[axis] as f64;
+                let at = if field.wraps[axis] { at[axis] - cells * (at[axis] / cells).floor() } else { at[axis] };
+                let lowest = match self.term {
+                    Term::Kernel => field.first[axis] as f64,
+                    Term::Laplacian(None) => (at - cells / 2.0).ceil(),
+                    _ => (at - self.term.reach()).ceil(),
+                };
+                (first[axis], corner[axis]) = (lowest as isize, lowest - self.rim as f64 - at);
+            }
+            self.evaluate(simd, corner, force);
+            self.add_rows(simd, corner, first, field);
+        });
+    }
+
+    /// Fills in the rows of `values` that are in reach, or beside those. `corner` is the first cell's offset from the particle.
+    #[inline(always)]
+    fn evaluate<S: Simd>(&mut self, simd: S, corner: Vector<D>, force: Vector<D>) {
+        let (reach, rim, groups) = (self.term.reach(), self.rim as f64, self.indices.len());
+        let (blob, component, is_blob) = (self.blob, self.component, matches!(self.term, Term::Blob(_)));
+        for (slab, values) in self.values.as_chunks_mut::<LANES>().0.chunks_mut(groups).take(self.counts[0]).enumerate()
+        {
+            let x = corner[0] + slab as f64;
+            // The margin of a thousandth keeps round-off from leaving out a row that is read.
+            let chord = (reach + 1e-3).powi(2) - (x.abs() - rim).max(0.0).powi(2);
+            if chord < 0.0 {
+                continue;
+            }
+            let mut needed = 0..groups;
+            if D == 3 {
+                let (half, rows) = (chord.sqrt() + rim, self.counts[1] as f64);
+                let (low, high) = ((-half - corner[1]).ceil().max(0.0), ((half - corner[1]).floor() + 1.0).min(rows));
+                let width = self.counts[D - 1];
+                needed = low.min(high) as usize * width / LANES..(high as usize * width).div_ceil(LANES);
+            }
+            for (value, [row, column]) in values[needed.clone()].iter_mut().zip(&self.indices[needed]) {
+                let mut offset = [f64x8::splat(simd, x); D];
+                offset[1] = load(simd, row) + corner[1];
+                offset[D - 1] = load(simd, column) + corner[D - 1];
+                let (mut square, mut along, mut own) = (offset[0] * x, offset[0] * force[0], offset[0]);
+                for axis in 1..D {
+                    (square, along) =
+                        (offset[axis].mul_add(offset[axis], square), offset[axis].mul_add(force[axis], along));
+                    own = if axis == component { offset[axis] } else { own };
+                }
+                if is_blob {
+                    (blob.density(square) * force[component]).store_array(value);
+                } else {
+                    let [a, b] = blob.factors(simd, square);
+                    a.mul_add(force[component], b * (own * along)).store_array(value);
+                }
+            }
+        }
+    }
+
+    /// Adds the values within reach, or their Laplacian, to `field`. `first` is the first cell within the rim.
+    #[inline(always)]
+    fn add_rows<S: Simd>(&self, simd: S, corner: Vector<D>, first: [isize; D], field: &mut PaddedField<D>) {
+        let Some(column) = field.place(D - 1, first[D - 1]) else { return };
+        let (reach, rim, values) = (self.term.reach(), self.rim, &*self.values);
+        let steps = [1, self.indices.len() * LANES, self.counts[D - 1]];
+        let (start, inner) = (corner[D - 1] + rim as f64, |axis: usize| self.counts[axis] - 2 * rim);
+        let width = ((reach - start).floor() + 1.0).min(inner(D - 1) as f64);
+        let lanes = load(simd, &from_fn(|lane| lane as f64));
+        for i in 0..inner(0) {
+            let Some(slab) = field.place(0, first[0].saturating_add(i as isize)) else { continue };
+            let x = corner[0] + (i + rim) as f64;
+            for j in 0..if D == 3 { inner(1) } else { 1 } {
+                let y = if D == 3 { corner[1] + (j + rim) as f64 } else { 0.0 };
+                let chord = reach * reach - (x * x + y * y);
+                let row = if D == 3 { field.place(1, first[1].saturating_add(j as isize)) } else { Some(0) };
+                let (Some(row), true) = (row, chord > 0.0) else { continue };
+                let here = (i + rim) * steps[1] + if D == 3 { (j + rim) * steps[2] } else { 0 } + rim;
+                let sums =
+                    &mut field.values[slab + row + column..].as_chunks_mut().0[..(width as usize).div_ceil(LANES)];
+                for (group, sum) in sums.iter_mut().enumerate() {
+                    let (here, index) = (here + group * LANES, lanes + (group * LANES) as f64);
+                    let mut value = load_at(simd, values, here);
+                    if rim > 0 {
+                        value *= -2.0 * D as f64;
+                        for step in &steps[..D] {
+                            value += load_at(simd, values, here - step) + load_at(simd, values, here + step);
+                        }
+                    }
+                    let (z, old) = (index + start, load(simd, sum));
+                    ((z * z).simd_le(chord) & index.simd_lt(width)).select(old + value, old).store_array(sum);
+                }
+            }
+        }
+    }
+}
