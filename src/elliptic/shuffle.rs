@@ -141,19 +141,12 @@ pub fn combine<S: Simd>(simd: S, [first, second]: [&[Complex]; 2], packed: &mut 
 /// Transposes four groups of four numbers.
 #[inline(always)]
 pub fn transposed<S: Simd>(rows: [f64x8<S>; QUAD]) -> [f64x8<S>; QUAD] {
-    let (low, high) = (zip(rows[0], rows[2]), zip(rows[1], rows[3]));
-    let (front, back) = (zip(low[0], high[0]), zip(low[1], high[1]));
-    [front[0], front[1], back[0], back[1]]
-}
-
-/// The numbers of two groups in turn.
-#[inline(always)]
-fn zip<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> [f64x8<S>; 2] {
-    let (simd, a, b) = (a.token(), a.to_array(), b.to_array());
-    [
-        f64x8::load_array(simd, [a[0], a[1], b[0], b[1], a[2], a[3], b[2], b[3]]),
-        f64x8::load_array(simd, [a[4], a[5], b[4], b[5], a[6], a[7], b[6], b[7]]),
-    ]
+    // Each shuffle moves one bit of a number's index between its lane and its group.
+    let ((a, b), (c, d)) = (rows[0].deinterleave(rows[1]), rows[2].deinterleave(rows[3]));
+    let (real, imaginary) = (a.deinterleave(c), b.deinterleave(d));
+    let (real, imaginary) = (real.0.deinterleave(real.1), imaginary.0.deinterleave(imaginary.1));
+    let (front, back) = (real.0.interleave(imaginary.0), real.1.interleave(imaginary.1));
+    [front.0, front.1, back.0, back.1]
 }
 
 /// `to[j * to_pitch + i] = from[i * from_pitch + j]`, for i below `rows` and j below `columns`.
@@ -166,13 +159,18 @@ pub fn transpose<S: Simd>(
 ) {
     let (whole_rows, whole_columns) = (rows / QUAD * QUAD, columns / QUAD * QUAD);
     for i in (0..whole_rows).step_by(QUAD) {
-        for j in (0..whole_columns).step_by(QUAD) {
+        let mut sources: [&[Lanes]; QUAD] = [&[]; QUAD];
+        for (row, source) in sources.iter_mut().enumerate() {
+            *source = &groups(&from[(i + row) * from_pitch..])[..columns / QUAD];
+        }
+        for group in 0..columns / QUAD {
             let mut block = [f64x8::splat(simd, 0.0); QUAD];
-            for (row, quad) in block.iter_mut().enumerate() {
-                *quad = load_quad(simd, from, (i + row) * from_pitch + j);
+            for (quad, source) in block.iter_mut().zip(sources) {
+                *quad = load(simd, &source[group]);
             }
+            let to = &mut to[group * QUAD * to_pitch + i..][..(QUAD - 1) * to_pitch + QUAD];
             for (column, quad) in transposed(block).into_iter().enumerate() {
-                store_quad(quad, to, (j + column) * to_pitch + i);
+                store_quad(quad, to, column * to_pitch);
             }
         }
     }

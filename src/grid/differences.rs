@@ -33,7 +33,7 @@ impl<const D: usize> Mesh<D> {
         match flux {
             Flux::Centred => {
                 let operands = operands.map(|[_, b, c, d, _, u, v, w, x, metric]| [b, c, d, u, v, w, x, metric]);
-                vectorized!(simd => self.update(simd, out, &region, operands, #[inline(always)] |_, axes| {
+                vectorized!(simd => self.update(simd, out, &region, (operands, 1), #[inline(always)] |_, axes| {
                     let mut sum = f64x8::splat(simd, 0.0);
                     for [b, c, d, low, low_back, high, high_back, per_extent] in axes {
                         sum += ((high + high_back) * (c + d) - (low + low_back) * (b + c)) * per_extent;
@@ -41,16 +41,18 @@ impl<const D: usize> Mesh<D> {
                     sum * 0.25
                 }))
             }
-            Flux::Upwind => vectorized!(simd => self.update(simd, out, &region, operands, #[inline(always)] |_, axes| {
-                let mut sum = f64x8::splat(simd, 0.0);
-                for [a, b, c, d, e, low, low_back, high, high_back, per_extent] in axes {
-                    let (low, high, middle) = (low + low_back, high + high_back, (d - b) * 0.25);
-                    let outgoing = high.max(0.0) * (c + middle) + high.min(0.0) * (d - (e - c) * 0.25);
-                    let incoming = low.max(0.0) * (b + (c - a) * 0.25) + low.min(0.0) * (c - middle);
-                    sum += (outgoing - incoming) * per_extent;
-                }
-                sum * 0.5
-            })),
+            Flux::Upwind => {
+                vectorized!(simd => self.update(simd, out, &region, (operands, 1), #[inline(always)] |_, axes| {
+                    let mut sum = f64x8::splat(simd, 0.0);
+                    for [a, b, c, d, e, low, low_back, high, high_back, per_extent] in axes {
+                        let (low, high, middle) = (low + low_back, high + high_back, (d - b) * 0.25);
+                        let outgoing = high.max(0.0) * (c + middle) + high.min(0.0) * (d - (e - c) * 0.25);
+                        let incoming = low.max(0.0) * (b + (c - a) * 0.25) + low.min(0.0) * (c - middle);
+                        sum += (outgoing - incoming) * per_extent;
+                    }
+                    sum * 0.5
+                }))
+            }
         }
     }
 
@@ -60,7 +62,7 @@ impl<const D: usize> Mesh<D> {
             let ([lower, upper], here) = (self.second_difference(axis, at[axis]), self.operand(field));
             [here.shifted(axis, -1), here, here.shifted(axis, 1), lower, upper]
         });
-        vectorized!(simd => self.update(simd, out, &self.unknowns(at), operands, #[inline(always)] |_, axes| {
+        vectorized!(simd => self.update(simd, out, &self.unknowns(at), (operands, 2), #[inline(always)] |_, axes| {
             let mut sum = f64x8::splat(simd, 0.0);
             for [below, here, above, lower, upper] in axes {
                 sum += lower * (below - here) + upper * (above - here);
@@ -75,11 +77,11 @@ impl<const D: usize> Mesh<D> {
         let (behind, per_gap) = (p.shifted(component, -1), self.per_extent(component, Staggering::Face));
         let operands: [_; D] = from_fn(|axis| {
             let [lower, upper] = self.second_difference(axis, at[axis]);
-            [u.shifted(axis, -1), u, u.shifted(axis, 1), lower, upper, behind, p, per_gap]
+            [u.shifted(axis, -1), u, u.shifted(axis, 1), behind, p, lower, upper, per_gap]
         });
-        vectorized!(simd => self.update(simd, out, &self.unknowns(at), operands, #[inline(always)] |_, axes| {
-            let ([.., low, high, per_gap], mut sum) = (axes[0], f64x8::splat(simd, 0.0));
-            for [below, here, above, lower, upper, ..] in axes {
+        vectorized!(simd => self.update(simd, out, &self.unknowns(at), (operands, 3), #[inline(always)] |_, axes| {
+            let ([.., low, high, _, _, per_gap], mut sum) = (axes[0], f64x8::splat(simd, 0.0));
+            for [below, here, above, .., lower, upper, _] in axes {
                 sum += lower * (below - here) + upper * (above - here);
             }
             sum * factors[0] + (high - low) * per_gap * factors[1]
@@ -91,7 +93,7 @@ impl<const D: usize> Mesh<D> {
         for (axis, out) in out.iter_mut().enumerate() {
             let operands =
                 [[self.operand(p).shifted(axis, -1), self.operand(p), self.per_extent(axis, Staggering::Face)]];
-            vectorized!(simd => self.update(simd, out, &self.faces(axis), operands, #[inline(always)] |old, [[low, high, per_gap]]| {
+            vectorized!(simd => self.update(simd, out, &self.faces(axis), (operands, 1), #[inline(always)] |old, [[low, high, per_gap]]| {
                 old + (high - low) * per_gap * factor
             }));
         }
@@ -103,7 +105,7 @@ impl<const D: usize> Mesh<D> {
             let low = self.operand(&velocity[axis]);
             [low, low.shifted(axis, 1), self.per_extent(axis, Staggering::Centre)]
         });
-        vectorized!(simd => self.update(simd, out, &self.cells(), operands, #[inline(always)] |_, axes| {
+        vectorized!(simd => self.update(simd, out, &self.cells(), (operands, 1), #[inline(always)] |_, axes| {
             let mut sum = f64x8::splat(simd, 0.0);
             for [low, high, per_width] in axes {
                 sum += (high - low) * per_width;
@@ -120,7 +122,7 @@ impl<const D: usize> Mesh<D> {
             let high = self.operand(&velocity[part]);
             [high.shifted(axis, -1), high, self.per_extent(axis, Staggering::Face)]
         });
-        vectorized!(simd => self.update(simd, out, &region, operands, #[inline(always)] |_, [[a, b, per_i], [c, d, per_j]]| {
+        vectorized!(simd => self.update(simd, out, &region, (operands, 1), #[inline(always)] |_, [[a, b, per_i], [c, d, per_j]]| {
             (b - a) * per_i - (d - c) * per_j
         }));
     }
@@ -130,7 +132,7 @@ impl<const D: usize> Mesh<D> {
         let ([i, j], low) = (curl_planes::<D>()[component], self.operand(potential));
         for (part, axis, factor) in [(i, j, factor), (j, i, -factor)] {
             let operands = [[low, low.shifted(axis, 1), self.per_extent(axis, Staggering::Centre)]];
-            vectorized!(simd => self.update(simd, &mut out[part], &self.faces(part), operands, #[inline(always)] |old, [[low, high, per_width]]| {
+            vectorized!(simd => self.update(simd, &mut out[part], &self.faces(part), (operands, 1), #[inline(always)] |old, [[low, high, per_width]]| {
                 old + (high - low) * per_width * factor
             }));
         }
@@ -155,7 +157,7 @@ impl<const D: usize> Mesh<D> {
         terms: [(f64, &[f64]); N],
     ) {
         let operands = [terms.map(|(_, field)| self.operand(field))];
-        vectorized!(simd => self.update(simd, out, region, operands, #[inline(always)] |old, [values]| {
+        vectorized!(simd => self.update(simd, out, region, (operands, 0), #[inline(always)] |old, [values]| {
             let mut sum = if factor == 0.0 { f64x8::splat(simd, 0.0) } else { old * factor };
             for term in 0..N {
                 sum += values[term] * terms[term].0;

@@ -12,7 +12,7 @@ use fearless_simd::{Simd, f64x8};
 use super::Grid;
 use super::axis::{GHOSTS, GridAxis, Staggering};
 use super::samples::Samples;
-use crate::parallel::{self, LANES, resident_zeros};
+use crate::parallel::{self, LANES, load_at, resident_zeros};
 use crate::vector::{Point, Vector};
 
 pub type Values = Vec<f64>;
@@ -239,41 +239,54 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Sets each value in a region of `field` to `formula(old value, operands)`, a group of lanes at a time.
+    /// In each array of operands the last `metrics` are metrics, and those before them are fields.
     #[inline(always)]
     pub fn update<S: Simd, const M: usize, const N: usize>(
         &self,
         simd: S,
         field: &mut [f64],
         region: &Region<D>,
-        operands: [[Operand<D>; N]; M],
+        (operands, metrics): ([[Operand<D>; N]; M], usize),
         formula: impl Fn(f64x8<S>, [[f64x8<S>; N]; M]) -> f64x8<S>,
     ) {
+        if region.iter().any(Range::is_empty) {
+            return;
+        }
         let (length, zero) = (region[D - 1].len(), f64x8::splat(simd, 0.0));
         let (groups, middle) = (length.div_ceil(LANES), if D == 3 { region[1].clone() } else { 0..1 });
         // The last group may reach past the row. Those lanes keep their old values.
         let used: [f64; LANES] = from_fn(|lane| f64::from((groups - 1) * LANES + lane < length));
         let is_used = f64x8::load_array_ref(simd, &used).simd_gt(zero);
+        let start = |i: usize, j: usize, strides: &[usize; D]| i * strides[0] + j * strides[1] + region[D - 1].start;
+        // All fields are cut to one length, so that one check of an index serves for all of them.
+        let first = start(region[0].start, middle.start, &self.strides);
+        let span = start(region[0].end - 1, middle.end - 1, &self.strides) - first + groups * LANES;
+        let (field, mut inputs) = (&mut field[first..][..span], [[&[][..]; N]; M]);
+        for m in 0..M {
+            for n in 0..N - metrics {
+                inputs[m][n] = &operands[m][n].values[first.wrapping_add_signed(operands[m][n].shift)..][..span];
+            }
+        }
         for i in region[0].clone() {
             for j in middle.clone() {
-                let start = |strides: &[usize; D]| i * strides[0] + j * strides[1] + region[D - 1].start;
-                let mut rows: [[&[[f64; LANES]]; N]; M] = [[&[]; N]; M];
                 for m in 0..M {
-                    for n in 0..N {
-                        let Operand { values, strides, shift } = &operands[m][n];
-                        rows[m][n] = &values[start(strides).wrapping_add_signed(*shift)..].as_chunks().0[..groups];
+                    for n in N - metrics..N {
+                        inputs[m][n] = &operands[m][n].values[start(i, j, &operands[m][n].strides)..][..groups * LANES];
                     }
                 }
-                let out = &mut field[start(&self.strides)..].as_chunks_mut::<LANES>().0[..groups];
-                for (group, out) in out.iter_mut().enumerate() {
-                    let mut lanes = [[zero; N]; M];
+                let row = start(i, j, &self.strides) - first;
+                for group in 0..groups {
+                    let (here, mut lanes) = (row + group * LANES, [[zero; N]; M]);
+                    let old = load_at(simd, field, here);
                     for m in 0..M {
                         for n in 0..N {
-                            lanes[m][n] = f64x8::load_array_ref(simd, &rows[m][n][group]);
+                            lanes[m][n] =
+                                load_at(simd, inputs[m][n], if n < N - metrics { here } else { group * LANES });
                         }
                     }
-                    let old = f64x8::load_array_ref(simd, out);
                     let new = formula(old, lanes);
-                    (if group + 1 == groups { is_used.select(new, old) } else { new }).store_array(out);
+                    (if group + 1 == groups { is_used.select(new, old) } else { new })
+                        .store_slice(&mut field[here..here + LANES]);
                 }
             }
         }

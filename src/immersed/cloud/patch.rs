@@ -46,6 +46,16 @@ pub struct Patch<const D: usize> {
     indices: Vec<[Lanes; 2]>,
     /// The blob or K.
     values: Aligned<f64>,
+    /// The slabs that the present particle adds to, and the rows of each. In 2D a slab is one row.
+    layers: [Vec<Layer>; 2],
+}
+
+/// An index along one axis: how far it leads into the field and into the patch, and its squared offset from the particle.
+#[derive(Clone, Copy, Default)]
+struct Layer {
+    in_field: usize,
+    in_patch: usize,
+    square: f64,
 }
 
 impl<const D: usize> Patch<D> {
@@ -57,7 +67,8 @@ impl<const D: usize> Patch<D> {
             [from_fn(|lane| ((first + lane) / width) as f64), from_fn(|lane| ((first + lane) % width) as f64)]
         };
         let indices = (0..groups).map(|group| indices(group * LANES)).collect();
-        Self { blob, term, component, rim, counts, indices, values: Aligned::zeros((counts[0] * groups + 2) * LANES) }
+        let (values, layers) = (Aligned::zeros((counts[0] * groups + 2) * LANES), from_fn(|_| vec![Layer::default()]));
+        Self { blob, term, component, rim, counts, indices, values, layers }
     }
 
     /// Adds the term of a particle. Its position is in cells from the first face of the component.
@@ -74,8 +85,10 @@ impl<const D: usize> Patch<D> {
                 };
                 (first[axis], corner[axis]) = (lowest as isize, lowest - self.rim as f64 - at);
             }
+            let Some(column) = field.place(D - 1, first[D - 1]) else { return };
             self.evaluate(simd, corner, force);
-            self.add_rows(simd, corner, first, field);
+            self.find_layers(corner, first, field);
+            self.add_rows(simd, corner, column, &mut field.values);
         });
     }
 
@@ -119,37 +132,54 @@ impl<const D: usize> Patch<D> {
         }
     }
 
-    /// Adds the values within reach, or their Laplacian, to `field`. `first` is the first cell within the rim.
+    /// Lists the slabs, and in 3D the rows, that are within reach and within `field`. `first` is the first cell within the rim.
     #[inline(always)]
-    fn add_rows<S: Simd>(&self, simd: S, corner: Vector<D>, first: [isize; D], field: &mut PaddedField<D>) {
-        let Some(column) = field.place(D - 1, first[D - 1]) else { return };
-        let (reach, rim, values) = (self.term.reach(), self.rim, &*self.values);
-        let steps = [1, self.indices.len() * LANES, self.counts[D - 1]];
-        let (start, inner) = (corner[D - 1] + rim as f64, |axis: usize| self.counts[axis] - 2 * rim);
-        let width = ((reach - start).floor() + 1.0).min(inner(D - 1) as f64);
-        let lanes = load(simd, &from_fn(|lane| lane as f64));
-        for i in 0..inner(0) {
-            let Some(slab) = field.place(0, first[0].saturating_add(i as isize)) else { continue };
-            let x = corner[0] + (i + rim) as f64;
-            for j in 0..if D == 3 { inner(1) } else { 1 } {
-                let y = if D == 3 { corner[1] + (j + rim) as f64 } else { 0.0 };
-                let chord = reach * reach - (x * x + y * y);
-                let row = if D == 3 { field.place(1, first[1].saturating_add(j as isize)) } else { Some(0) };
-                let (Some(row), true) = (row, chord > 0.0) else { continue };
-                let here = (i + rim) * steps[1] + if D == 3 { (j + rim) * steps[2] } else { 0 } + rim;
-                let sums =
-                    &mut field.values[slab + row + column..].as_chunks_mut().0[..(width as usize).div_ceil(LANES)];
-                for (group, sum) in sums.iter_mut().enumerate() {
-                    let (here, index) = (here + group * LANES, lanes + (group * LANES) as f64);
+    fn find_layers(&mut self, corner: Vector<D>, first: [isize; D], field: &PaddedField<D>) {
+        let (reach, steps) = (self.term.reach(), self.steps());
+        for (axis, layers) in self.layers.iter_mut().enumerate().take(D - 1) {
+            layers.clear();
+            for index in self.rim..self.counts[axis] - self.rim {
+                let square = (corner[axis] + index as f64).powi(2);
+                let place = field.place(axis, first[axis].saturating_add((index - self.rim) as isize));
+                if let Some(in_field) = place.filter(|_| square < reach * reach) {
+                    layers.push(Layer { in_field, in_patch: index * steps[axis], square });
+                }
+            }
+        }
+    }
+
+    /// The distance in `values` from one cell to the next along each axis.
+    #[inline(always)]
+    fn steps(&self) -> [usize; D] {
+        let mut steps = [self.counts[D - 1]; D];
+        (steps[0], steps[D - 1]) = (self.indices.len() * LANES, 1);
+        steps
+    }
+
+    /// Adds the values within reach, or their Laplacian, to `sums`, in which the patch's rows start at `column`.
+    #[inline(always)]
+    fn add_rows<S: Simd>(&self, simd: S, corner: Vector<D>, column: usize, sums: &mut [f64]) {
+        let (reach, rim, steps, values) = (self.term.reach(), self.rim, self.steps(), &*self.values);
+        let start = corner[D - 1] + rim as f64;
+        let width = ((reach - start).floor() + 1.0).min((self.counts[D - 1] - 2 * rim) as f64);
+        for first in (0..width as usize).step_by(LANES) {
+            let index = load(simd, &from_fn(|lane| lane as f64)) + first as f64;
+            let squares = index.simd_lt(width).select((index + start) * (index + start), f64x8::splat(simd, f64::NAN));
+            for slab in &self.layers[0] {
+                for row in &self.layers[1] {
+                    let (here, chord) =
+                        (slab.in_patch + row.in_patch + rim + first, reach * reach - (slab.square + row.square));
                     let mut value = load_at(simd, values, here);
                     if rim > 0 {
                         value *= -2.0 * D as f64;
-                        for step in &steps[..D] {
+                        for step in steps {
                             value += load_at(simd, values, here - step) + load_at(simd, values, here + step);
                         }
                     }
-                    let (z, old) = (index + start, load(simd, sum));
-                    ((z * z).simd_le(chord) & index.simd_lt(width)).select(old + value, old).store_array(sum);
+                    let sums = &mut sums[slab.in_field + row.in_field + column + first..][..LANES];
+                    let (old, is_within) =
+                        (load_at(simd, sums, 0), squares.simd_le(if chord > 0.0 { chord } else { -1.0 }));
+                    is_within.select(old + value, old).store_slice(sums);
                 }
             }
         }
