@@ -1,4 +1,7 @@
-//! A step allocates nothing, and a 3D run stays within its memory budget.
+//! A step allocates nothing, and a run stays within its memory budget at any size.
+
+#[path = "../src/bench/growth.rs"]
+mod growth;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::AtomicUsize;
@@ -35,9 +38,20 @@ fn start(scene: &str, changes: &[&str]) -> Simulation {
     Simulation::new(&Scene::load(scene).unwrap().with(&changes).unwrap()).unwrap()
 }
 
+/// The peak of the bytes that a run takes, for each of its cells.
+fn bytes_a_cell(scene: &str, changes: &str, cells: usize) -> usize {
+    let before = LIVE.load(SeqCst);
+    PEAK.store(before, SeqCst);
+    let mut run =
+        start(scene, &changes.split(';').map(str::trim).filter(|change| !change.is_empty()).collect::<Vec<_>>());
+    run.run().unwrap();
+    assert!(run.summary().steps >= 2, "{scene}");
+    (PEAK.load(SeqCst) - before) / cells
+}
+
 /// One test, since the counts are those of the whole process.
 #[test]
-fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes_or_400_between_walls() {
+fn steps_allocate_nothing_and_memory_is_in_proportion_to_the_cells() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| rayon::yield_now());
     pool.install(|| {
@@ -56,20 +70,21 @@ fn steps_allocate_nothing_and_a_cell_takes_at_most_200_bytes_or_400_between_wall
             }
         }
         for (side, refinements) in [(64usize, 4), (128, 5)] {
-            PEAK.store(LIVE.load(SeqCst), SeqCst);
-            let sizes = [format!("domain.cells=[{side},{side},{side}]"), format!("body.0.refinements={refinements}")];
-            let mut run = start("sphere", &[&sizes[0], &sizes[1], "time.end=h/2"]);
-            run.run().unwrap();
-            assert!(run.summary().kinetic_energy > 0.1);
-            assert!(PEAK.load(SeqCst) <= 200 * side.pow(3), "{} bytes a cell", PEAK.load(SeqCst) / side.pow(3));
+            let changes =
+                format!("domain.cells=[{side},{side},{side}]; body.0.refinements={refinements}; time.end=h/2");
+            let bytes = bytes_a_cell("sphere", &changes, side.pow(3));
+            assert!(bytes <= 200, "{bytes} bytes a cell");
         }
-        PEAK.store(LIVE.load(SeqCst), SeqCst);
-        let walled = ["domain={size=[3.2,3.2,3.2], cells=[64,64,64], boundary='wall'}", "fluid.velocity=['y','-x',0]"];
-        let mut run = start("sphere-wake", &[walled[0], walled[1], "time.end=h/2"]);
-        run.run().unwrap();
-        assert!(run.summary().kinetic_energy > 0.1);
-        let per_cell = PEAK.load(SeqCst) / 64usize.pow(3);
-        println!("a solid between walls: {per_cell} bytes a cell");
-        assert!(per_cell <= 400, "{per_cell} bytes a cell");
+        let walled = "domain={size=[3.2,3.2,3.2], cells=[64,64,64], boundary='wall'}; fluid.velocity=['y','-x',0]";
+        let bytes = bytes_a_cell("sphere-wake", &format!("{walled}; time.end=h/2"), 64usize.pow(3));
+        println!("a solid between walls: {bytes} bytes a cell");
+        assert!(bytes <= 400, "{bytes} bytes a cell");
+
+        for (small, large) in growth::cases(160, 30).into_iter().zip(growth::cases(512, 64)) {
+            let [few, many] = [&small, &large]
+                .map(|case| bytes_a_cell(case.scene, &format!("time.end=2e-7; {}", case.changes), case.cells));
+            println!("{}: {few} bytes a cell, and {many} at ten times the size", small.kind);
+            assert!(many as f64 <= 1.1 * few as f64, "{}: {few} bytes a cell, then {many}", small.kind);
+        }
     });
 }

@@ -3,7 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::output;
-use crate::bench::{Subject, race};
+use crate::bench::{Subject, growth, race};
 use crate::error::Result;
 use crate::immersed::cloud::projected_force::BlobSum;
 use crate::scene::BUILT_IN;
@@ -30,7 +30,7 @@ enum Part {
     Scripts,
     /// The solver's time for each built-in scene, over the time in which the scene plays
     Pace,
-    /// How cost grows up to 256³ cells and a million tracers; needs 4 GB of memory
+    /// How cost grows for each kind of body, and up to 256³ cells and a million tracers; needs 4 GB of memory
     Scaling,
 }
 
@@ -220,6 +220,20 @@ fn scripts() -> Result<()> {
 }
 
 fn scaling() -> Result<()> {
+    let mut rows = header(&["body", "cells", "ns/cell", "cells", "ns/cell", "ratio"]);
+    // Even the smaller grids do not fit in the cache, which would flatter them.
+    for (small, large) in growth::cases(640, 60).into_iter().zip(growth::cases(2048, 128)) {
+        output::note(format!("Timing {}", small.kind));
+        let [first, second] = [&small, &large].map(|case| Subject::step(case.scene, &case.changes, 1));
+        let [first, second] = race([first?, second?])?.map(|timing| 1e9 * timing.total);
+        let [few, many] = [small.cells, large.cells].map(|cells| cells as f64);
+        rows.push(row(small.kind, [few, first / few, many, second / many, second / many / (first / few)]));
+    }
+    output::print(format!(
+        "A step on one thread, and with ten times the cells and points\n{}\n",
+        output::table(&rows)
+    ))?;
+
     let problems = [64, 128, 256].map(|side| Problem { dimension: 3, side });
     let timings = race([problems[0].step("", 1)?, problems[1].step("", 1)?, problems[2].step("", 1)?])?;
     let per_cell = |index: usize| 1e9 * timings[index].total / problems[index].cells();

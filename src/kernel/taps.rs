@@ -21,7 +21,7 @@ pub enum AtSides {
 
 impl<const D: usize> Taps<D> {
     /// The weights of `point` on the faces of one component of the velocity.
-    #[inline]
+    #[inline(always)]
     pub fn new(mesh: &Mesh<D>, component: usize, point: Point<D>, at_sides: AtSides) -> Self {
         let staggering = Staggering::of_velocity::<D>(component);
         Self(from_fn(|axis| {
@@ -32,13 +32,16 @@ impl<const D: usize> Taps<D> {
             let (nearest, unknowns) = ((x + 0.5).floor(), line.unknowns(staggering[axis]));
             let t = x - nearest;
             let weights = [(0.5 - t).powi(2) / 2.0, 0.75 - t * t, (0.5 + t).powi(2) / 2.0];
-            from_fn(|tap| {
-                let (index, weight) = match nearest as usize + GHOSTS + tap - 1 {
-                    index if unknowns.contains(&index) => (index, weights[tap]),
-                    index if line.is_periodic => (GHOSTS + (index + line.cells - GHOSTS) % line.cells, weights[tap]),
-                    index => (index, if at_sides == AtSides::Ghosts { weights[tap] } else { 0.0 }),
-                };
-                (index * mesh.strides[axis], weight)
+            let (lowest, stride) = (nearest as usize + GHOSTS - 1, mesh.strides[axis]);
+            if unknowns.start <= lowest && lowest + 2 < unknowns.end {
+                return from_fn(|tap| ((lowest + tap) * stride, weights[tap]));
+            }
+            from_fn(|tap| match lowest + tap {
+                index if unknowns.contains(&index) => (index * stride, weights[tap]),
+                index if line.is_periodic => {
+                    ((GHOSTS + (index + line.cells - GHOSTS) % line.cells) * stride, weights[tap])
+                }
+                index => (index * stride, if at_sides == AtSides::Ghosts { weights[tap] } else { 0.0 }),
             })
         }))
     }

@@ -127,3 +127,24 @@ fn the_number_of_threads_does_not_change_a_bit() {
         }
     }
 }
+
+#[test]
+fn the_number_of_threads_does_not_change_a_bit_between_walls_on_stretched_cells_or_with_particles() {
+    for (scene, changes) in [
+        ("spinning-disk", "domain.cells=[251,251]; time.end=3*0.1*h"),
+        ("cylinder", "domain.cells=[330,210]; time.end=h"),
+        (
+            "sphere-wake",
+            "domain={size=[3.2,3.2,3.2], cells=[37,37,37], boundary='wall'}; fluid.velocity=['y','-x',0]; time.end=h/2",
+        ),
+        ("particle-ring", "time.end=h"),
+        ("particle-tank", "time.end=h"),
+    ] {
+        let [alone, two, four] = [1, 2, 4].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| finish(scene, changes))
+        });
+        assert!(alone.summary().steps >= 2, "{scene}");
+        assert!(are_identical(&alone, &two) && are_identical(&alone, &four), "{scene}");
+    }
+}

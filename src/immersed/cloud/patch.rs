@@ -185,3 +185,48 @@ impl<const D: usize> Patch<D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fluid::Fluid;
+    use crate::grid::Grid;
+    use crate::grid::axis::GHOSTS;
+    use crate::grid::mesh::indices;
+    use crate::vector::norm;
+
+    /// Particles anywhere, the sides included, with reaches from under one group of lanes to over the whole box.
+    fn check<const D: usize>(cells: [usize; D], has_walls: bool, random: &mut fastrand::Rng) {
+        let mesh = Fluid::on_grid(Grid { origin: Vector::ZERO, cells, h: 1.0 }, has_walls).mesh;
+        let (reach, component, blob) = (1.5 + 7.0 * random.f64(), random.usize(..D), Blob::<D>::new(1.5));
+        let at = Point::from_fn(|axis| (1.4 * random.f64() - 0.2) * cells[axis] as f64);
+        let (term, force) = (Term::Laplacian(Some(reach)), Vector::from_fn(|_| random.f64() - 0.5));
+        let (mut sum, mut ours) = (PaddedField::zeros(&mesh, 0, term.counts(cells)[D - 1], Vec::new()), mesh.zeros());
+        Patch::new(blob, term, component, cells).add_to(&mut sum, at, force);
+        sum.fold();
+        sum.copy_to(&mesh, 0.0, &mut ours);
+
+        let kernel = |offset: Vector<D>| blob.project(offset, force)[component];
+        let laplacian = |offset: Vector<D>| -> f64 {
+            let along = |step: Vector<D>| kernel(offset + step) - 2.0 * kernel(offset) + kernel(offset - step);
+            (0..D).map(Vector::along).map(along).sum()
+        };
+        for cell in indices(mesh.cells()) {
+            let offset = |image: [usize; D]| {
+                Vector::from_fn(|a| (cell[a] - GHOSTS + image[a] * cells[a]) as f64 - 2.0 * cells[a] as f64 - at[a])
+            };
+            let images = indices(from_fn(|_| if has_walls { 2..3 } else { 0..5 })).map(offset);
+            let expected: f64 = images.filter(|&offset| norm(offset) < reach).map(laplacian).sum();
+            assert!((ours[mesh.offset(cell)] - expected).abs() < 1e-13, "{at:?} with a reach of {reach}, at {cell:?}");
+        }
+    }
+
+    #[test]
+    fn a_patch_adds_the_laplacian_of_the_kernel_within_its_reach_of_every_image() {
+        let mut random = fastrand::Rng::with_seed(20);
+        for round in 0..40 {
+            check([11, 13], round % 2 == 0, &mut random);
+            check([9, 12, 10], round % 2 == 0, &mut random);
+        }
+    }
+}

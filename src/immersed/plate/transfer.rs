@@ -6,6 +6,7 @@ use super::elements::Elements;
 use crate::grid::mesh::{Mesh, Values};
 use crate::input::domain::Domain;
 use crate::kernel::{AtSides, Taps};
+use crate::parallel::vectorized;
 use crate::vector::{Point, Vector};
 
 /// The most that the points are apart, in cells.
@@ -74,8 +75,12 @@ impl Transfer {
 
     /// Finds the weights of the points for nodes that stand at `positions`.
     pub fn locate(&mut self, positions: &[Point<2>]) {
-        let taps = |point| [0, 1].map(|component| Taps::new(&self.mesh, component, point, AtSides::Dropped));
-        self.taps = self.at_points(positions).into_iter().map(taps).collect();
+        let (points, mesh) = (self.at_points(positions), &self.mesh);
+        self.taps.clear();
+        // Rounding down is one instruction only in the later instruction sets.
+        vectorized!(_ => for &point in &points {
+            self.taps.push([Taps::new(mesh, 0, point, AtSides::Dropped), Taps::new(mesh, 1, point, AtSides::Dropped)]);
+        });
     }
 
     /// The values at the nodes that fit `field` best, where the clamped ones are `given`. The others are given as zero.

@@ -327,3 +327,20 @@ fn the_worker_plays_to_the_end_and_reports_a_refusal() {
     assert!(matches!(&reports[..], [Report::Failed(error)] if error.to_string().contains("fluid.viscosity")));
     assert_eq!(last.panes[1].snapshot.markers().next().unwrap(), plain(&scene(), 1.0)[1].2[0]);
 }
+
+#[test]
+fn panes_on_threads_of_their_own_keep_together_and_have_the_bits_of_plain_runs() {
+    let text = r#"
+        compare = [{ "time.step" = 1e-3 }, { "time.step" = 3e-4 }, { "coupling.scheme" = "ibmac" }]
+        domain = { size = [1, 1], cells = [256, 256] }
+        time = { step = 5e-4, end = 1 }
+        body = [{ shape = "ellipse", center = [0.5, 0.5], radii = [0.3, 0.2], stiffness = 0.1 }]
+    "#;
+    let scene = Scene::parse("test", text).unwrap();
+    let mut session = Session::new(&scene).unwrap();
+    session.aim(0.012);
+    while session.work() > 0 {
+        assert!(session.panes.iter().all(|pane| pane.run.time() < session.time() + 1.3e-3));
+    }
+    assert_eq!(session.states(), plain(&scene, 0.012));
+}
