@@ -41,6 +41,18 @@ impl<const D: usize> Membrane<D> {
         network.loops.iter().zip(areas).map(summary).collect()
     }
 
+    /// How far the centre of a network has moved.
+    fn travel(&self) -> Option<f64> {
+        let Topology::Network(network) = &self.topology else { return None };
+        Some(norm(vector::mean(&self.positions) - resized(vector::mean(&network.start))))
+    }
+
+    /// Whether it moves itself, with no target to hold it in place.
+    fn is_swimmer(&self) -> bool {
+        let links = &self.link_forces.links;
+        !self.settings.drives.is_empty() && links.targets.is_empty() && links.moving_targets.is_empty()
+    }
+
     /// The furthest that a marker of a network has moved.
     fn deflection(&self) -> Option<f64> {
         let moves =
@@ -73,7 +85,7 @@ impl<const D: usize> Membrane<D> {
             volume_change,
             loops: self.loops(),
             deflection: self.deflection(),
-            travel: network.map(|network| norm(vector::mean(&self.positions) - resized(vector::mean(&network.start)))),
+            travel: self.travel(),
             swept_area: network.and_then(|network| network.swept_area(&self.positions)),
             spline_volume_change: is_curve
                 .then(|| change(curve::spline_area(&self.positions), self.initial.smooth_volume)),
@@ -127,7 +139,10 @@ impl<const D: usize> Markers<D> {
             ..body.picture(coupling, flow, request)
         }));
         let deflection = self.bodies.iter().filter_map(Membrane::deflection).reduce(f64::max);
-        snapshot.readout = snapshot.readout.or(deflection.map(|deflection| ("deflection", deflection)));
+        let travel = self.bodies.iter().filter(|body| body.is_swimmer()).filter_map(Membrane::travel).reduce(f64::max);
+        let readout =
+            travel.map(|travel| ("travel", travel)).or(deflection.map(|deflection| ("deflection", deflection)));
+        snapshot.readout = snapshot.readout.or(readout);
         snapshot.held = snapshot.held.or(self.held());
         let marker = |(index, marker): (usize, usize)| {
             self.bodies.iter().find(|body| body.index == index)?.positions.get(marker)

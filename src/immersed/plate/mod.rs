@@ -7,6 +7,7 @@
 mod elements;
 pub mod keys;
 mod picture;
+mod shape_functions;
 mod transfer;
 
 use serde::{Deserialize, Serialize};

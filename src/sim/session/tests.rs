@@ -333,6 +333,7 @@ fn panes_on_threads_of_their_own_keep_together_and_have_the_bits_of_plain_runs()
     let text = r#"
         compare = [{ "time.step" = 1e-3 }, { "time.step" = 3e-4 }, { "coupling.scheme" = "ibmac" }]
         domain = { size = [1, 1], cells = [256, 256] }
+        fluid = { viscosity = 0.05 }
         time = { step = 5e-4, end = 1 }
         body = [{ shape = "ellipse", center = [0.5, 0.5], radii = [0.3, 0.2], stiffness = 0.1 }]
     "#;
