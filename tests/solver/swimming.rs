@@ -161,7 +161,7 @@ fn a_bad_filament_or_formula_is_refused_with_its_key() {
 #[test]
 fn a_swimmer_is_compared_by_its_travel_and_a_tethered_body_by_its_deflection() {
     let folder = tempfile::tempdir().unwrap();
-    for (scene, shown, other) in [("swimmer", "travel", "deflection"), ("pump", "deflection", "travel")] {
+    for (scene, shown, other) in [("scallop", "travel", "deflection"), ("pump", "deflection", "travel")] {
         let table = crate::program::ibscope(folder.path(), &format!("compare {scene} --set time.end=0.01")).out;
         assert!(table.contains(shown) && !table.contains(other), "{table}");
     }
