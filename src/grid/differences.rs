@@ -56,21 +56,6 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
-    /// `out` = `factor` ∇² `field`.
-    pub fn laplacian(&self, at: [Staggering; D], factor: f64, field: &[f64], out: &mut [f64]) {
-        let operands: [_; D] = from_fn(|axis| {
-            let ([lower, upper], here) = (self.second_difference(axis, at[axis]), self.operand(field));
-            [here.shifted(axis, -1), here, here.shifted(axis, 1), lower, upper]
-        });
-        vectorized!(simd => self.update(simd, out, &self.unknowns(at), (operands, 2), #[inline(always)] |_, axes| {
-            let mut sum = f64x8::splat(simd, 0.0);
-            for [below, here, above, lower, upper] in axes {
-                sum += lower * (below - here) + upper * (above - here);
-            }
-            sum * factor
-        }));
-    }
-
     /// `out` = one component of `factors[0]` ∇²u + `factors[1]` ∇p, given that component of u.
     pub fn laplacian_and_gradient(&self, component: usize, factors: [f64; 2], [u, p]: [&[f64]; 2], out: &mut [f64]) {
         let (at, u, p) = (Staggering::of_velocity::<D>(component), self.operand(u), self.operand(p));
