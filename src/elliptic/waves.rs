@@ -13,7 +13,7 @@ use super::basis::Direction;
 use super::line::{End, Line};
 use super::shuffle::{QUAD, load_quad, pack, pack_folded, store_quad, unpack, unpack_folded};
 use crate::grid::axis::Staggering;
-use crate::parallel::{Aligned, LANES, groups, load_at, vectorized};
+use crate::parallel::{Aligned, LANES, Lanes, groups, load, load_at, vectorized};
 
 pub struct Waves {
     forward: Arc<dyn Fft<f64>>,
@@ -163,6 +163,13 @@ impl Waves {
         self.step == 1 && self.length > LANES
     }
 
+    /// Those wavenumbers in runs, each as its first and its number of groups. The last group may overlap the one before it.
+    #[inline(always)]
+    fn runs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let runs = [(1, (self.length - 1) / LANES), (self.length.saturating_sub(LANES), 1)];
+        runs.into_iter().take(if self.has_groups() { 2 } else { 0 })
+    }
+
     /// The modes that are taken one at a time. Beside groups that is only the one, if any, at the FFT's wavenumber 0.
     #[inline(always)]
     fn single_modes(&self) -> std::ops::Range<usize> {
@@ -184,14 +191,20 @@ impl Waves {
     /// The second row is empty if the first was paired with itself.
     #[inline(always)]
     fn analyse<S: Simd>(&self, simd: S, line: &[Complex], [first, second]: [&mut [f64]; 2]) {
-        for k in groups(if self.has_groups() { self.length - 1 } else { 0 }).map(|start| start + 1) {
-            let (mode, [re, im]) = (k - self.first, load_parts(simd, line, k));
-            let [mirror_re, mirror_im] = load_parts(simd, line, self.length + 1 - k - LANES);
-            let (mirror_re, mirror_im) = (mirror_re.reverse(), mirror_im.reverse());
-            let (cos, sin) = (load_at(simd, &self.cos, mode), load_at(simd, &self.sin, mode));
-            (re + mirror_re).mul_add(cos, (im - mirror_im) * sin).store_slice(&mut first[mode..mode + LANES]);
-            if !second.is_empty() {
-                (im + mirror_im).mul_add(cos, (mirror_re - re) * sin).store_slice(&mut second[mode..mode + LANES]);
+        for (k, count) in self.runs() {
+            let (mode, mirror) = (k - self.first, self.length + 1 - k - count * LANES);
+            let (plus, minus) = (octets(&line[k..], count), octets(&line[mirror..], count));
+            let (cos, sin) = (octets(&self.cos[mode..], count), octets(&self.sin[mode..], count));
+            let first = &mut first[mode..].as_chunks_mut().0[..count];
+            let second = second.get_mut(mode..).unwrap_or_default().as_chunks_mut().0;
+            for group in 0..count {
+                let ([re, im], mirror) = (load_parts(simd, &plus[group]), load_parts(simd, &minus[count - 1 - group]));
+                let (mirror_re, mirror_im) = (mirror[0].reverse(), mirror[1].reverse());
+                let (cos, sin) = (load(simd, &cos[group]), load(simd, &sin[group]));
+                (re + mirror_re).mul_add(cos, (im - mirror_im) * sin).store_array(&mut first[group]);
+                if let Some(second) = second.get_mut(group) {
+                    (im + mirror_im).mul_add(cos, (mirror_re - re) * sin).store_array(second);
+                }
             }
         }
         for mode in self.single_modes() {
@@ -206,13 +219,15 @@ impl Waves {
     #[inline(always)]
     fn synthesize<S: Simd>(&self, simd: S, [first, second]: [&[f64]; 2], line: &mut [Complex]) {
         line[..if self.has_groups() { 1 } else { self.length }].fill(Complex::ZERO);
-        for k in groups(if self.has_groups() { self.length - 1 } else { 0 }).map(|start| start + 1) {
-            let [re_cos, re_sin, im_cos, im_sin] = self.products(simd, [first, second], k);
-            let mirror = self.products(simd, [first, second], self.length + 1 - k - LANES);
-            let re = re_cos - im_sin + (mirror[0] + mirror[3]).reverse();
-            let (low, high) = re.interleave(im_cos + re_sin + (mirror[2] - mirror[1]).reverse());
-            store_quad(low, line, k);
-            store_quad(high, line, k + QUAD);
+        for (k, count) in self.runs() {
+            let plus = self.modes_from([first, second], k, count);
+            let minus = self.modes_from([first, second], self.length + 1 - k - count * LANES, count);
+            for (group, out) in line[k..].as_chunks_mut::<LANES>().0[..count].iter_mut().enumerate() {
+                let ([re, im], mirror) = (turned(simd, plus, group, 1.0), turned(simd, minus, count - 1 - group, -1.0));
+                let (low, high) = (re + mirror[0].reverse()).interleave(im + mirror[1].reverse());
+                store_quad(low, out, 0);
+                store_quad(high, out, QUAD);
+            }
         }
         for mode in self.single_modes() {
             let ((plus, minus, phase), amplitude) = (self.places(mode), Complex::new(first[mode], second[mode]));
@@ -221,20 +236,33 @@ impl Waves {
         }
     }
 
-    /// The eight modes from wavenumber `k` on: each of two rows times each part of the phase.
+    /// `count` groups of modes from wavenumber `k` on: their amplitudes in two rows, and the two parts of their phases.
     #[inline(always)]
-    fn products<S: Simd>(&self, simd: S, [first, second]: [&[f64]; 2], k: usize) -> [f64x8<S>; 4] {
+    fn modes_from<'a>(&'a self, [first, second]: [&'a [f64]; 2], k: usize, count: usize) -> [&'a [Lanes]; 4] {
         let mode = k - self.first;
-        let (re, im) = (load_at(simd, first, mode), load_at(simd, second, mode));
-        let (cos, sin) = (load_at(simd, &self.cos, mode), load_at(simd, &self.sin, mode));
-        [re * cos, re * sin, im * cos, im * sin]
+        let (cos, sin) = (octets(&self.cos[mode..], count), octets(&self.sin[mode..], count));
+        [octets(&first[mode..], count), octets(&second[mode..], count), cos, sin]
     }
+}
+
+/// The first `count` groups of eight.
+#[inline(always)]
+fn octets<T>(values: &[T], count: usize) -> &[[T; LANES]] {
+    &values.as_chunks().0[..count]
+}
+
+/// The real and the imaginary parts of one group of amplitudes times their phases, which are conjugated if `sign` is −1.
+#[inline(always)]
+fn turned<S: Simd>(simd: S, [re, im, cos, sin]: [&[Lanes]; 4], group: usize, sign: f64) -> [f64x8<S>; 2] {
+    let (re, im) = (load(simd, &re[group]), load(simd, &im[group]));
+    let (cos, sin) = (load(simd, &cos[group]), load(simd, &sin[group]) * sign);
+    [re.mul_sub(cos, im * sin), im.mul_add(cos, re * sin)]
 }
 
 /// The real and the imaginary parts of eight numbers.
 #[inline(always)]
-fn load_parts<S: Simd>(simd: S, line: &[Complex], first: usize) -> [f64x8<S>; 2] {
-    let (low, high) = (load_quad(simd, line, first), load_quad(simd, line, first + QUAD));
+fn load_parts<S: Simd>(simd: S, octet: &[Complex; LANES]) -> [f64x8<S>; 2] {
+    let (low, high) = (load_quad(simd, octet, 0), load_quad(simd, octet, QUAD));
     [low.unzip_low(high), low.unzip_high(high)]
 }
 

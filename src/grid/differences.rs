@@ -45,10 +45,10 @@ impl<const D: usize> Mesh<D> {
                 vectorized!(simd => self.update(simd, out, &region, (operands, 1), #[inline(always)] |_, axes| {
                     let mut sum = f64x8::splat(simd, 0.0);
                     for [a, b, c, d, e, low, low_back, high, high_back, per_extent] in axes {
-                        let (low, high, middle) = (low + low_back, high + high_back, (d - b) * 0.25);
-                        let outgoing = high.max(0.0) * (c + middle) + high.min(0.0) * (d - (e - c) * 0.25);
-                        let incoming = low.max(0.0) * (b + (c - a) * 0.25) + low.min(0.0) * (c - middle);
-                        sum += (outgoing - incoming) * per_extent;
+                        let (low, high, slope) = (low + low_back, high + high_back, d - b);
+                        let at_high = high.simd_gt(0.0).select(slope.mul_add(0.25, c), (c - e).mul_add(0.25, d));
+                        let at_low = low.simd_gt(0.0).select((c - a).mul_add(0.25, b), slope.mul_add(-0.25, c));
+                        sum = (high * at_high - low * at_low).mul_add(per_extent, sum);
                     }
                     sum * 0.5
                 }))

@@ -1,7 +1,5 @@
 //! Plain interpolation and spreading on a [`Mesh`] of equal cells, by the quadratic B-spline. Plates and particles use it.
 
-use std::array::from_fn;
-
 use crate::grid::axis::{GHOSTS, Staggering};
 use crate::grid::mesh::Mesh;
 use crate::vector::Point;
@@ -23,27 +21,29 @@ impl<const D: usize> Taps<D> {
     /// The weights of `point` on the faces of one component of the velocity.
     #[inline(always)]
     pub fn new(mesh: &Mesh<D>, component: usize, point: Point<D>, at_sides: AtSides) -> Self {
-        let staggering = Staggering::of_velocity::<D>(component);
-        Self(from_fn(|axis| {
-            let (line, cells) = (&mesh.axes[axis], mesh.axes[axis].cells as f64);
-            let x = (point[axis] - line.ends()[0]) * line.per_extent(Staggering::Centre)[GHOSTS];
-            let x = if line.is_periodic { x - cells * (x / cells).floor() } else { x.clamp(0.0, cells) };
-            let x = x - staggering[axis].offset();
-            let (nearest, unknowns) = ((x + 0.5).floor(), line.unknowns(staggering[axis]));
-            let t = x - nearest;
-            let weights = [(0.5 - t).powi(2) / 2.0, 0.75 - t * t, (0.5 + t).powi(2) / 2.0];
-            let (lowest, stride) = (nearest as usize + GHOSTS - 1, mesh.strides[axis]);
-            if unknowns.start <= lowest && lowest + 2 < unknowns.end {
-                return from_fn(|tap| ((lowest + tap) * stride, weights[tap]));
+        let mut taps = [[(0, 0.0); 3]; D];
+        for (axis, (taps, line)) in taps.iter_mut().zip(&mesh.axes).enumerate() {
+            let (staggering, cells) =
+                (if axis == component { Staggering::Face } else { Staggering::Centre }, line.cells as f64);
+            let mut x = (point[axis] - line.ends()[0]) * line.per_extent(Staggering::Centre)[GHOSTS];
+            if !(0.0..cells).contains(&x) {
+                x = if line.is_periodic { x.rem_euclid(cells) } else { x.clamp(0.0, cells) };
             }
-            from_fn(|tap| match lowest + tap {
-                index if unknowns.contains(&index) => (index * stride, weights[tap]),
-                index if line.is_periodic => {
-                    ((GHOSTS + (index + line.cells - GHOSTS) % line.cells) * stride, weights[tap])
-                }
-                index => (index * stride, if at_sides == AtSides::Ghosts { weights[tap] } else { 0.0 }),
-            })
-        }))
+            x -= staggering.offset();
+            // The cast rounds down, since x is at least −½.
+            let (nearest, unknowns) = ((x + 0.5) as i32, line.unknowns(staggering));
+            let t = x - f64::from(nearest);
+            let weights = [(0.5 - t).powi(2) / 2.0, 0.75 - t * t, (0.5 + t).powi(2) / 2.0];
+            for (step, (tap, weight)) in taps.iter_mut().zip(weights).enumerate() {
+                let (index, weight) = match nearest as usize + GHOSTS + step - 1 {
+                    index if unknowns.contains(&index) => (index, weight),
+                    index if line.is_periodic => (GHOSTS + (index + line.cells - GHOSTS) % line.cells, weight),
+                    index => (index, if at_sides == AtSides::Ghosts { weight } else { 0.0 }),
+                };
+                *tap = (index * mesh.strides[axis], weight);
+            }
+        }
+        Self(taps)
     }
 
     #[inline(always)]

@@ -7,7 +7,6 @@ use super::shape_functions::ShapeFunctions;
 use crate::grid::mesh::{Mesh, Values};
 use crate::input::domain::Domain;
 use crate::kernel::{AtSides, Taps};
-use crate::parallel::vectorized;
 use crate::vector::{Point, Vector};
 
 /// The most that the points are apart, in cells.
@@ -65,10 +64,9 @@ impl Transfer {
     pub fn locate(&mut self, positions: &[Point<2>]) {
         let (points, mesh) = (self.at_points(positions), &self.mesh);
         self.taps.clear();
-        // Rounding down is one instruction only in the later instruction sets.
-        vectorized!(_ => for &point in &points {
+        for point in points {
             self.taps.push([Taps::new(mesh, 0, point, AtSides::Dropped), Taps::new(mesh, 1, point, AtSides::Dropped)]);
-        });
+        }
     }
 
     /// The values at the nodes that fit `field` best, where the clamped ones are `given`. The others are given as zero.

@@ -27,6 +27,8 @@ pub struct Solids<const D: usize> {
     line_forces: Vec<(usize, usize, f64)>,
     /// For each component, how much of each face the bodies have taken. It is zero between uses.
     taken: [Values; D],
+    /// Whether any face is covered by two bodies.
+    have_overlap: bool,
 }
 
 /// A body's momentum over one step. Impulses are divided by the fluid's density.
@@ -55,6 +57,7 @@ impl<const D: usize> Solids<D> {
             contacts,
             line_forces: Vec::new(),
             taken: std::array::from_fn(|_| Values::new()),
+            have_overlap: false,
         }
     }
 
@@ -135,8 +138,10 @@ impl<const D: usize> Solids<D> {
             return;
         }
         self.taken.iter_mut().for_each(|taken| taken.resize(self.mesh.size(), 0.0));
+        self.have_overlap = false;
         for face in self.bodies.iter_mut().flat_map(|solid| &mut solid.cover) {
             let taken = &mut self.taken[face.axis][face.offset];
+            self.have_overlap |= *taken > 0.0;
             face.share = face.fraction * (1.0 - *taken);
             *taken += face.share;
         }
@@ -147,12 +152,13 @@ impl<const D: usize> Solids<D> {
     /// Of the slip that `velocity` had at the start of the step, the share [`Step::remainder`] stays in `next`.
     pub fn force(&mut self, velocity: &[Values], next: &mut [Values], force: &mut [Values], step: &Step) {
         let remainder = step.remainder();
-        for (solid, budget) in self.bodies.iter_mut().zip(&self.budgets) {
+        // A driven body that is alone on its faces can read their flow as it forces them, which saves a pass.
+        let have_overlap = self.have_overlap;
+        let notes_flow = |solid: &Solid| have_overlap || remainder != 0.0 || solid.free_density().is_some();
+        for (solid, budget) in self.bodies.iter_mut().zip(&self.budgets).filter(|(solid, _)| notes_flow(solid)) {
             for face in &mut solid.cover {
-                face.flow = next[face.axis][face.offset];
-                if remainder != 0.0 {
-                    face.flow -= remainder * (velocity[face.axis][face.offset] - face.rigid(budget.earlier_here));
-                }
+                let slip = velocity[face.axis][face.offset] - face.rigid(budget.earlier_here);
+                face.flow = next[face.axis][face.offset] - remainder * slip;
             }
         }
         let motions =
@@ -161,11 +167,13 @@ impl<const D: usize> Solids<D> {
         contact::resolve(&mut self.contacts, &inertias, &mut velocities);
         for ((solid, budget), velocity) in self.bodies.iter_mut().zip(&mut self.budgets).zip(velocities) {
             solid.state.velocity = velocity;
+            let has_noted = notes_flow(solid);
             for (axis, faces) in solid.cover_by_component().enumerate().take(D) {
                 let (next, force, per_time) = (&mut next[axis][..], &mut force[axis][..], 1.0 / step.dt);
                 let (mut along, mut angular) = (0.0, Vector::ZERO);
                 for face in faces {
-                    let change = face.share * (velocity.linear[axis] + dot(velocity.angular, face.lever) - face.flow);
+                    let flow = if has_noted { face.flow } else { next[face.offset] };
+                    let change = face.share * (velocity.linear[axis] + dot(velocity.angular, face.lever) - flow);
                     next[face.offset] += change;
                     force[face.offset] += change * per_time;
                     (along, angular) = (along + face.volume * change, angular + face.volume * change * face.lever);
