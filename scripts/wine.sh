@@ -57,19 +57,23 @@ window_is() {
     [ -e status.json ] && jq --exit-status "$1" status.json >/dev/null 2>&1
 }
 
-# click NAME presses the window's control of that name.
+# click NAME presses the window's control of that name. Wine draws the title bar and the border inside its X window.
 click() {
-    local place
-    place=$(jq --raw-output --arg name "$1" \
-        'first(.controls[] | select(.name == $name)).rect | "\((.[0] + .[2]) / 2 | floor) \((.[1] + .[3]) / 2 | floor)"' status.json)
-    xdotool search --onlyvisible --name ' ibscope$|^ibscope' mousemove --window %1 $place sleep 1 click 1
+    local window place WIDTH HEIGHT
+    window=$(xdotool search --onlyvisible --name ' ibscope$')
+    eval "$(xdotool getwindowgeometry --shell "$window" | grep --extended-regexp '^(WIDTH|HEIGHT)=')"
+    place=$(jq --exit-status --raw-output --arg name "$1" --argjson outer "[$WIDTH, $HEIGHT]" '
+        (($outer[0] - .size[0]) / 2) as $border | ($outer[1] - .size[1] - $border) as $top
+        | first(.controls[] | select(.name == $name)).rect
+        | "\((.[0] + .[2]) / 2 + $border | floor) \((.[1] + .[3]) / 2 + $top | floor)"' status.json)
+    xdotool mousemove --window "$window" $place sleep 1 click 1
 }
 
 # The opening scene plays, a click pauses it, and another plays it on. No adapter is named, so it has to find one itself.
 play_under_wine() (
     cd "$wine_scratch/class"
-    # Without a desktop of Wine's own, winit stops at Xvfb's display modes.
-    IBSCOPE_STATUS=status.json wine explorer /desktop=class,1440x900 ibscope.exe leak --set time.end=1000 &
+    # Without a desktop of Wine's own, winit stops at Xvfb's display modes. The scene takes an hour, so only a click stops it.
+    IBSCOPE_STATUS=status.json wine explorer /desktop=class,1440x900 ibscope.exe leak --set view.duration=3600 &
     eventually "the scene to play" window_is '.settled and .playing and .time > 0'
     click Pause
     eventually "the click to pause it" window_is '.settled and (.playing | not)'
