@@ -224,3 +224,16 @@ fn a_teachers_lesson_sets_the_scene_and_makes_its_change() {
     desktop.click("1. ");
     desktop.control("Step 1 of");
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_click_counts_after_the_pointer_has_rested_on_its_button() {
+    let desktop = Desktop::open(LEAK, &["view.duration=3600"], 1.0);
+    desktop.until("the scene to play", |status| status["playing"] == true);
+    desktop.click("Pause");
+    desktop.until("the pause", |status| status["playing"] == false);
+    // Long enough for the window to stop drawing, and longer than a click may last.
+    std::thread::sleep(Duration::from_secs(3));
+    desktop.input("click 1");
+    desktop.until("the click to play it", |status| status["playing"] == true);
+}

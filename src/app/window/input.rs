@@ -1,5 +1,7 @@
 //! Mends input on its way to egui: for slow frames, other keyboard layouts and dense screens.
 
+use std::time::Instant;
+
 use bevy::ecs::resource::Resource;
 use bevy::input::ButtonInput;
 use bevy::input::keyboard::Key;
@@ -10,12 +12,19 @@ pub struct InputQueue {
     /// Events that wait for a later frame.
     waiting: Vec<Event>,
     modifiers: Modifiers,
+    first_frame: Option<Instant>,
     /// The number of events that egui has had, and whether the last frame brought any.
     pub handed_on: usize,
     pub is_busy: bool,
 }
 
 impl InputQueue {
+    /// Gives egui the present time. Bevy's is that at which the last frame was rendered, which after a rest is long ago,
+    /// so that a press would seem to have lasted too long for a click.
+    pub fn set_time(&mut self, input: &mut RawInput) {
+        input.time = Some(self.first_frame.get_or_insert_with(Instant::now).elapsed().as_secs_f64());
+    }
+
     /// Gives a press, the moves after it and its release a frame each. In one frame, egui would see no drag.
     pub fn release_one_frame(&mut self, input: &mut RawInput) {
         // bevy_egui reports the modifiers in every frame, and egui answers any event with another frame.

@@ -137,6 +137,7 @@ fn draw(
     input::restore_modifiers(&mut input, &keys);
     input::match_digits_by_position(&mut input);
     input::scroll_in_points(&mut input, context.get_mut().pixels_per_point());
+    queue.set_time(&mut input);
     queue.release_one_frame(&mut input);
     state.take_news(&mut stage, &mut recorder, readiness.is_ready());
     state.apply_theme(context.get_mut());
