@@ -7,7 +7,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
-use ibscope::{Change, Scene, Simulation};
+use ibscope::{Change, Scene, Simulation, Summary};
 
 static CALLS: AtomicUsize = AtomicUsize::new(0);
 static LIVE: AtomicUsize = AtomicUsize::new(0);
@@ -38,14 +38,15 @@ fn start(scene: &str, changes: &[&str]) -> Simulation {
     Simulation::new(&Scene::load(scene).unwrap().with(&changes).unwrap()).unwrap()
 }
 
-/// The peak of the bytes that a run takes, for each of its cells.
-fn bytes_a_cell(scene: &str, changes: &str, cells: usize) -> usize {
+/// The peak of the bytes that a run takes, for each of its cells. `check` sees its summary, whose making counts too.
+fn bytes_a_cell(scene: &str, changes: &str, cells: usize, check: fn(&Summary) -> bool) -> usize {
     let before = LIVE.load(SeqCst);
     PEAK.store(before, SeqCst);
     let mut run =
         start(scene, &changes.split(';').map(str::trim).filter(|change| !change.is_empty()).collect::<Vec<_>>());
     run.run().unwrap();
-    assert!(run.summary().steps >= 2, "{scene}");
+    let summary = run.summary();
+    assert!(summary.steps >= 2 && check(&summary), "{scene}");
     (PEAK.load(SeqCst) - before) / cells
 }
 
@@ -69,20 +70,22 @@ fn steps_allocate_nothing_and_memory_is_in_proportion_to_the_cells() {
                 assert_eq!(CALLS.load(SeqCst), before, "{scene} with {method}");
             }
         }
+        let has_flow = |summary: &Summary| summary.kinetic_energy > 0.1;
         for (side, refinements) in [(64usize, 4), (128, 5)] {
             let changes =
                 format!("domain.cells=[{side},{side},{side}]; body.0.refinements={refinements}; time.end=h/2");
-            let bytes = bytes_a_cell("sphere", &changes, side.pow(3));
+            let bytes = bytes_a_cell("sphere", &changes, side.pow(3), has_flow);
             assert!(bytes <= 200, "{bytes} bytes a cell");
         }
         let walled = "domain={size=[3.2,3.2,3.2], cells=[64,64,64], boundary='wall'}; fluid.velocity=['y','-x',0]";
-        let bytes = bytes_a_cell("sphere-wake", &format!("{walled}; time.end=h/2"), 64usize.pow(3));
+        let bytes = bytes_a_cell("sphere-wake", &format!("{walled}; time.end=h/2"), 64usize.pow(3), has_flow);
         println!("a solid between walls: {bytes} bytes a cell");
         assert!(bytes <= 400, "{bytes} bytes a cell");
 
         for (small, large) in growth::cases(160, 30).into_iter().zip(growth::cases(512, 64)) {
-            let [few, many] = [&small, &large]
-                .map(|case| bytes_a_cell(case.scene, &format!("time.end=2e-7; {}", case.changes), case.cells));
+            let [few, many] = [&small, &large].map(|case| {
+                bytes_a_cell(case.scene, &format!("time.end=2e-7; {}", case.changes), case.cells, |_| true)
+            });
             println!("{}: {few} bytes a cell, and {many} at ten times the size", small.kind);
             assert!(many as f64 <= 1.1 * few as f64, "{}: {few} bytes a cell, then {many}", small.kind);
         }
