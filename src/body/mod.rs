@@ -53,6 +53,11 @@ impl<const D: usize> Shell<D> {
 }
 
 impl Topology {
+    /// Whether the markers enclose an area or a volume. Those of a network without a loop do not.
+    pub fn is_closed(&self) -> bool {
+        !matches!(self, Self::Network(network) if network.loops.is_empty())
+    }
+
     /// The area of the polygon or of all loops, or the volume of the mesh. It is negative for a clockwise curve.
     pub fn signed_volume<const D: usize>(&self, points: &[Point<D>]) -> f64 {
         match self {

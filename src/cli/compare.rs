@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use super::{Options, output, run};
 use crate::error::{Error, Result};
-use crate::export::results::{Results, folder_of_run};
+use crate::export::results::{Results, clear_runs, folder_of_run};
+use crate::interrupt;
 use crate::observe::snapshot::Request;
-use crate::scene::{Change, Scene};
+use crate::scene::{Change, Scene, UncheckedScene};
 use crate::sim::Simulation;
 use crate::study::{Measure, Study, split_values};
 use crate::text::{number, suggest};
@@ -67,10 +68,9 @@ fn measure(name: &str) -> Result<Measure, String> {
 
 impl Compare {
     pub fn execute(self) -> Result<()> {
-        let scene = self.options.scene(&self.scene)?;
-        let runs = if self.vary.is_empty() { listed(&scene)? } else { self.combinations(&scene)? };
+        let runs = if self.vary.is_empty() { listed(&self.options.scene(&self.scene)?)? } else { self.combinations()? };
         let out = self.out.as_deref().map(|folder| (folder, self.vtk.frames()));
-        out.inspect(|_| crate::interrupt::catch(Arc::new(|| ())));
+        interrupt::catch(Arc::new(|| ()));
         let (Some(path), Some(Variation(swept))) = (&self.figure, self.vary.last()) else {
             return self.options.on_threads(|| compare(&runs, out, self.json, |_, _| {}));
         };
@@ -101,7 +101,8 @@ impl Compare {
         outcome
     }
 
-    fn combinations(&self, scene: &Scene) -> Result<Vec<(Vec<Change>, Scene)>> {
+    fn combinations(&self) -> Result<Vec<(Vec<Change>, Scene)>> {
+        let scene = UncheckedScene::load(&self.scene)?;
         let mut sets = vec![Vec::new()];
         for Variation(values) in &self.vary {
             if sets.len() * values.len() > MAX_RUNS {
@@ -111,7 +112,8 @@ impl Compare {
                 |set: Vec<Change>| values.iter().map(move |value| [&set[..], std::slice::from_ref(value)].concat());
             sets = sets.into_iter().flat_map(extended).collect();
         }
-        sets.into_iter().map(|set| Ok((set.clone(), scene.with(&set)?))).collect()
+        let varied = |set: Vec<Change>| Ok((set.clone(), scene.with(&[&self.options.changes[..], &set].concat())?));
+        sets.into_iter().map(varied).collect()
     }
 }
 
@@ -123,10 +125,10 @@ pub fn listed(scene: &Scene) -> Result<Vec<(Vec<Change>, Scene)>> {
             "{name} has no `compare` list. Say what to vary, as in --vary coupling.scheme=ibmac,dfib"
         )));
     }
-    Ok(scene.compare.iter().cloned().zip(scene.compared()?).collect())
+    Ok(scene.compare.iter().map(|changes| Change::all_of(&changes.to_table())).zip(scene.compared()?).collect())
 }
 
-/// Makes every run, even after one goes unstable, and prints them together.
+/// Makes every run, even after one stops short of its end, and prints them together. An interruption skips the rest.
 /// `out` is the folder for their files, with the number of frames for ParaView. `take` gets each run as it ends, with its index.
 pub fn compare(
     runs: &[(Vec<Change>, Scene)],
@@ -143,22 +145,26 @@ pub fn compare(
         "kinetic energy",
         "ms/step",
     ];
-    let (mut rows, mut objects, mut outcome) = (vec![header.map(str::to_owned).to_vec()], Vec::new(), Ok(()));
+    let mut rows = vec![header.map(str::to_owned).to_vec()];
+    let mut objects = Vec::new();
+    let mut outcomes = Vec::new();
+    out.iter().try_for_each(|(folder, _)| clear_runs(folder, runs.len()))?;
     for (index, (changes, scene)) in runs.iter().enumerate() {
         let label = changes.iter().map(Change::to_string).collect::<Vec<_>>().join(" ");
-        let mut simulation = Simulation::new(scene)?;
-        let results = out.map(|(folder, frames)| Results::create(&folder_of_run(folder, index), frames)).transpose()?;
-        match run::finish(&mut simulation, &label, results) {
-            Err(failure @ Error::Unstable(_)) => {
-                if let Err(earlier) = std::mem::replace(&mut outcome, Err(failure)) {
-                    output::note(format!("error: {earlier}"));
-                }
+        let started = Simulation::new(scene).and_then(|simulation| {
+            let results = |(folder, frames)| Results::create(&folder_of_run(folder, index), frames, &simulation, None);
+            Ok((out.map(results).transpose()?, simulation))
+        });
+        let (results, mut simulation) = match started {
+            Ok(started) => started,
+            Err(error) => {
+                outcomes.push(Err(error));
+                break;
             }
-            other => other?,
-        }
-        run::check_interruption(&simulation)?;
+        };
+        let outcome = run::finish(&mut simulation, &label, results);
         take(index, &simulation);
-        let mut object = run::json(&simulation);
+        let mut object = run::json(&simulation, &outcome);
         object["set"] = changes.iter().map(|change| (&change.key, serde_json::json!(change.value))).collect();
         objects.push(object);
         let summary = simulation.summary();
@@ -176,9 +182,22 @@ pub fn compare(
             number(summary.kinetic_energy),
         ];
         row.push(summary.seconds_per_step.map(|seconds| number(1e3 * seconds)).unwrap_or_default());
-        row.extend(simulation.failure().map(|failure| format!("unstable ({})", failure.limit)));
+        row.extend(outcome.as_ref().err().map(|error| match error {
+            Error::Unstable(failure) => format!("unstable ({})", failure.limit),
+            _ => "stopped".to_owned(),
+        }));
         rows.push(row);
+        outcomes.push(outcome);
+        if interrupt::is_raised() && index + 1 < runs.len() {
+            outcomes.push(Err(Error::System(format!("interrupted after {} of {} runs", index + 1, runs.len()))));
+            break;
+        }
     }
-    output::print(if as_json { format!("{:#}", serde_json::Value::from(objects)) } else { output::table(&rows) })?;
-    outcome
+    if !objects.is_empty() {
+        let text = if as_json { format!("{:#}", serde_json::Value::from(objects)) } else { output::table(&rows) };
+        outcomes.push(output::print(text));
+    }
+    // Any other error sets the exit status before an instability does.
+    outcomes.sort_by_key(|outcome| !matches!(outcome, Err(Error::Unstable(_))));
+    output::last_error(outcomes)
 }

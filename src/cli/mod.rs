@@ -18,7 +18,7 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::scene::{Change, Scene, builtin};
+use crate::scene::{Change, Scene, UncheckedScene, builtin};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,7 +77,7 @@ struct Options {
 
 impl Options {
     fn scene(&self, path: &Path) -> Result<Scene> {
-        Scene::load(path)?.with(&self.changes)
+        UncheckedScene::load(path)?.with(&self.changes)
     }
 
     /// Sizes the thread pool that the solver uses.

@@ -33,6 +33,14 @@ pub fn warn(message: &str) {
     }
 }
 
+/// The last error among `outcomes`, which sets the exit status. The errors before it are printed now.
+pub fn last_error(outcomes: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+    let mut errors: Vec<Error> = outcomes.into_iter().filter_map(Result::err).collect();
+    let last = errors.pop();
+    errors.iter().for_each(|error| note(format!("error: {error}")));
+    last.map_or(Ok(()), Err)
+}
+
 /// Rows of cells with their columns aligned.
 pub fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {

@@ -64,12 +64,13 @@ impl Record {
         use crate::sim::session::Session;
 
         self.options.start_threads()?;
-        let session = Session::open(&self.scene, &self.options.changes)?;
+        let mut session = Session::open(&self.scene, &self.options.changes)?;
+        session.seek(0.0)?;
         let clip = Clip {
             path: self.output.clone(),
             size: self.size,
             rate: self.fps,
-            seconds: self.seconds.unwrap_or(session.view().duration),
+            seconds: self.seconds.unwrap_or_else(|| session.pacing(session.end()).seconds()),
             until: None,
             has_plots: !self.no_plots,
             has_captions: !self.no_captions,

@@ -59,30 +59,29 @@ impl Vtk {
 impl Run {
     pub fn execute(self) -> Result<()> {
         self.options.on_threads(|| {
-            let mut run = self.simulation()?;
+            let (mut run, earlier) = self.simulation()?;
             self.checkpoint.as_deref().map(Draft::create).transpose()?;
             let title = run.scene().title().to_owned();
-            let results = self.out.as_ref().map(|folder| Results::create(folder, self.vtk.frames())).transpose()?;
-            if self.out.is_some() || self.checkpoint.is_some() {
-                interrupt::catch(Arc::new(|| ()));
-            }
+            let results = |folder: &PathBuf| Results::create(folder, self.vtk.frames(), &run, earlier.as_ref());
+            let results = self.out.as_ref().map(results).transpose()?;
+            interrupt::catch(Arc::new(|| ()));
+            // However the run ends, the state that it has reached is saved and printed.
             let outcome = finish(&mut run, &title, results);
-            if let (Ok(()) | Err(Error::Unstable(_)), Some(path)) = (&outcome, &self.checkpoint) {
-                files::write(path, &checkpoint::encode([&run]))?;
-            }
-            if let Ok(()) | Err(Error::Unstable(_)) = outcome {
-                check_interruption(&run)?;
-                output::print(if self.json { format!("{:#}", json(&run)) } else { report(&title, &run.summary()) })?;
-            }
-            outcome
+            let saved = self.checkpoint.iter().try_for_each(|path| files::write(path, &checkpoint::encode([&run])));
+            let text = if self.json { format!("{:#}", json(&run, &outcome)) } else { report(&title, &run.summary()) };
+            let printed = output::print(text);
+            output::last_error([outcome, saved, printed])
         })
     }
 
-    fn simulation(&self) -> Result<Simulation> {
+    /// The run, and the summary of the checkpoint that it continues, if it does.
+    fn simulation(&self) -> Result<(Simulation, Option<Summary>)> {
         if !checkpoint::is_checkpoint(&self.scene) {
-            return Simulation::new(&self.options.scene(&self.scene)?);
+            return Ok((Simulation::new(&self.options.scene(&self.scene)?)?, None));
         }
-        let (mut run, changes) = (Simulation::load_checkpoint(&self.scene)?, &self.options.changes);
+        let mut run = Simulation::load_checkpoint(&self.scene)?;
+        let earlier = run.summary();
+        let changes = &self.options.changes;
         if run.config().after(changes)?.needs_restart {
             let name = self.scene.display();
             return Err(Error::Input(format!(
@@ -92,11 +91,12 @@ impl Run {
         if !changes.is_empty() {
             run.apply(changes)?;
         }
-        Ok(run)
+        Ok((run, Some(earlier)))
     }
 }
 
-/// Runs to the end, to the last good state, or until it is interrupted.
+/// Runs to the end. The error says why the run stopped short of that: it went unstable, met bad input, could not write
+/// its `results` or was interrupted.
 pub fn finish(run: &mut Simulation, label: &str, results: Option<Results>) -> Result<()> {
     run.warnings().for_each(output::warn);
     let mut progress = Progress::new(label);
@@ -106,21 +106,18 @@ pub fn finish(run: &mut Simulation, label: &str, results: Option<Results>) -> Re
     });
     drop(progress);
     run.warnings().for_each(output::warn);
-    outcome
-}
-
-pub fn check_interruption(run: &Simulation) -> Result<()> {
-    if interrupt::is_raised() && !run.is_finished() {
+    outcome?;
+    if !run.is_finished() {
+        let time = number(run.time());
         return Err(Error::System(format!(
-            "interrupted at t = {}. The files hold the run up to then",
-            number(run.time())
+            "interrupted at t = {time}. The result and the files hold the run up to then"
         )));
     }
     Ok(())
 }
 
-/// The summary, and why the run stopped if it went unstable.
-pub fn json(run: &Simulation) -> serde_json::Value {
+/// The summary, and why the run stopped if its `outcome` is an error.
+pub fn json(run: &Simulation, outcome: &Result<()>) -> serde_json::Value {
     let mut object = serde_json::json!(run.summary());
     if let Some(entries) = object.as_object_mut().filter(|entries| entries.contains_key("scalar_total")) {
         entries
@@ -128,6 +125,9 @@ pub fn json(run: &Simulation) -> serde_json::Value {
     }
     if let Some(failure) = run.failure() {
         object["unstable"] = serde_json::json!(failure);
+    }
+    if let Err(error) = outcome {
+        object["stopped"] = error.to_string().into();
     }
     object
 }
@@ -163,6 +163,7 @@ fn report(title: &str, summary: &Summary) -> String {
         );
         rows.extend(body.escaped.map(|share| ("  parcels escaped".to_owned(), format!("{} %", number(100.0 * share)))));
         rows.extend(body.taylor_deformation.map(|value| ("  Taylor deformation".to_owned(), number(value))));
+        rows.extend(body.slid_since.map(|time| ("  markers slide".to_owned(), format!("since t = {}", number(time)))));
         rows.extend(body.loops.iter().filter(|_| body.loops.len() > 1).map(|ring| {
             let name = format!("  loop of {} from marker {}", ring.markers, ring.first_marker);
             (name, format!("{}, {}", number(ring.volume), percent(ring.volume_change)))

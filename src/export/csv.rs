@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::stale;
 use crate::error::Result;
 use crate::files::Draft;
 use crate::sim::{Snapshot, Summary};
@@ -60,22 +61,67 @@ fn flatten(value: &Value, path: &str, numbers: &mut Vec<(String, f64)>) {
     }
 }
 
-/// One row for each summary. Wall time is left out, so that the same run gives the same file.
-pub fn write_series(path: &Path, series: &[Summary]) -> Result<()> {
-    let mut header = vec!["time".to_owned(), "steps".to_owned()];
-    let (mut columns, mut rows) = (header.iter().cloned().zip(0..).collect::<HashMap<_, _>>(), Vec::new());
-    for summary in series {
-        let (mut numbers, mut row) = (Vec::new(), Vec::new());
-        flatten(&serde_json::json!(Summary { seconds_per_step: None, ..summary.clone() }), "", &mut numbers);
-        for (name, number) in numbers {
-            let column = *columns.entry(name.clone()).or_insert(header.len());
-            header.extend((column == header.len()).then_some(name));
-            row.resize(header.len(), None);
+/// The table of `series.csv`: a row for each moment, and a column for each number that any moment has had.
+pub struct Series {
+    header: Vec<String>,
+    columns: HashMap<String, usize>,
+    rows: Vec<Vec<Option<f64>>>,
+}
+
+impl Default for Series {
+    fn default() -> Self {
+        Self::with_header(vec!["time".to_owned(), "steps".to_owned()])
+    }
+}
+
+impl Series {
+    fn with_header(header: Vec<String>) -> Self {
+        Self { columns: header.iter().cloned().zip(0..).collect(), header, rows: Vec::new() }
+    }
+
+    /// The series in the file at `path`, if one of its rows is `summary`. Such a file holds the run's own past.
+    pub fn leading_to(path: &Path, summary: &Summary) -> Option<Self> {
+        let text = crate::files::read_data(path).ok()?;
+        let mut lines = text.lines();
+        let mut series = Self::with_header(lines.next()?.split(',').map(str::to_owned).collect());
+        series.rows = lines.map(|line| line.split(',').map(|cell| cell.parse().ok()).collect()).collect();
+        let numbers = numbers_of(summary);
+        let is_summary = |row: &Vec<Option<f64>>| {
+            numbers.iter().all(|(name, number)| series.columns.get(name).and_then(|&at| *row.get(at)?) == Some(*number))
+        };
+        let is_ours = series.header.starts_with(&Self::default().header) && series.rows.iter().any(is_summary);
+        is_ours.then_some(series)
+    }
+
+    /// Adds a row for `summary`, in place of any rows of that step or a later one.
+    pub fn push(&mut self, summary: &Summary) {
+        while self.rows.pop_if(|row| row.get(1).copied().flatten() >= Some(summary.steps as f64)).is_some() {}
+        let mut row = Vec::new();
+        for (name, number) in numbers_of(summary) {
+            let column = *self.columns.entry(name.clone()).or_insert(self.header.len());
+            self.header.extend((column == self.header.len()).then_some(name));
+            row.resize(self.header.len(), None);
             row[column] = Some(number);
         }
-        rows.push(row);
+        self.rows.push(row);
     }
-    write(path, &header, rows.iter().map(|row| (0..header.len()).map(|column| *row.get(column)?)))
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let columns = 0..self.header.len();
+        write(path, &self.header, self.rows.iter().map(|row| columns.clone().map(|column| *row.get(column)?)))
+    }
+}
+
+/// Each number of `summary` under its name. Wall time is left out, so that the same run gives the same file.
+fn numbers_of(summary: &Summary) -> Vec<(String, f64)> {
+    let mut numbers = Vec::new();
+    flatten(&serde_json::json!(Summary { seconds_per_step: None, ..summary.clone() }), "", &mut numbers);
+    numbers
+}
+
+/// Removes `markers-N.csv` from `folder` for every N from `first` on.
+pub fn remove_markers(folder: &Path, first: usize) -> Result<()> {
+    stale::remove_files(folder, |name| stale::number_in(name, "markers", &["csv"]).is_some_and(|body| body >= first))
 }
 
 /// `markers-0.csv`, `markers-1.csv` and so on, with a row for each marker.

@@ -16,6 +16,7 @@ use crate::observe::snapshot::Request;
 use crate::scene::Scene;
 use crate::scene::body::Role;
 use crate::scene::import::ibamr::OTHER_FILES;
+use crate::scene::key::Section;
 use crate::sim::Simulation;
 use crate::vector::{Point, Vector, nearest_image};
 
@@ -190,7 +191,7 @@ impl Structures {
                     .map(|(ending, rows)| (format!("body-{index}.{ending}"), rows)),
             );
         }
-        if scene.events.iter().flat_map(|event| &event.changes).any(|change| change.key.starts_with("body")) {
+        if scene.events.iter().any(|event| event.changes.touches(|section| section == Section::Body)) {
             all.notes.push("The bodies are as they start, before the scene's events change them.".to_owned());
         }
         Ok(all)

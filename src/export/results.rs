@@ -4,12 +4,13 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{csv, vtk};
+use super::{csv, stale, vtk};
 use crate::error::Result;
 use crate::files::{self, Draft};
 use crate::observe::snapshot::Request;
 use crate::sim::{Simulation, Summary};
 
+const SERIES: &str = "series.csv";
 /// The most intervals that `series.csv` divides a run into.
 const SERIES_INTERVALS: f64 = 500.0;
 /// The frames after the first, unless another number is asked for, and the most that can be.
@@ -20,7 +21,7 @@ const SAVING_INTERVAL: Duration = Duration::from_secs(3);
 
 pub struct Results {
     folder: PathBuf,
-    rows: Vec<Summary>,
+    series: csv::Series,
     next_row: f64,
     saved: Instant,
     frames: Option<Frames>,
@@ -37,19 +38,43 @@ pub fn folder_of_run(folder: &Path, index: usize) -> PathBuf {
     folder.join(format!("run-{index}"))
 }
 
+/// Removes the files of an earlier run from `folder`, and the folder itself if that leaves it empty.
+fn clear(folder: &Path) -> Result<()> {
+    stale::remove_files(folder, |name| name == SERIES)?;
+    csv::remove_markers(folder, 0)?;
+    vtk::Series::clear(folder)?;
+    _ = std::fs::remove_dir(folder);
+    Ok(())
+}
+
+/// Removes from `folder` the results of earlier comparisons, in `run-N` for every N from `first` on.
+pub fn clear_runs(folder: &Path, first: usize) -> Result<()> {
+    let folders = (first..).map(|index| folder_of_run(folder, index));
+    folders.take_while(|folder| folder.is_dir()).try_for_each(|folder| clear(&folder))
+}
+
 impl Results {
-    /// Fails now, and not after a long run, if the folder cannot be written. Without `frames` there is no VTK.
-    pub fn create(folder: &Path, frames: Option<u16>) -> Result<Self> {
+    /// The results of `run` from now on. They continue the series in `folder` if that has a row for `earlier`,
+    /// the summary of the checkpoint that the run came from. Any other run's files there are replaced.
+    /// Without `frames` there is no VTK.
+    ///
+    /// Fails now, and not after a long run, if the folder cannot be written.
+    pub fn create(folder: &Path, frames: Option<u16>, run: &Simulation, earlier: Option<&Summary>) -> Result<Self> {
         files::create_folder(folder)?;
-        Draft::create(&folder.join("series.csv"))?;
-        let frames = frames
-            .map(|count| vtk::Series::create(folder).map(|series| Frames { series, count: count.into(), next: 0.0 }));
+        Draft::create(&folder.join(SERIES))?;
+        let series = earlier.and_then(|summary| csv::Series::leading_to(&folder.join(SERIES), summary));
+        if series.is_none() {
+            vtk::Series::clear(folder)?;
+        }
+        let mut kept = vtk::Series::open(folder);
+        kept.forget_after(run.time())?;
+        let frames = frames.map(|count| Frames { series: kept, count: count.into(), next: 0.0 });
         Ok(Self {
             folder: folder.to_owned(),
-            rows: Vec::new(),
+            series: series.unwrap_or_default(),
             next_row: 0.0,
             saved: Instant::now(),
-            frames: frames.transpose()?,
+            frames,
         })
     }
 
@@ -61,7 +86,7 @@ impl Results {
             frames.next = start + gap * (((run.time() - start) / gap + 1e-6).floor() + 1.0);
         }
         if run.has_reached(self.next_row) {
-            self.rows.push(run.summary());
+            self.series.push(&run.summary());
             self.next_row = run.time() + span / SERIES_INTERVALS;
             if self.saved.elapsed() > SAVING_INTERVAL {
                 self.write_tables(run)?;
@@ -71,15 +96,16 @@ impl Results {
     }
 
     fn write_tables(&mut self, run: &Simulation) -> Result<()> {
-        csv::write_series(&self.folder.join("series.csv"), &self.rows)?;
-        csv::write_markers(&self.folder, &run.snapshot_of(&Request::default()))?;
+        self.series.write(&self.folder.join(SERIES))?;
+        let snapshot = run.snapshot_of(&Request::default());
+        csv::write_markers(&self.folder, &snapshot)?;
+        csv::remove_markers(&self.folder, snapshot.markers().count())?;
         self.saved = Instant::now();
         Ok(())
     }
 
     fn finish(mut self, run: &Simulation) -> Result<()> {
-        self.rows.retain(|row| row.steps < run.steps());
-        self.rows.push(run.summary());
+        self.series.push(&run.summary());
         self.write_tables(run)?;
         self.frames.map_or(Ok(()), |mut frames| frames.series.add(run))
     }

@@ -20,7 +20,7 @@ use std::f64::consts::SQRT_2;
 pub use self::boundary::{Boundary, SideValues, SideVelocities};
 pub use self::method::{AdvectionStep, Projection, Step, ViscousStep};
 use crate::elliptic::{End, Separable};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::grid::axis::{GridAxis, Staggering};
 use crate::grid::differences::Flux;
@@ -29,6 +29,7 @@ use crate::grid::samples::Samples;
 use crate::grid::sides::{Side, Sides};
 use crate::input::expr::Expr;
 use crate::parallel;
+use crate::text::number;
 use crate::vector::Point;
 
 /// TGA's parameter a. With this value its two implicit factors are the same.
@@ -106,10 +107,12 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Starts the explicit terms of (1) with viscosity, pressure and the body force. `sides` are those at the step's end.
-    pub fn begin(&mut self, step: &Step, sides: &SideValues) {
+    /// If the body force is not finite, the state stays as it is.
+    pub fn begin(&mut self, step: &Step, sides: &SideValues) -> Result<()> {
         let Self { mesh, velocity, explicit, pressure, body_force, buoyancy, .. } = self;
         let time = step.time + step.implicitness() * step.dt;
-        each_component(mesh, explicit.iter_mut().zip(&mut self.force), |axis, (explicit, force)| {
+        let mut is_finite = [true; D];
+        each_component(mesh, explicit.iter_mut().zip(&mut is_finite), |axis, (explicit, is_finite)| {
             let (at, faces) = (Staggering::of_velocity::<D>(axis), mesh.faces(axis));
             let factors = [step.dt * step.nu, if step.splitting.is_incremental { -step.dt } else { 0.0 }];
             mesh.laplacian_and_gradient(axis, factors, [&velocity[axis], pressure], explicit);
@@ -119,16 +122,24 @@ impl<const D: usize> Fluid<D> {
                 force.on_lattice(lines, time, |values| {
                     let (_, row) = rows.next().expect("the lattice is that of the faces");
                     explicit[row].iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+                    *is_finite &= values.iter().fold(true, |so_far, value| so_far & value.is_finite());
                 });
             }
             if let Some(buoyancy) = buoyancy.get(axis) {
                 mesh.add(&faces, explicit, [(step.dt, buoyancy)]);
             }
-            force.fill(0.0);
         });
+        if let Some(axis) = is_finite.iter().position(|is_finite| !is_finite) {
+            let time = number(time);
+            return Err(Error::Input(format!(
+                "fluid.force.{axis}: it is not finite at t = {time}. Make it finite in the whole box until time.end"
+            )));
+        }
+        each_component(mesh, self.force.iter_mut(), |_, force| force.fill(0.0));
         // With the change on the sides moved to the right-hand side, u* − uⁿ is solved for with none.
         let slip = step.splitting.slips.then_some((step.dt, &self.potential[..]));
         sides.add_viscous_change(mesh, step.implicitness() * step.relaxation * step.nu, velocity, slip, explicit);
+        Ok(())
     }
 
     /// Adds −∇·(u u) to the explicit terms. An upwind step needs the velocity on the sides at its middle, `midway`.

@@ -1,10 +1,13 @@
 //! The staggered differences of Bao et al. (2017), section 2.2. Each fills one slab of its result.
 
-use fearless_simd::Simd;
-use fearless_simd::prelude::*;
+use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
+
+use super::field::Layout;
 use super::{Cells, Convolver, Edges, Faces, Field, Filter, Grid, Location, Slabs, curl_planes};
-use crate::parallel::{Lanes, load, vectorized};
+use crate::parallel::{Lanes, groups, load, load_at, vectorized};
 use crate::vector::Point;
 
 /// `out = constant + factor * Σ (plus − minus)` over the pairs `[plus, minus]`.
@@ -54,6 +57,52 @@ pub fn curl_of_edges<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slab: 
         }
         u.wrap(slab, i);
     });
+}
+
+/// The largest absolute component of that velocity within `slabs`, found without storing it.
+pub fn peak_of_curl<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slabs: Range<isize>) -> f64 {
+    let per_h = 1.0 / a.grid.h;
+    vectorized!(simd => {
+        let mut peak = f64x8::splat(simd, 0.0);
+        for slab in slabs {
+            for (i, mean) in mean.into_iter().enumerate() {
+                let j = (i + 1) % D;
+                let k = (i + 2) % D;
+                peak = peak.max(match (D, i) {
+                    (2, 0) => peak_of_differences(simd, &a.layout, mean, per_h, [up(a, slab, 0, 1)]),
+                    (2, _) => peak_of_differences(simd, &a.layout, mean, -per_h, [up(a, slab, 0, 0)]),
+                    _ => peak_of_differences(simd, &a.layout, mean, per_h, [up(a, slab, k, j), negated(up(a, slab, j, k))]),
+                });
+            }
+        }
+        peak.reduce_max()
+    })
+}
+
+/// In each lane, the largest absolute value of what [`differences`] gives outside the ghosts.
+#[inline(always)]
+fn peak_of_differences<S: Simd, const N: usize>(
+    simd: S,
+    layout: &Layout,
+    constant: f64,
+    factor: f64,
+    pairs: [[&[Lanes]; 2]; N],
+) -> f64x8<S> {
+    let mut peak = f64x8::splat(simd, 0.0);
+    for row in 0..layout.rows {
+        let start = row * layout.pitch;
+        let mut peak_of_row = f64x8::splat(simd, 0.0);
+        for first in groups(layout.columns) {
+            let mut sum = f64x8::splat(simd, 0.0);
+            for [plus, minus] in pairs {
+                sum += load_at(simd, plus.as_flattened(), start + first)
+                    - load_at(simd, minus.as_flattened(), start + first);
+            }
+            peak_of_row = peak_of_row.max(sum.mul_add(factor, constant).abs());
+        }
+        peak = peak.max(peak_of_row);
+    }
+    peak
 }
 
 /// ω = D × u, eq. 2.9, the adjoint of [`curl_of_edges`]. It reads slabs `slab − 1` and `slab`, and fills no ghosts.

@@ -9,14 +9,41 @@ const REVERSALS: u32 = 12;
 /// Ringing below this many cells a step does no harm yet.
 const HARMLESS: f64 = 0.005;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A step is a jolt if it takes a marker this many cells from where its velocity at the start would, and a blow-up
+/// at the second figure. From rest, that is a velocity of three cells a step.
+const DEVIATION: [f64; 2] = [0.02, 1.5];
+/// A flow is strained if its peak grows by this factor in one step, to more than so many cells a step.
+const GROWTH: f64 = 1.05;
+const NOTABLE_COURANT: f64 = 0.05;
+
+/// The state that a step ends with, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Health {
     /// A state that is worth returning to.
     Calm,
+    /// The flow is fast or grows fast, or the markers have just reversed.
     Strained,
+    /// The markers' velocity has changed too much within the step for the step to have followed it.
+    Jolted,
     /// The markers ring from step to step, as they do beyond the stiffness limit.
     Ringing,
     BlownUp,
+}
+
+impl Health {
+    /// Whether the run has to stop.
+    pub fn is_unstable(self) -> bool {
+        self >= Self::Ringing
+    }
+
+    /// The health of markers of which the furthest ended a step so many `cells` from X + Δt U(X).
+    pub fn of_deviation(cells: f64) -> Self {
+        match cells {
+            _ if cells <= DEVIATION[0] => Self::Calm,
+            _ if cells <= DEVIATION[1] => Self::Jolted,
+            _ => Self::BlownUp,
+        }
+    }
 }
 
 /// The Courant numbers up to which a flow is calm, and beyond which it has blown up.
@@ -38,6 +65,12 @@ impl CourantLimits {
             _ => Health::BlownUp,
         }
     }
+
+    /// The health of a flow whose Courant number went from `before` to `after` in one step.
+    pub fn judge_step(self, before: f64, after: f64) -> Health {
+        let is_growing = after > NOTABLE_COURANT && after > GROWTH * before;
+        self.judge(after).max(if is_growing { Health::Strained } else { Health::Calm })
+    }
 }
 
 /// What has been seen of the markers in the last few steps.
@@ -49,7 +82,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// The health of a run whose `flow` has been judged. `velocities` are each marker's at the start of this step and of
+    /// The health of a run whose last step alone was judged as `flow`. `velocities` are each marker's at the start of this step and of
     /// the last, and `in_cells` turns a velocity into cells a step.
     pub fn examine<const D: usize>(
         &mut self,

@@ -58,7 +58,7 @@ enum SideName {
 }
 
 impl Boundary {
-    fn read(node: &Node, dimension: usize) -> Read<Self> {
+    pub fn read(node: &Node, dimension: usize) -> Read<Self> {
         if node.text().is_ok_and(|name| is_same_name(&name, "unbounded")) {
             return Ok(Self::Unbounded);
         }

@@ -112,8 +112,7 @@ impl Outline {
 
 /// Makes a body for each outline of a file that has several, unless the body picks one. The first stays in its place,
 /// and the others go last, so that every body of the scene keeps its index.
-pub fn give_each_a_body(scene: &mut Table, attachments: &Attachments) {
-    let Some(Value::Array(bodies)) = scene.get_mut("body") else { return };
+pub fn give_each_a_body(bodies: &mut Vec<Value>, attachments: &Attachments) {
     // Whatever is wrong with a file is reported when its body is read.
     let outlines = |body: &Table| {
         let is_polygon =

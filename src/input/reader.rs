@@ -9,7 +9,7 @@ use toml::{Table, Value};
 
 use super::attachments::{Attachment, Attachments};
 use super::expr::{Expr, Scope, Variable};
-use super::setting::{Range, Setting, find};
+use super::setting::{KeyTree, Range, Setting};
 use crate::text::{is_same_name, number, suggest};
 use crate::vector::Point;
 
@@ -67,8 +67,8 @@ pub struct Log {
 pub struct Node<'a> {
     value: Option<&'a Value>,
     key: String,
-    /// The declarations of all keys.
-    settings: &'static [Setting],
+    /// The keys that are declared at and below this place.
+    declared: Option<&'static KeyTree>,
     /// The declaration of this key, or of the list that it is an entry of.
     setting: Option<&'static Setting>,
     scope: &'a Scope,
@@ -76,8 +76,10 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    pub fn new(settings: &'static [Setting], key: &str, value: Option<&'a Value>, scope: &'a Scope) -> Self {
-        Self { value, key: key.to_owned(), settings, setting: find(settings, key), scope, log: None }
+    /// The place of `key` among all declared `keys`.
+    pub fn new(keys: &'static KeyTree, key: &str, value: Option<&'a Value>, scope: &'a Scope) -> Self {
+        let declared = keys.at(key);
+        Self { value, key: key.to_owned(), declared, setting: declared.and_then(|tree| tree.setting), scope, log: None }
     }
 
     pub fn logged(self, log: &'a Log) -> Self {
@@ -92,7 +94,14 @@ impl<'a> Node<'a> {
 
     pub fn get(&self, name: &str) -> Self {
         let value = self.value.and_then(|value| value.get(name));
-        Self { log: self.log, ..Self::new(self.settings, &format!("{}.{name}", self.key), value, self.scope) }
+        let declared = self.declared.and_then(|tree| tree.child(name));
+        let setting = declared.and_then(|tree| tree.setting);
+        Self { value, key: [&self.key, name].join("."), declared, setting, ..*self }
+    }
+
+    /// Whether this table has any of the keys `names`.
+    pub fn has_any(&self, names: &[&str]) -> bool {
+        self.value.and_then(Value::as_table).is_some_and(|table| table.keys().any(|key| names.contains(&key.as_str())))
     }
 
     pub fn exists(&self) -> bool {
@@ -233,7 +242,9 @@ impl<'a> Node<'a> {
     }
 
     pub fn entry(&self, index: usize) -> Self {
-        Self { value: self.value.and_then(|list| list.get(index)), key: format!("{}.{index}", self.key), ..*self }
+        let value = self.value.and_then(|list| list.get(index));
+        let declared = self.declared.and_then(|tree| tree.child("*"));
+        Self { value, key: format!("{}.{index}", self.key), declared, ..*self }
     }
 
     /// Reads each entry of a list.

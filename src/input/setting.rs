@@ -55,15 +55,50 @@ impl Setting {
     pub const fn symbol(self, symbol: &'static str) -> Self {
         Self { symbol, ..self }
     }
-
-    pub fn below(&self, path: &[&str]) -> Option<impl Iterator<Item = &'static str> + use<>> {
-        let mut parts = self.key.split('.');
-        path.iter().all(|name| parts.next().is_some_and(|part| part == "*" || part == *name)).then_some(parts)
-    }
 }
 
-/// The declaration among `settings` of a key such as `body.0.radius`.
-pub fn find(settings: &'static [Setting], key: &str) -> Option<&'static Setting> {
-    let path: Vec<&str> = key.split('.').collect();
-    settings.iter().find(|setting| setting.below(&path).is_some_and(|mut rest| rest.next().is_none()))
+/// The declared keys as a tree, with a level for each part of a dotted key.
+#[derive(Debug, Default)]
+pub struct KeyTree {
+    /// The declaration of the key that ends here. Such a key is a leaf.
+    pub setting: Option<&'static Setting>,
+    /// In the order of declaration. The name `*` stands for any index or parameter.
+    children: Vec<(&'static str, KeyTree)>,
+}
+
+impl KeyTree {
+    pub fn of(settings: &'static [Setting]) -> Self {
+        let mut root = Self::default();
+        for setting in settings {
+            setting.key.split('.').fold(&mut root, Self::child_or_new).setting.get_or_insert(setting);
+        }
+        root
+    }
+
+    fn child_or_new(&mut self, name: &'static str) -> &mut Self {
+        let place = self.children.iter().position(|(known, _)| *known == name).unwrap_or_else(|| {
+            self.children.push((name, Self::default()));
+            self.children.len() - 1
+        });
+        &mut self.children[place].1
+    }
+
+    pub fn child(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|(known, _)| *known == name || *known == "*").map(|(_, child)| child)
+    }
+
+    /// The subtree at a dotted key such as `body.0`.
+    pub fn at(&self, key: &str) -> Option<&Self> {
+        key.split('.').try_fold(self, Self::child)
+    }
+
+    /// The names that may follow this key.
+    pub fn names(&self) -> Vec<&'static str> {
+        self.children.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// Whether this key holds a list of tables, as `body` does.
+    pub fn is_list(&self) -> bool {
+        matches!(&self.children[..], [("*", entry)] if entry.setting.is_none())
+    }
 }

@@ -78,8 +78,7 @@ pub struct InterfaceSettings {
 }
 
 impl Problem {
-    pub fn read<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> Read<Self> {
-        let (fluid, scalar, coupling) = (section("fluid"), section("scalar"), section("coupling"));
+    pub fn read(fluid: &Node, scalar: &Node, coupling: &Node, domain: &Domain) -> Read<Self> {
         if domain.grid::<2>().cell_count() > MAX_CELLS {
             return Err(Fault::at(
                 "domain.cells",

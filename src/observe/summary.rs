@@ -101,6 +101,9 @@ pub struct BodySummary {
     /// In 3D, Taylor's (L − B)/(L + B), from the longest and shortest axes of the ellipsoid with a membrane's inertia.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub taylor_deformation: Option<f64>,
+    /// In 3D, the time from which the markers of a surface under tension have slid along it to stay evenly spread.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slid_since: Option<f64>,
     /// Each closed loop of springs in a network.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub loops: Vec<LoopSummary>,

@@ -1,15 +1,16 @@
 //! A body of a scene: which kind it is, and the settings of that kind.
 
-use super::scheme::SchemeName;
+use super::kinds::stated_kind;
+use super::solver::Method;
 use crate::immersed::cloud::keys::ParticleProperties;
 use crate::immersed::kind::BodyKind;
-use crate::immersed::membrane::keys::{self as membrane_keys, MembraneSettings};
+use crate::immersed::membrane::keys::MembraneSettings;
 use crate::immersed::plate::keys::PlateSettings;
 use crate::immersed::solid::RigidShape;
 use crate::immersed::solid::keys::SolidSettings;
 use crate::input::domain::Domain;
 use crate::input::reader::{Fault, Node, Read};
-use crate::input::shape::{Geometry, ShapeName};
+use crate::input::shape::Geometry;
 use crate::layers::keys::InterfaceSettings;
 use crate::vector::resized;
 
@@ -29,40 +30,18 @@ pub enum Role {
     Interface(InterfaceSettings),
 }
 
-/// The kind that a body has under any scheme: by its `kind`, or by a shape that only one kind takes.
-pub fn stated_kind(node: &Node) -> Read<Option<BodyKind>> {
-    Ok(node.get("kind").optional(Node::choice)?.or(match node.get("shape").choice() {
-        Ok(ShapeName::Line) => Some(BodyKind::Solid),
-        Ok(ShapeName::Cloud) => Some(BodyKind::Cloud),
-        _ => node.get("particles").exists().then_some(BodyKind::Cloud),
-    }))
-}
-
-/// Whether a body's keys show that it is meant as a membrane.
-pub fn is_marked_as_membrane(node: &Node) -> Read<bool> {
-    Ok(stated_kind(node)?.map_or_else(|| membrane_keys::has_own_key(node), |kind| kind == BodyKind::Membrane))
-}
-
-/// Where nothing states a body's kind, the scheme decides it.
-pub fn kind(node: &Node, scheme: SchemeName) -> Read<BodyKind> {
-    Ok(stated_kind(node)?.unwrap_or(match scheme.for_membranes() {
-        Some(_) => BodyKind::Membrane,
-        None if node.get("modulus").exists() => BodyKind::Plate,
-        None => BodyKind::Solid,
-    }))
-}
-
 impl Body {
-    /// A body in a fluid of `density`, for a run in steps of `step`.
-    pub(super) fn read(node: &Node, domain: &Domain, scheme: SchemeName, density: f64, step: f64) -> Read<Self> {
+    /// A body under `method`, for a run in steps of `step`. Unless its keys state its kind, it is of the kind `plain`.
+    pub(super) fn read(node: &Node, domain: &Domain, plain: BodyKind, method: &Method, step: f64) -> Read<Self> {
+        let Method { scheme, density, .. } = *method;
         fn body<S>((geometry, settings): (Geometry, S), role: fn(S) -> Role) -> Body {
             Body { geometry, role: role(settings) }
         }
-        Ok(match kind(node, scheme)? {
+        Ok(match stated_kind(node)?.unwrap_or(plain) {
             BodyKind::Membrane if scheme.for_membranes().is_none() => {
                 return Err(node.get("kind").fault(format!(
-                    "`{scheme}` is no scheme for membranes. Set coupling.scheme to one that is, such as `dfib`; \
-                     other kinds of body need none"
+                    "`{scheme}` is no scheme for membranes. Set coupling.scheme to one that is, such as `dfib`, \
+                     or make this body an obstacle with kind = \"solid\""
                 )));
             }
             BodyKind::Membrane => body(MembraneSettings::read(node, domain)?, Role::Membrane),

@@ -2,77 +2,71 @@
 
 use std::sync::Arc;
 
-use toml::{Table, Value};
+use toml::Value;
 
 use super::change::Change;
-use super::settings::{self, check_keys};
+use super::change_set::{Action, ChangeSet, Edit};
+use super::earlier::Earlier;
+use super::gesture::Gesture;
+use super::key::Section;
+use super::kinds::{altered_kinds, keep_kinds};
+use super::sections::{Origins, Sections};
+use super::settings;
 use super::setup::Setup;
 use super::view::{Caption, View};
 use crate::input::attachments::Attachments;
-use crate::input::reader::{Fault, Node, Read};
+use crate::input::reader::{Node, Read};
 use crate::input::setting::Setting;
-use crate::text::suggest;
-use crate::vector::Point;
 
 /// A scene without its `compare` list and events, both as written and as understood.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
-    /// Shared, since each frame has a copy and a network makes it long.
-    pub table: Arc<Table>,
+    pub sections: Sections,
     pub attachments: Attachments,
     pub title: String,
     pub description: String,
-    pub setup: Setup,
+    /// Shared, since each frame has a copy and most events leave it as it is.
+    pub setup: Arc<Setup>,
     pub view: View,
     pub captions: Vec<Caption>,
-}
-
-/// Something done to a run that is no setting.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Gesture {
-    Stir { at: Point<3>, velocity: Point<3>, radius: f64 },
-    Grab { body: usize, marker: usize, to: Point<3> },
-    Release,
-    Paint { at: Point<3>, radius: f64 },
 }
 
 /// What a set of changes amounts to.
 pub struct Transition {
     pub config: Config,
-    /// For each body, its index before the changes, unless it is new.
-    pub bodies: Vec<Option<usize>>,
-    /// The same for each group of tracers.
-    pub tracers: Vec<Option<usize>>,
+    /// Whether any setting that a solver reads is edited.
+    pub alters_setup: bool,
+    pub bodies: Origins,
+    /// The origin of each group of tracers.
+    pub tracers: Origins,
     pub gestures: Vec<Gesture>,
     /// Whether the changes alter the initial state, so that a run cannot go on from where it is.
     pub needs_restart: bool,
 }
 
 impl Config {
-    pub(super) fn read(mut table: Table, attachments: &Attachments) -> Read<Self> {
-        check_keys(&table, &mut Vec::new())?;
-        if let Some(key) = ["stir", "grab", "paint"].into_iter().find(|&key| table.contains_key(key)) {
-            return Err(Fault::at(key, "this acts on a running scene. Put it in the `set` of an [[event]]"));
-        }
-        crate::input::outline::give_each_a_body(&mut table, attachments);
-        let setup = Setup::read(&table, attachments)?;
-        let section = |name| settings::node(name, table.get(name), &setup.scope);
+    pub(super) fn read(sections: Sections, attachments: &Attachments) -> Read<Self> {
+        let setup = Setup::read(&sections, attachments, None)?;
+        Self::around(Arc::new(setup), sections, attachments)
+    }
+
+    /// Reads the sections that `setup` does not cover.
+    fn around(setup: Arc<Setup>, sections: Sections, attachments: &Attachments) -> Read<Self> {
+        let section = |section| sections.node(section, &setup.scope);
         Ok(Self {
-            title: section("title").or(String::new(), Node::text)?,
-            description: section("description").or(String::new(), Node::text)?,
-            view: View::read(&section("view"), &setup)?,
-            captions: section("caption").each(Caption::read)?,
+            title: section(Section::Title).or(String::new(), Node::text)?,
+            description: section(Section::Description).or(String::new(), Node::text)?,
+            view: View::read(&section(Section::View), &setup)?,
+            captions: section(Section::Caption).each(Caption::read)?,
             setup,
             attachments: attachments.clone(),
-            table: Arc::new(table),
+            sections,
         })
     }
 
     /// The value of a dotted key as it is written, which may be an expression.
     pub fn value(&self, key: &str) -> Option<&Value> {
-        let mut path = key.split('.');
-        let top = self.table.get(path.next()?)?;
-        path.try_fold(top, |value, name| value.get(name).or_else(|| value.get(name.parse::<usize>().ok()?)))
+        self.sections.value(key)
     }
 
     /// The value of a dotted key as a number, if it is written and constant.
@@ -80,76 +74,65 @@ impl Config {
         settings::node(key, self.value(key), &self.setup.scope).number().ok()
     }
 
-    /// Applies `changes` together: only the end result has to be valid.
+    /// Decodes `changes` and applies them together: only the end result has to be valid.
     pub fn after(&self, changes: &[Change]) -> Read<Transition> {
-        let old = &self.setup;
-        let mut table = Table::clone(&self.table);
-        let mut lists = [("body", old.bodies.len()), ("tracers", old.tracers.len())]
-            .map(|(list, count)| (list, (0..count).map(Some).collect::<Vec<_>>()));
-        for change in changes.iter().filter(|change| !change.is_gesture()) {
-            if matches!(change.key.split('.').next(), Some("compare" | "event" | "version")) {
-                return Err(Fault::at(&change.key, "this belongs to the whole scene. Set it there"));
-            }
-            self.check_parameter(change)?;
-            change.edit(&mut table)?;
-            for (list, origins) in &mut lists {
-                let entry =
-                    change.key.strip_prefix(*list).and_then(|rest| rest.strip_prefix('.')?.parse::<usize>().ok());
-                match entry {
-                    Some(index) if change.is_removal() && index < origins.len() => drop(origins.remove(index)),
-                    _ if change.key == *list && !change.value.is_table() => origins.clear(),
-                    _ => {}
-                }
-                origins.resize(table.get(*list).and_then(Value::as_array).map_or(0, Vec::len), None);
-            }
-        }
-        let config = Self::read(table, &self.attachments)?;
-        let gestures = changes.iter().filter(|change| change.is_gesture()).map(|change| config.gesture(change));
-        let gestures = gestures.collect::<Read<_>>()?;
-        let [(_, mut bodies), (_, tracers)] = lists;
-        // A file of several outlines adds bodies.
-        bodies.resize(config.setup.bodies.len(), None);
-        let needs_restart = !old.can_become(&config.setup, &bodies);
-        Ok(Transition { config, bodies, tracers, gestures, needs_restart })
+        self.transition(&ChangeSet::decode(changes)?)
     }
 
-    /// A misspelt parameter would otherwise be a new one that nothing uses.
-    pub(super) fn check_parameter(&self, change: &Change) -> Read<()> {
-        let Some(name) = change.key.strip_prefix("parameters.") else { return Ok(()) };
-        let names: Vec<&String> = self.setup.scope.keys().filter(|&name| name != "h").collect();
-        if names.iter().any(|known| *known == name) {
-            return Ok(());
-        }
-        Err(Fault::at(&change.key, format!("the scene has no such parameter. {}", suggest(name, &names))))
-    }
-
-    pub fn gesture(&self, change: &Change) -> Read<Gesture> {
-        let node = settings::node(&change.key, Some(&change.value), &self.setup.scope);
-        let dimension = self.setup.domain.dimension;
-        if change.key == "grab" && change.is_removal() {
-            return Ok(Gesture::Release);
-        }
-        let Some(table) = change.value.as_table() else {
-            return Err(node.fault(format!("expected a table of {}", Setting::names_below(&[&change.key]).join(", "))));
+    /// Applies `changes` together. Only what they can have altered is read again.
+    pub fn transition(&self, changes: &ChangeSet) -> Read<Transition> {
+        changes.check_is_of_one_run()?;
+        let mut sections = self.sections.after(changes, &self.attachments)?;
+        let altered = altered_kinds(&sections, &self.sections, changes);
+        keep_kinds(&mut sections, &altered)?;
+        let bodies = sections.origins(Section::Body, &self.sections, changes);
+        let tracers = sections.origins(Section::Tracers, &self.sections, changes);
+        let alters_setup = changes.touches(Section::is_of_setup);
+        let config = if alters_setup {
+            let earlier = Earlier { setup: &self.setup, changes, bodies: &bodies, tracers: &tracers };
+            let setup =
+                Setup::read(&sections, &self.attachments, Some(&earlier).filter(|earlier| earlier.is_of_use()))?;
+            Self::around(Arc::new(setup), sections, &self.attachments)?
+        } else if changes.edits().is_empty() {
+            self.clone()
+        } else {
+            Self::around(self.setup.clone(), sections, &self.attachments)?
         };
-        check_keys(table, &mut vec![&change.key])?;
-        if change.key == "stir" {
-            return Ok(Gesture::Stir {
-                at: node.get("at").point(dimension)?,
-                velocity: node.get("velocity").point(dimension)?,
-                radius: node.get("radius").number()?,
-            });
+        let gestures = changes.gestures().iter().map(|gesture| gesture.read(&config.setup)).collect::<Read<_>>()?;
+        let needs_restart = alters_setup && !self.setup.can_become(&config.setup, &bodies);
+        Ok(Transition { config, alters_setup, bodies, tracers, gestures, needs_restart })
+    }
+
+    /// The same for a run that goes on at `time`. A new body gets the checks that it would get at the start.
+    pub fn in_mid_run(&self, changes: &ChangeSet, time: f64) -> Read<Transition> {
+        let transition = self.transition(changes)?;
+        if transition.needs_restart {
+            let is_of_start = |edit: &&Edit| Setting::of(&edit.key.to_string()).is_some_and(|key| key.needs_restart);
+            let culprit = changes.edits().iter().find(is_of_start).unwrap_or(&changes.edits()[0]);
+            let message = "this alters the initial state, so it cannot apply mid-run. Set it in the scene";
+            return Err(culprit.key.fault(message));
         }
-        if change.key == "paint" {
-            if !self.setup.can_carry_dye() {
-                return Err(node.fault("dye needs a computed flow in 2D. Remove it"));
-            }
-            return Ok(Gesture::Paint { at: node.get("at").point(dimension)?, radius: node.get("radius").number()? });
+        transition.config.setup.check_new_bodies(&transition.bodies, time)?;
+        Ok(transition)
+    }
+
+    /// These settings with the title and the description of `other`.
+    pub fn with_wording_of(mut self, other: &Self) -> Self {
+        for section in [Section::Title, Section::Description] {
+            self.sections.set(section, other.sections.get(section).cloned());
         }
-        let (body, marker) = (node.get("body").count()?, node.get("marker").count()?);
-        if self.setup.bodies.get(body).is_none_or(|body| marker >= body.geometry.marker_count()) {
-            return Err(node.fault(format!("there is no marker {marker} on body {body}. Both count from 0")));
-        }
-        Ok(Gesture::Grab { body, marker, to: node.get("to").point(dimension)? })
+        Self { title: other.title.clone(), description: other.description.clone(), ..self }
+    }
+
+    /// `changes` without the edits that give a setting the value that it is written with already.
+    pub fn news_in(&self, changes: &ChangeSet) -> ChangeSet {
+        let is_news = |edit: &Edit| {
+            let is_same =
+                matches!(&edit.action, Action::Set(value) if self.value(&edit.key.to_string()) == Some(value));
+            let is_whole_list = edit.key.parts.is_empty() && edit.key.section.declared().is_list();
+            let is_overwritten = changes.edits().iter().any(|other| other != edit && edit.key.is_within(&other.key));
+            !is_same || is_whole_list || is_overwritten
+        };
+        changes.filtered(is_news, |_| true)
     }
 }

@@ -1,31 +1,39 @@
 //! Warnings about defaults that a scene's author may not expect, and about keys that have no effect.
 
-use super::body::{Role, is_marked_as_membrane};
+use super::body::Role;
+use super::key::Section;
+use super::kinds::stated_kind;
 use super::setup::Setup;
 use crate::grid::sides::Side;
 use crate::immersed::kind::BodyKind;
+use crate::immersed::tracers::Scatter;
 use crate::input::domain::SIDE_NAMES;
 use crate::input::reader::{Node, Read};
 use crate::input::shape::Geometry;
-use crate::text::number;
+use crate::text::{number, tuple};
 use crate::vector::Vector;
 
 /// A free body that is this much denser than the default fluid was probably given in kg/m³.
 const SUSPECT_DENSITY: f64 = 100.0;
 
 impl Setup {
-    pub(super) fn warn_of_defaults<'a>(&self, section: &impl Fn(&str) -> Node<'a>) -> Read<()> {
-        let (fluid, boundary, sides) = (section("fluid"), section("domain").get("boundary"), self.domain.sides());
-        let Some(settings) = self.solver.projection() else { return Ok(()) };
+    pub(super) fn warn_of_defaults<'a>(&self, section: &impl Fn(Section) -> Node<'a>) -> Read<()> {
+        let (fluid, boundary, sides) =
+            (section(Section::Fluid), section(Section::Domain).get("boundary"), self.domain.sides());
+        if self.solver.projection().is_none() {
+            return Ok(());
+        }
         let has_stream = sides.bounding().any(|(side, ..)| side == Side::Outflow);
-        let expects_solids = !self.domain.is_periodic_box() || self.has(BodyKind::Solid);
+        let names_projection_alone =
+            section(Section::Time).get("projection").exists() && !section(Section::Coupling).get("scheme").exists();
+        let expects_solids = !self.domain.is_periodic_box() || self.has(BodyKind::Solid) || names_projection_alone;
         for (index, body) in self.bodies.iter().enumerate() {
-            let node = section("body").entry(index);
+            let node = section(Section::Body).entry(index);
             match &body.role {
                 Role::Membrane(_)
                     if expects_solids
                         && matches!(body.geometry, Geometry::Curve { .. })
-                        && !is_marked_as_membrane(&node)? =>
+                        && stated_kind(&node)?.is_none() =>
                 {
                     node.warn(format!(
                         "it has no `kind`, so under `{}` it is a membrane, which the flow carries off. For an obstacle, \
@@ -42,12 +50,6 @@ impl Setup {
                 _ => {}
             }
         }
-        if settings.gravity != Vector::ZERO && !self.bodies.iter().any(|body| body.role.has_weight()) {
-            fluid.get("gravity").warn(
-                "it acts only on particles and on solids with a `density`, and the scene has neither. Give a body \
-                 a density, or use fluid.force to drive the fluid",
-            );
-        }
         for [low, high] in &SIDE_NAMES[..self.domain.dimension] {
             if has_stream && boundary.is_table() && !boundary.get(low).exists() && !boundary.get(high).exists() {
                 boundary.warn(format!(
@@ -55,6 +57,25 @@ impl Setup {
                 ));
             }
         }
+        for (index, group) in self.tracers.iter().enumerate() {
+            if let Scatter::Listed(points) = group
+                && let Some(point) = points.iter().find(|point| !self.domain.contains(&point[..self.domain.dimension]))
+            {
+                section(Section::Tracers).entry(index).get("points").warn(format!(
+                    "{} lies outside the box, so no flow carries that tracer from there. Move it in",
+                    tuple(&point[..self.domain.dimension])
+                ));
+            }
+        }
         Ok(())
+    }
+
+    /// Whether gravity acts on any body.
+    pub fn has_weight(&self) -> bool {
+        self.bodies.iter().any(|body| body.role.has_weight())
+    }
+
+    pub fn has_gravity(&self) -> bool {
+        self.solver.projection().is_some_and(|settings| settings.gravity != Vector::ZERO)
     }
 }

@@ -31,9 +31,6 @@ impl Setup {
         }
         GeometryError::check_places(&self.curves_at(0.0), &self.domain.grid::<2>())
             .map_err(|flaw| Fault::at(&format!("body.{}", flaw.body()), flaw.to_string()))?;
-        if let Some(index) = self.probes.iter().position(|at| !self.domain.contains(&at[..2])) {
-            return Err(Fault::at(&format!("probe.{index}.at"), "it lies beyond the grid. Move it into the box"));
-        }
         let fourier = problem.diffusivity(self.kinematic_viscosity()) * self.step / self.domain.h.powi(2);
         if fourier > FOURIER_LIMIT * (1.0 + 1e-9) && count > 0 {
             let message = format!(

@@ -7,6 +7,7 @@ use toml::{Spanned, Table};
 
 use super::change::Change;
 use super::equation::Term;
+use super::text::join_dotted_keys;
 use super::{Scene, VERSION};
 use crate::error::{Error, Result};
 use crate::files;
@@ -133,8 +134,16 @@ impl Lesson {
         if written.step.is_empty() {
             return Err(at(0, &"the lesson has no steps. Start each with [[step]]"));
         }
-        let step = |step: Spanned<WrittenStep>| {
-            let step = step.into_inner();
+        let document = toml_edit::Document::parse(text).ok();
+        let step = |(index, step): (usize, Spanned<WrittenStep>)| {
+            let mut step = step.into_inner();
+            let item = document.as_ref().and_then(|document| document.get("step")?.get(index));
+            if let Some(set) = &mut step.set {
+                join_dotted_keys(set.get_mut(), item.and_then(|step| step.get("set")));
+            }
+            if let Some(invitation) = &mut step.invitation {
+                join_dotted_keys(&mut invitation.get_mut().set, item.and_then(|step| step.get("try")?.get("set")));
+            }
             let source = step.scene.get_ref();
             let file = folder.map(|folder| files::find(folder, source)).transpose()?;
             let file = file.filter(|file| {
@@ -163,7 +172,7 @@ impl Lesson {
                 scene,
             })
         };
-        let steps = written.step.into_iter().map(step).collect::<Result<_>>()?;
+        let steps = written.step.into_iter().enumerate().map(step).collect::<Result<_>>()?;
         Ok(Self { title: written.title, summary: unwrapped(&written.summary), steps })
     }
 }

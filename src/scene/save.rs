@@ -8,7 +8,7 @@ use crate::input::setting::Setting;
 /// `source`, edited wherever it differs from `table`.
 pub fn to_toml(source: &str, table: &Table) -> String {
     let mut document: DocumentMut = source.parse().unwrap_or_default();
-    let old: Table = source.parse().unwrap_or_default();
+    let old = super::text::parse("", source).unwrap_or_default();
     update(document.as_table_mut(), &old, table, true);
     document.to_string()
 }

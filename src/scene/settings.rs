@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use strum::VariantNames;
-use toml::{Table, Value};
+use toml::Value;
 
 use super::scheme::SchemeName;
 use crate::fluid::Projection;
@@ -15,7 +15,7 @@ use crate::input::closed_surface::Remesh;
 use crate::input::expr::Scope;
 use crate::input::reader::{Fault, Log, Node, Read};
 use crate::input::setting::Range::{Any, Between, Changes, Choice, Count, NonNegative, Positive, Rows, Text};
-use crate::input::setting::{MAX_CELLS, MAX_MARKERS, MAX_REFINEMENTS, Setting, find, fixed, live};
+use crate::input::setting::{KeyTree, MAX_CELLS, MAX_MARKERS, MAX_REFINEMENTS, Setting, fixed, live};
 use crate::input::shape::ShapeName;
 use crate::kernel::Kernel;
 use crate::layers;
@@ -39,6 +39,9 @@ pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
     ]
     .concat()
 });
+
+/// The same keys, for looking one up.
+pub static KEYS: LazyLock<KeyTree> = LazyLock::new(|| KeyTree::of(&SETTINGS));
 
 #[rustfmt::skip]
 const PROBLEM: &[Setting] = &[
@@ -84,7 +87,7 @@ const PROBLEM: &[Setting] = &[
 
 #[rustfmt::skip]
 const SHAPES: &[Setting] = &[
-    fixed("body.*.kind", "Kind", Choice(BodyKind::VARIANTS), "What the body is to the fluid; without it, the scheme decides"),
+    fixed("body.*.kind", "Kind", Choice(BodyKind::VARIANTS), "What the body is to the fluid; without it, the body's other keys or the scene's scheme decide"),
     fixed("body.*.shape", "Shape", Choice(ShapeName::VARIANTS), "The body's starting shape"),
     fixed("body.*.center", "Centre", Any, "The centre of a round shape, a rectangle or the shape in a file"),
     fixed("body.*.radius", "Radius", Positive, "The radius of a circle, a sphere or a red cell").symbol("R"),
@@ -118,6 +121,7 @@ const PRESENTATION: &[Setting] = &[
     live("grab.body", "Body", Count(0, usize::MAX), "In an event: the body to hold; `grab = false` lets go"),
     live("grab.marker", "Marker", Count(0, usize::MAX), "In an event: the marker to hold"),
     live("grab.to", "Target", Any, "In an event: the point that the held marker is pulled to"),
+    live("recover", "Recover", Any, "In an event: `true` makes the next step use nothing from earlier steps, as after an instability"),
 
     live("view.field", "Field", Choice(Quantity::VARIANTS), "The quantity shown in colour"),
     live("view.range", "Colour range", Positive, "The value at the top of the colour bar; without it the scale follows the flow"),
@@ -150,48 +154,45 @@ const PRESENTATION: &[Setting] = &[
 impl Setting {
     /// The declaration of a key such as `body.0.radius`.
     pub fn of(key: &str) -> Option<&'static Self> {
-        find(&SETTINGS, key)
-    }
-
-    /// The names that may follow `path`, in the order of declaration.
-    pub fn names_below(path: &[&str]) -> Vec<&'static str> {
-        let mut names: Vec<_> = SETTINGS.iter().filter_map(|setting| setting.below(path)?.next()).collect();
-        names.dedup();
-        names
+        KEYS.at(key)?.setting
     }
 }
 
 /// The place of `key` in a scene, which holds `value`.
 pub fn node<'a>(key: &str, value: Option<&'a Value>, scope: &'a Scope) -> Node<'a> {
-    Node::new(&SETTINGS, key, value, scope)
+    Node::new(&KEYS, key, value, scope)
 }
 
-/// Refuses the first key below `path` that no setting declares.
-pub fn check_keys<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Read<()> {
-    let names = Setting::names_below(path);
-    for (name, value) in table {
-        path.push(name);
-        if names != ["*"] && !names.contains(&name.as_str()) {
-            let path = path.iter().map(|&part| part.to_owned()).collect();
-            return Err(Fault { path, message: format!("unknown key. {}", suggest(name, &names)) });
+/// The keys that are declared at `name`, which follows `path` in a scene. `parent` has those at `path`.
+pub fn declared_child(parent: &'static KeyTree, path: &[&str], name: &str) -> Read<&'static KeyTree> {
+    parent.child(name).ok_or_else(|| Fault {
+        path: path.iter().chain([&name]).map(|&part| part.to_owned()).collect(),
+        message: format!("unknown key. {}", suggest(name, &parent.names())),
+    })
+}
+
+/// Refuses the first key within `value` that no setting declares. `declared` has the keys at its `path`.
+pub fn check_keys(declared: &'static KeyTree, path: &[&str], value: &Value) -> Read<()> {
+    let check_child =
+        |name: &str, inner| check_keys(declared_child(declared, path, name)?, &[path, &[name]].concat(), inner);
+    match value {
+        _ if declared.setting.is_some() => Ok(()),
+        Value::Table(table) if !declared.is_list() => {
+            table.iter().try_for_each(|(name, inner)| check_child(name, inner))
         }
-        let key = path.join(".");
-        let is_list = Setting::of(&format!("{key}.*")).is_none() && Setting::names_below(path) == ["*"];
-        match value {
-            _ if Setting::of(&key).is_some() => {}
-            Value::Table(inner) if !is_list => check_keys(inner, path)?,
-            Value::Array(entries) if is_list && entries.iter().all(Value::is_table) => {
-                for (index, entry) in entries.iter().filter_map(Value::as_table).enumerate() {
-                    let index = index.to_string();
-                    check_keys(entry, &mut [&path[..], &[&index]].concat())?;
-                }
-            }
-            _ if is_list => return Err(Fault::at(&key, format!("expected a list. Start each entry with [[{key}]]"))),
-            _ => return Err(Fault::at(&key, format!("expected a table. Start it with [{key}]"))),
+        Value::Array(entries) if declared.is_list() && entries.iter().all(Value::is_table) => {
+            entries.iter().enumerate().try_for_each(|(index, entry)| check_child(&index.to_string(), entry))
         }
-        path.pop();
+        _ => {
+            let key = path.join(".");
+            let message = if declared.is_list() {
+                format!("expected a list. Start each entry with [[{key}]]")
+            } else {
+                format!("expected a table. Start it with [{key}]")
+            };
+            Err(Fault::at(&key, message))
+        }
     }
-    Ok(())
 }
 
 /// The first setting at or below `key` that is written but was not read.

@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use toml::Table;
+use toml::Value;
 
 use super::body::{Body, Role, mount_plates};
+use super::earlier::Earlier;
+use super::key::Section;
+use super::kinds::body_kinds;
+use super::sections::Sections;
 use super::settings::{self, node};
 use super::solver::{Method, SolverSettings};
 use crate::immersed::cloud::keys::ParticleProperties;
@@ -17,7 +21,7 @@ use crate::immersed::plate::keys::PlateSettings;
 use crate::immersed::solid::keys::SolidSettings;
 use crate::immersed::tracers::Scatter;
 use crate::input::attachments::Attachments;
-use crate::input::domain::Domain;
+use crate::input::domain::{Boundary, Domain};
 use crate::input::expr::{Expr, Scope, Variable, is_free_name};
 use crate::input::reader::{Fault, Log, Node, Read};
 use crate::input::setting::{MAX_MARKERS, MAX_TRACERS, SCENE_FACTOR};
@@ -60,55 +64,72 @@ macro_rules! bodies_of_kind {
 }
 
 impl Setup {
-    pub(super) fn read(table: &Table, attachments: &Attachments) -> Read<Self> {
+    /// Reads `sections`, but for the bodies and tracers that can be taken over from `earlier`.
+    pub(super) fn read(sections: &Sections, attachments: &Attachments, earlier: Option<&Earlier>) -> Read<Self> {
+        let log = Log { attachments: attachments.clone(), ..Log::default() };
         // The domain may use parameters, and other parameters may use its `h`.
-        let (mut scope, log) = (Scope::new(), Log { attachments: attachments.clone(), ..Log::default() });
-        let unresolved = resolve_parameters(table, &mut scope);
-        let domain = Domain::read(&node("domain", table.get("domain"), &scope).logged(&log));
+        let mut scope = Scope::new();
+        let unresolved = resolve_parameters(sections, &mut scope);
+        let domain = Domain::read(&sections.node(Section::Domain, &scope).logged(&log));
         let domain = domain.map_err(|fault| match unresolved {
             Err(cause) if fault.message.contains("is not known here") => cause,
             _ => fault,
         })?;
         scope.insert("h".to_owned(), domain.h);
-        resolve_parameters(table, &mut scope)?;
+        resolve_parameters(sections, &mut scope)?;
 
-        let section = |name: &str| node(name, table.get(name), &scope).logged(&log);
-        let (time, dimension) = (section("time"), domain.dimension);
+        let section = |section| sections.node(section, &scope).logged(&log);
+        let (time, dimension) = (section(Section::Time), domain.dimension);
         let space = &[Variable::X, Variable::Y, Variable::Z][..dimension];
-        let (method, solver) = SolverSettings::read(&section, &domain)?;
+        let kinds = if domain.boundary == Boundary::Unbounded { Vec::new() } else { body_kinds(sections)? };
+        let (method, solver) = SolverSettings::read(&section, &domain, &kinds)?;
         // A problem that has no time of its own is solved once, unless the scene gives it some.
         let span = |key: &str, default: f64| match solver.problem() {
             Some(problem) if problem.is_steady() => time.get(key).or(default, Node::number),
             _ => time.get(key).number(),
         };
         let step = span("step", 0.01)?;
-        let mut bodies = section("body").each(|body| match solver.problem() {
-            Some(problem) => {
-                let (geometry, interface) = InterfaceSettings::read(body, &domain, problem)?;
-                Ok(Body { geometry, role: Role::Interface(interface) })
-            }
-            None => Body::read(body, &domain, method.scheme, method.density, step),
-        })?;
+        // IB2d's models read further keys of the first body.
+        let earlier_bodies = earlier.filter(|earlier| earlier.setup.ib2d.is_none() && !section(Section::Ib2d).exists());
+        let mut bodies = Vec::new();
+        let mut newly_read = Vec::new();
+        for index in 0..sections.entries(Section::Body).len() {
+            let kept = earlier_bodies.and_then(|earlier| earlier.body(index, *kinds.get(index)?, &method, step, &log));
+            newly_read.extend(kept.is_none().then_some(index));
+            let node = section(Section::Body).entry(index);
+            bodies.push(match (kept, solver.problem()) {
+                (Some(body), _) => body,
+                (None, Some(problem)) => {
+                    let (geometry, interface) = InterfaceSettings::read(&node, &domain, problem)?;
+                    Body { geometry, role: Role::Interface(interface) }
+                }
+                (None, None) => Body::read(&node, &domain, kinds[index], &method, step)?,
+            });
+        }
+        let tracers = (0..sections.entries(Section::Tracers).len()).map(|index| {
+            let read = || Scatter::read(&section(Section::Tracers).entry(index), dimension);
+            earlier.and_then(|earlier| earlier.tracers(index)).map_or_else(read, Ok)
+        });
         mount_plates(&mut bodies, domain.h)?;
         let mut setup = Self {
             velocity: match solver.problem() {
                 Some(problem) if !problem.is_flow() => Vec::new(),
-                _ => section("fluid")
+                _ => section(Section::Fluid)
                     .get("velocity")
                     .or(Vec::new(), |list| list.per_axis(dimension, |u| u.expr(space)))?,
             },
             step,
             end: span("end", 0.0)?,
             bodies,
-            tracers: section("tracers").each(|group| Scatter::read(group, dimension))?,
+            tracers: tracers.collect::<Read<_>>()?,
             dye: DyeSettings::read(
-                &section("dye"),
+                &section(Section::Dye),
                 &domain,
                 solver.problem().is_none_or(|problem| problem.is_flow()),
                 step,
             )?,
             ib2d: None,
-            probes: section("probe").each(|probe| probe.get("at").point(dimension))?,
+            probes: section(Section::Probe).each(|probe| read_probe(&probe.get("at"), &domain))?,
             defaults: log.defaults.take(),
             warnings: Vec::new(),
             scope: scope.clone(),
@@ -116,12 +137,15 @@ impl Setup {
             method,
             solver,
         };
-        setup.ib2d = section("ib2d").optional(|node| setup.read_ib2d(node, &section("body")))?;
+        setup.ib2d = section(Section::Ib2d).optional(|node| setup.read_ib2d(node, &section(Section::Body)))?;
         setup.check_totals()?;
         setup.check_layers()?;
         setup.warn_of_defaults(&section)?;
-        let sections = ["domain", "fluid", "scalar", "time", "coupling", "body"];
-        match sections.into_iter().find_map(|name| settings::unread(&log, name, table.get(name)?)) {
+        let whole = [Section::Domain, Section::Fluid, Section::Scalar, Section::Time, Section::Coupling];
+        let unread_in_whole = |section: Section| settings::unread(&log, section.name(), sections.get(section)?);
+        let unread_in_body =
+            |index: usize| settings::unread(&log, &format!("body.{index}"), &sections.entries(Section::Body)[index]);
+        match whole.into_iter().find_map(unread_in_whole).or_else(|| newly_read.into_iter().find_map(unread_in_body)) {
             Some(key) => Err(Fault::at(&key, setup.why_unused(&key))),
             None => Ok(Self { warnings: log.warnings.take(), ..setup }),
         }
@@ -205,9 +229,18 @@ impl Setup {
     }
 }
 
+/// The place of a probe. Beyond a side that is not periodic there is no flow to read.
+fn read_probe(at: &Node, domain: &Domain) -> Read<Point<3>> {
+    let point = at.point(domain.dimension)?;
+    if !domain.contains(&point[..domain.dimension]) {
+        return Err(at.fault("it lies beyond the grid. Move it into the box"));
+    }
+    Ok(point)
+}
+
 /// Adds to `scope` every parameter that it can, in whatever order they depend on each other.
-fn resolve_parameters(table: &Table, scope: &mut Scope) -> Read<()> {
-    let Some(parameters) = table.get("parameters").and_then(|value| value.as_table()) else { return Ok(()) };
+fn resolve_parameters(sections: &Sections, scope: &mut Scope) -> Read<()> {
+    let Some(parameters) = sections.get(Section::Parameters).and_then(Value::as_table) else { return Ok(()) };
     loop {
         let (known, mut outcome) = (scope.len(), Ok(()));
         for (name, value) in parameters {

@@ -1,6 +1,7 @@
 //! Which of the three solvers runs a scene, and that solver's settings.
 
-use super::body::{self, is_marked_as_membrane, stated_kind};
+use super::key::Section;
+use super::kinds::stated_kind;
 use super::scheme::SchemeName;
 use crate::fluid::{Projection, SideVelocities};
 use crate::grid::sides::Side;
@@ -55,32 +56,71 @@ fn is_open_in_3d(domain: &Domain, velocities: &SideVelocities) -> bool {
     domain.dimension == 3 && domain.sides().bounding().any(is_open)
 }
 
-/// The scheme of a scene that names none. `asks_for_projection` is whether its box or its keys need that solver.
-fn usual_scheme(bodies: &Node, domain: &Domain, asks_for_projection: bool) -> Read<SchemeName> {
-    let kinds = bodies.each(stated_kind)?;
-    let all = |test: fn(&Option<BodyKind>) -> bool| !kinds.is_empty() && kinds.iter().all(test);
-    Ok(if bodies.each(is_marked_as_membrane)?.contains(&true) {
-        SchemeName::Dfib
-    } else if all(|kind| *kind == Some(BodyKind::Cloud)) {
-        if BlobSum::Local.suits(domain) { SchemeName::BlobLocal } else { SchemeName::BlobGrid }
-    } else if asks_for_projection || all(Option::is_some) {
-        SchemeName::Forcing
+/// The velocity that `domain.boundary` gives each side.
+fn side_velocities(boundary: &Node, dimension: usize) -> Read<SideVelocities> {
+    let mut velocities = SideVelocities::default();
+    for (velocity, name) in velocities.as_flattened_mut().iter_mut().zip(SIDE_NAMES.as_flattened()) {
+        let side = boundary.get(name);
+        *velocity = side.is_table().then(|| side.get("velocity").vector_field(dimension)).transpose()?;
+    }
+    Ok(velocities)
+}
+
+/// The scheme of a scene that names none, and has bodies of these `kinds`.
+/// `asks_for_projection` is whether its box or its keys need that solver.
+fn usual_scheme<'a>(
+    section: &impl Fn(Section) -> Node<'a>,
+    domain: &Domain,
+    kinds: &[BodyKind],
+    asks_for_projection: bool,
+) -> Read<SchemeName> {
+    let kernel = section(Section::Coupling).get("kernel");
+    // Only a scheme for membranes takes a kernel. With a plain body, a kernel more likely shows that its kind was forgotten.
+    let awaits_membranes = kernel.exists() && !section(Section::Body).each(stated_kind)?.contains(&None);
+    if kinds.contains(&BodyKind::Membrane) || awaits_membranes || kinds.is_empty() && !asks_for_projection {
+        usual_membrane_scheme(&kernel, &section(Section::Domain).get("boundary"), domain)
+    } else if !kinds.is_empty() && kinds.iter().all(|&kind| kind == BodyKind::Cloud) {
+        Ok(if BlobSum::Local.suits(domain) { SchemeName::BlobLocal } else { SchemeName::BlobGrid })
     } else {
-        SchemeName::Dfib
-    })
+        Ok(SchemeName::Forcing)
+    }
+}
+
+/// The scheme that leaks least among those that work with the scene's `kernel` and `boundary`.
+fn usual_membrane_scheme(kernel: &Node, boundary: &Node, domain: &Domain) -> Read<SchemeName> {
+    let is_open = is_open_in_3d(domain, &side_velocities(boundary, domain.dimension)?);
+    let named: Option<Kernel> = kernel.optional(Node::choice)?;
+    let takes_kernel = |scheme: SchemeName| named.is_none_or(|kernel| scheme.refuses(kernel).is_none());
+    if !is_open && takes_kernel(SchemeName::Dfib) {
+        return Ok(SchemeName::Dfib);
+    }
+    if takes_kernel(SchemeName::Composite) {
+        return Ok(SchemeName::Composite);
+    }
+    kernel.warn(
+        "no scheme that is free of divergence can use it here, so the scheme is `ibmac`, which leaks. \
+         Use `bspline4`, or write coupling.scheme = \"ibmac\"",
+    );
+    Ok(SchemeName::Ibmac)
 }
 
 impl SolverSettings {
-    pub(super) fn read<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
-        let (fluid, coupling, time) = (section("fluid"), section("coupling"), section("time"));
-        if domain.boundary == Boundary::Unbounded || coupling.get("scheme").choice().is_ok_and(SchemeName::is_unbounded)
-        {
+    /// For a scene whose bodies are of these `kinds`, unless it is on an unbounded grid.
+    pub(super) fn read<'a>(
+        section: &impl Fn(Section) -> Node<'a>,
+        domain: &Domain,
+        kinds: &[BodyKind],
+    ) -> Read<(Method, Self)> {
+        let fluid = section(Section::Fluid);
+        let coupling = section(Section::Coupling);
+        let time = section(Section::Time);
+        let named: Option<SchemeName> = coupling.get("scheme").optional(Node::choice)?;
+        if domain.boundary == Boundary::Unbounded || named.is_some_and(SchemeName::is_unbounded) {
             return Self::read_layers(section, domain);
         }
         let asks_for_projection = !domain.is_periodic_box() || domain.fine.is_some() || time.get("projection").exists();
-        let scheme = coupling
-            .get("scheme")
-            .or_shown(usual_scheme(&section("body"), domain, asks_for_projection)?, Node::choice)?;
+        let scheme = named.map_or_else(|| usual_scheme(section, domain, kinds, asks_for_projection), Ok)?;
+        coupling.get("scheme").show_default(&scheme);
         let kernel =
             scheme.usual_kernel().map(|usual| coupling.get("kernel").or_shown(usual, Node::choice)).transpose()?;
         if let Some(reason) = kernel.and_then(|kernel| scheme.refuses(kernel)) {
@@ -88,10 +128,9 @@ impl SolverSettings {
         }
         let (density, viscosity) =
             (fluid.get("density").or_shown(1.0, Node::number)?, fluid.get("viscosity").number()?);
-        let kinds = section("body").each(|node| body::kind(node, scheme))?;
         let is_spectral = !asks_for_projection
             && !fluid.get("force").exists()
-            && !section("dye").get("buoyancy").exists()
+            && !section(Section::Dye).get("buoyancy").exists()
             && kinds.iter().all(|&kind| kind == BodyKind::Membrane);
         let solver = match scheme.for_membranes().zip(kernel) {
             Some((scheme, kernel)) if is_spectral => Self::Spectral(spectral::Method {
@@ -102,13 +141,13 @@ impl SolverSettings {
                 density,
                 viscosity,
             }),
-            _ => Self::Projection(ProjectionSettings::read(section, domain, scheme, &kinds)?.into()),
+            _ => Self::Projection(ProjectionSettings::read(section, domain, scheme, kinds)?.into()),
         };
         Ok((Method { scheme, kernel, density, viscosity }, solver))
     }
 
-    fn read_layers<'a>(section: &impl Fn(&str) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
-        let (fluid, coupling) = (section("fluid"), section("coupling"));
+    fn read_layers<'a>(section: &impl Fn(Section) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
+        let (fluid, coupling) = (section(Section::Fluid), section(Section::Coupling));
         let scheme = coupling.get("scheme").or_shown(SchemeName::Layers, Node::choice)?;
         let refusal = match domain {
             _ if !scheme.is_unbounded() => Some("cannot run on an unbounded grid. Use `layers` or `ibpm`"),
@@ -118,14 +157,16 @@ impl SolverSettings {
             _ => Some("needs an unbounded grid. Set domain.boundary = \"unbounded\""),
         };
         refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(format!("`{scheme}` {reason}"))))?;
-        let buoyancy = section("dye").get("buoyancy");
+        let buoyancy = section(Section::Dye).get("buoyancy");
         if buoyancy.exists() {
             return Err(
                 buoyancy.fault("dye cannot push the fluid on an unbounded grid. Remove it, or give the box sides")
             );
         }
-        let (kernel, problem) =
-            (Some(coupling.get("kernel").or_shown(Kernel::Yang3, Node::choice)?), Problem::read(section, domain)?);
+        let (kernel, problem) = (
+            Some(coupling.get("kernel").or_shown(Kernel::Yang3, Node::choice)?),
+            Problem::read(&section(Section::Fluid), &section(Section::Scalar), &coupling, domain)?,
+        );
         let (density, viscosity) = match problem.is_flow() {
             true => (fluid.get("density").or_shown(1.0, Node::number)?, fluid.get("viscosity").number()?),
             false => (1.0, 0.0),
@@ -145,17 +186,14 @@ impl SolverSettings {
 
 impl ProjectionSettings {
     fn read<'a>(
-        section: &impl Fn(&str) -> Node<'a>,
+        section: &impl Fn(Section) -> Node<'a>,
         domain: &Domain,
         scheme: SchemeName,
         kinds: &[BodyKind],
     ) -> Read<Self> {
-        let (fluid, coupling, boundary) = (section("fluid"), section("coupling"), section("domain").get("boundary"));
-        let mut side_velocities = SideVelocities::default();
-        for (velocity, name) in side_velocities.as_flattened_mut().iter_mut().zip(SIDE_NAMES.as_flattened()) {
-            let side = boundary.get(name);
-            *velocity = side.is_table().then(|| side.get("velocity").vector_field(domain.dimension)).transpose()?;
-        }
+        let fluid = section(Section::Fluid);
+        let coupling = section(Section::Coupling);
+        let side_velocities = side_velocities(&section(Section::Domain).get("boundary"), domain.dimension)?;
         if let Some(membranes) = scheme.for_membranes() {
             let refusal = if !membranes.is_staggered() {
                 Some(
@@ -179,7 +217,7 @@ impl ProjectionSettings {
         let usual =
             if scheme.for_particles().is_some() { Projection::MartinColella } else { Projection::BrownCortezMinion };
         Ok(Self {
-            projection: section("time").get("projection").or_shown(usual, Node::choice)?,
+            projection: section(Section::Time).get("projection").or_shown(usual, Node::choice)?,
             corrections: corrections.or(1, Node::count)?,
             gravity: fluid.get("gravity").or(Vector::ZERO, |gravity| gravity.point(domain.dimension))?,
             force: fluid.get("force").optional(|force| force.vector_field(domain.dimension))?,

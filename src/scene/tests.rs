@@ -2,6 +2,7 @@
 
 use super::settings::SETTINGS;
 use super::*;
+use crate::input::reader::line_at;
 use crate::input::setting::{Range, Setting};
 
 fn text_of(name: &str) -> &'static str {

@@ -3,7 +3,8 @@
 //! A file is the eight bytes of [`MAGIC`], then in little-endian order the format's version (32 bits),
 //! the CRC-32 of the rest (32 bits) and its length (64 bits), then in postcard's encoding a list of [`SavedRun`]
 //! and, from version 2 on, the [`Contents`] of the files that their scenes name. Version 3 adds each run's
-//! warnings and dye, and has another layout for the projection solver's state.
+//! warnings and dye, and has another layout for the projection solver's state. Version 4 adds when each body's
+//! markers began to slide, and the indices in each of its events all mean the state before that event.
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -17,31 +18,37 @@ use crate::files;
 use crate::immersed::dye::Dye;
 use crate::input::attachments::Attachments;
 use crate::observe::warning::Warning;
-use crate::scene::Scene;
 use crate::scene::config::Config;
+use crate::scene::key::Section;
+use crate::scene::{Scene, released};
 
 const MAGIC: &[u8; 8] = b"IBSCOPE\x1a";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// The usual ending of a checkpoint's name.
 pub const EXTENSION: &str = "ibck";
 
 /// The state of a run at one time, to which that run or a fork of it can return.
 #[derive(Clone)]
 pub struct SavedState {
-    clock: Clock,
-    applied: usize,
-    config: Config,
-    failure: Option<Instability>,
-    additions: Additions,
-    state: Vec<u8>,
+    pub(super) clock: Clock,
+    pub(super) applied: usize,
+    pub(super) config: Config,
+    pub(super) failure: Option<Instability>,
+    pub(super) additions: Additions,
+    /// The solver's part.
+    pub(super) state: Vec<u8>,
 }
 
-/// What version 3 adds for each run.
+/// What a run keeps beside its solver's state.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Additions {
-    warnings: Vec<Warning>,
-    dye: Option<Vec<f64>>,
+pub(super) struct Additions {
+    pub warnings: Vec<Warning>,
+    pub dye: Option<Vec<f64>>,
+    pub slid_since: Vec<Option<f64>>,
 }
+
+/// The same in version 3: the warnings and the dye.
+type AdditionsOf3 = (Vec<Warning>, Option<Vec<f64>>);
 
 impl SavedState {
     pub fn time(&self) -> f64 {
@@ -84,38 +91,31 @@ impl Simulation {
     }
 
     fn additions(&self) -> Additions {
-        Additions { warnings: self.warnings.clone(), dye: self.dye.as_ref().map(Dye::values) }
+        let dye = self.dye.as_ref().map(Dye::values);
+        Additions { warnings: self.warnings.clone(), dye, slid_since: self.slid_since.clone() }
     }
 
-    /// The same run with `additions`, unless they belong to another grid.
-    fn with_additions(self, Additions { warnings, dye }: Additions) -> Option<Self> {
-        let dye = match dye {
-            Some(values) => Some(Dye::with_values(&self.config.setup.domain, &values)?),
-            None => None,
-        };
-        Some(self.with_dye(dye).with_warnings(warnings))
-    }
-
-    fn at(&self, saved: &SavedState) -> Self {
+    /// This run in a state that it has saved.
+    pub(super) fn at(&self, saved: &SavedState) -> Self {
         let SavedState { clock, applied, config, failure, additions, state } = saved;
         let engine = engines::restore(&config.setup, clock.time, state).expect("a saved state fits its own settings");
-        let applied = (*applied).min(self.schedule.len());
-        Self {
+        // A title that was typed by hand holds for the whole run.
+        let has_timed_wording = self.schedule.iter().any(|entry| entry.event.changes.touches(Section::is_wording));
+        let saved = SavedState {
+            clock: *clock,
+            applied: (*applied).min(self.schedule.len()),
+            config: if has_timed_wording { config.clone() } else { config.clone().with_wording_of(&self.config) },
             failure: *failure,
-            ..Self::assemble(self.start.clone(), self.schedule.clone(), applied, config.clone(), *clock, engine)
-                .with_additions(additions.clone())
-                .expect("a saved state fits its own settings")
-        }
+            additions: additions.clone(),
+            state: Vec::new(),
+        };
+        let run = Self::assemble(self.start.clone(), self.schedule.clone(), saved, engine);
+        run.expect("a saved state fits its own settings")
     }
 
     /// Goes to a saved state of this run. The events after it apply again, unless a new change drops them.
     pub(crate) fn rewind(&mut self, saved: &SavedState) {
         *self = self.at(saved);
-    }
-
-    /// A second run in the same state.
-    pub(crate) fn fork(&self) -> Self {
-        self.at(&self.saved_state())
     }
 
     /// Writes a checkpoint. If that fails, an existing file stays as it was.
@@ -163,24 +163,25 @@ pub fn is_checkpoint(path: &Path) -> bool {
 /// Every run in a checkpoint file.
 pub fn load(path: &Path) -> Result<Vec<Simulation>> {
     let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
-    let (runs, contents, additions) = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+    let Decoded { version, runs, contents, additions } = decode(&bytes).map_err(|why| Error::reading(path, why))?;
     let attachments = Attachments::holding(files::folder_of(path), contents);
-    let is_current = additions.is_some();
-    let additions = additions.into_iter().flatten().chain(std::iter::repeat(Additions::default()));
-    let resumed = |(run, additions)| {
-        resume(path, run, &attachments, is_current)?
-            .with_additions(additions)
-            .ok_or_else(|| Error::reading(path, DAMAGED))
-    };
-    let mut runs: Vec<Simulation> = runs.into_iter().zip(additions).map(resumed).collect::<Result<_>>()?;
-    runs.iter_mut().filter(|_| !is_current).for_each(Simulation::examine_settings);
-    Ok(runs)
+    let additions = additions.into_iter().chain(std::iter::repeat(Additions::default()));
+    runs.into_iter()
+        .zip(additions)
+        .map(|(run, additions)| resume(path, version, run, additions, &attachments))
+        .collect()
 }
 
 const DAMAGED: &str = "the checkpoint is damaged. Use another copy, or run its scene again";
 
-/// The runs, the files that they name and, from version 3 on, each run's additions.
-type Decoded = (Vec<SavedRun>, Contents, Option<Vec<Additions>>);
+/// What a checkpoint file of any version holds.
+struct Decoded {
+    version: u32,
+    runs: Vec<SavedRun>,
+    contents: Contents,
+    /// One for each run, or none before version 3.
+    additions: Vec<Additions>,
+}
 
 fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
@@ -200,32 +201,50 @@ fn decode(bytes: &[u8]) -> Result<Decoded, String> {
         return Err(cut_short());
     }
     let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
+    let of_3 = |(warnings, dye): AdditionsOf3| Additions { warnings, dye, slid_since: Vec::new() };
     let parse = || match version {
-        1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new(), None)),
-        2 => postcard::from_bytes(body).map(|(runs, contents)| (runs, contents, None)),
-        3 => postcard::from_bytes(body).map(|(runs, contents, additions)| (runs, contents, Some(additions))),
+        1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new(), Vec::new())),
+        2 => postcard::from_bytes(body).map(|(runs, contents)| (runs, contents, Vec::new())),
+        3 => postcard::from_bytes::<(_, _, Vec<AdditionsOf3>)>(body)
+            .map(|(runs, contents, additions)| (runs, contents, additions.into_iter().map(of_3).collect())),
+        4 => postcard::from_bytes(body),
         _ => Err(postcard::Error::DeserializeBadEncoding),
     };
-    is_intact.then(|| parse().ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
+    let (runs, contents, additions) = is_intact.then(|| parse().ok()).flatten().ok_or(DAMAGED)?;
+    Ok(Decoded { version, runs, contents, additions })
 }
 
-fn resume(path: &Path, run: SavedRun, attachments: &Attachments, is_current: bool) -> Result<Simulation> {
-    let scene = Scene::parse_with(&path.display().to_string(), &run.scene, attachments)?;
-    let schedule: Vec<_> = scene
-        .events
-        .iter()
-        .cloned()
-        .zip(run.is_by_hand)
-        .map(|(event, is_by_hand)| ScheduledEvent { event, is_by_hand })
-        .collect();
+fn resume(
+    path: &Path,
+    version: u32,
+    run: SavedRun,
+    additions: Additions,
+    attachments: &Attachments,
+) -> Result<Simulation> {
+    let parse = if version < 4 { released::parse } else { Scene::parse_with };
+    let scene = parse(&path.display().to_string(), &run.scene, attachments)?;
+    let events = scene.events.iter().cloned().zip(run.is_by_hand);
+    let schedule: Vec<_> = events.map(|(event, is_by_hand)| ScheduledEvent { event, is_by_hand }).collect();
     let damaged = || Error::reading(path, DAMAGED);
     let mut config = scene.config.clone();
     for entry in schedule.get(..run.applied).ok_or_else(damaged)? {
-        config = config.after(&entry.event.changes)?.config;
+        config = config.transition(&entry.event.changes)?.config;
     }
     memory::reserve(scene.name(), memory::need(&config.setup))?;
-    let state = if is_current { run.state } else { migration::state(&config.setup, run.state).ok_or_else(damaged)? };
+    let state = if version < 3 { migration::state(&config.setup, run.state).ok_or_else(damaged)? } else { run.state };
     let engine = engines::restore(&config.setup, run.clock.time, &state).ok_or_else(damaged)?;
-    let resumed = Simulation::assemble(scene.with_events(Vec::new()), schedule, run.applied, config, run.clock, engine);
-    Ok(Simulation { failure: run.failure, ..resumed })
+    let saved = SavedState {
+        clock: run.clock,
+        applied: run.applied,
+        config,
+        failure: run.failure,
+        additions,
+        state: Vec::new(),
+    };
+    let mut resumed =
+        Simulation::assemble(scene.with_events(Vec::new()), schedule, saved, engine).ok_or_else(damaged)?;
+    if version < VERSION {
+        resumed.examine_settings();
+    }
+    Ok(resumed)
 }

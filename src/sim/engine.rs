@@ -18,7 +18,8 @@ use crate::text::tuple;
 use crate::vector::{Point, Vector, dot, nearest_image, resized};
 
 pub trait Engine: FieldSource + Send {
-    /// Advances from `time` by `dt`. The last step of a run is checked more closely, as no other follows it.
+    /// Advances from `time` by `dt`, and judges the state that the step ends with. After an error the state is as it was.
+    /// The last step of a run may be checked more closely, as no other follows it.
     fn step(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health>;
 
     /// Goes from the settings `old` to those of `transition`, which needs no restart.
@@ -33,11 +34,17 @@ pub trait Engine: FieldSource + Send {
     /// Adds the dye that its bodies gave off in the last step, which was `dt` long.
     fn release_dye(&self, _dye: &mut Dye, _dt: f64) {}
 
-    /// Keeps the present state for [`recover`](Self::recover).
+    /// Keeps a copy of the present state.
     fn back_up(&mut self);
 
-    /// Returns to the backup after a run failed between the two `times`, and finds the longest steps that it allows.
-    fn recover(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits;
+    /// That copy, in the form that [`save`](Self::save) gives.
+    fn saved_backup(&self) -> Vec<u8>;
+
+    /// Returns to the backup, and finds the longest steps that it allows between the two `times`.
+    fn limits(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits;
+
+    /// Calls `visit` with the index of each body whose markers slid along it in the last step.
+    fn each_sliding_body(&self, _visit: &mut dyn FnMut(usize)) {}
 
     /// The entries for the fluid or the scalar, and those for the bodies.
     fn summary(&self, setup: &Setup) -> Summary;
@@ -84,16 +91,29 @@ impl StepLimits {
         Self { stiffness: f64::INFINITY, drag: f64::INFINITY, advection: crossing / 2.0, crossing }
     }
 
-    /// Which limit a `step` broke that left a run in this `health`, and the longest step that respects all of them.
-    pub fn broken(&self, step: f64, health: Health) -> (Limit, f64) {
-        let is_too_stiff = health == Health::Ringing || self.stiffness < self.crossing && step > 0.9 * self.stiffness;
-        let limit = match step > self.drag {
-            true => Limit::Drag,
-            false if is_too_stiff => Limit::Stiffness,
-            false => Limit::Advection,
-        };
-        (limit, self.stiffness.min(self.drag / 2.0).min(self.advection))
+    /// The longest step that respects every limit.
+    pub fn longest(&self) -> f64 {
+        self.stiffness.min(self.drag / 2.0).min(self.advection)
     }
+
+    /// Which limit a `step` broke that left a run in this `health`.
+    ///
+    /// The limits are those of the last good state, and the bodies may have stiffened since. So a step that comes
+    /// within half of the stiffness limit is taken to have broken it, unless the flow allows still less.
+    pub fn broken(&self, step: f64, health: Health) -> Limit {
+        if step > self.drag {
+            Limit::Drag
+        } else if health == Health::Ringing || self.stiffness < self.crossing && step > 0.5 * self.stiffness {
+            Limit::Stiffness
+        } else {
+            Limit::Advection
+        }
+    }
+}
+
+/// A solver's state in the form that checkpoints hold.
+pub fn encoded(state: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_stdvec(state).expect("plain numbers always serialise")
 }
 
 /// Hands `take` the scene's initial velocity, as a function of axis and point, and refuses it if it is not finite.

@@ -1,6 +1,6 @@
 //! Runs a scene with the spectral solver, and with the scripts and further models of an IB2d case.
 
-use super::engine::{Engine, StepLimits};
+use super::engine::{Engine, StepLimits, encoded};
 use super::spectral::SpectralEngine;
 use crate::error::{Error, Result};
 use crate::grid::samples::Samples;
@@ -94,9 +94,9 @@ impl FieldSource for Ib2dEngine {
 }
 
 impl Engine for Ib2dEngine {
-    fn step(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
+    fn step(&mut self, setup: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
         let Self { flow, models, concentration, .. } = self;
-        flow.step_by(time, dt, is_last, |solver| {
+        flow.step_by(time, dt, |solver| {
             step(solver, models, concentration, [dt, setup.step])
                 .map_err(|error| Error::Input(format!("at t = {}, in {error}", number(time))))
         })
@@ -122,9 +122,13 @@ impl Engine for Ib2dEngine {
         self.backup.clone_from(&self.models.state);
     }
 
+    fn saved_backup(&self) -> Vec<u8> {
+        [encoded(&self.backup), self.flow.saved_backup()].concat()
+    }
+
     /// The limits are those of the links that the run failed with, which a script may have made stiffer since the backup.
-    fn recover(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
-        let limits = self.flow.recover(setup, times);
+    fn limits(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
+        let limits = self.flow.limits(setup, times);
         let slipping = self.models.longest_step(&mut self.flow.solver.markers.bodies[0], setup.method.viscosity);
         self.models.state.clone_from(&self.backup);
         self.impose();
@@ -152,6 +156,6 @@ impl Engine for Ib2dEngine {
     }
 
     fn save(&self) -> Vec<u8> {
-        [postcard::to_stdvec(&self.models.state).expect("plain numbers always serialise"), self.flow.save()].concat()
+        [encoded(&self.models.state), self.flow.save()].concat()
     }
 }

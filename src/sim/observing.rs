@@ -10,6 +10,8 @@ use crate::observe::snapshot::{Request, Snapshot};
 use crate::observe::summary::{ProbeSummary, Summary};
 use crate::observe::warning::Warning;
 use crate::observe::{flow_lines, planes};
+use crate::scene::key::Section;
+use crate::text::number;
 use crate::vector::{Point, Vector};
 
 impl FieldSource for Simulation {
@@ -25,7 +27,7 @@ impl Simulation {
     /// The run's totals now.
     pub fn summary(&self) -> Summary {
         let dye = self.dye.as_ref().map(Dye::values).unwrap_or_default();
-        Summary {
+        let mut summary = Summary {
             time: self.clock.time,
             steps: self.clock.steps,
             seconds_per_step: self.seconds_per_step(),
@@ -35,7 +37,9 @@ impl Simulation {
             probes: self.probes(),
             warnings: self.warnings().map(str::to_owned).collect(),
             ..self.engine.summary(&self.config.setup)
-        }
+        };
+        summary.bodies.iter_mut().zip(&self.slid_since).for_each(|(body, since)| body.slid_since = *since);
+        summary
     }
 
     /// The mean wall time of its steps, once it has taken one.
@@ -95,9 +99,45 @@ impl Simulation {
 
     /// Notes what is doubtful about the settings in force, and about the bodies as they stand.
     pub(super) fn examine_settings(&mut self) {
-        let messages = self.config.attachments.warnings().into_iter().chain(self.config.setup.warnings.clone());
-        let found = messages.map(|message| Warning::of_input(&message)).chain(self.engine.warnings(&self.config.setup));
+        let setup = &self.config.setup;
+        let messages = [&self.config.attachments.warnings()[..], &self.start.warnings, &setup.warnings].concat();
+        let found = messages.iter().map(|message| Warning::of_input(message)).chain(self.engine.warnings(setup));
         self.note(found.collect());
+        self.examine_gravity();
+    }
+
+    /// Warns of gravity if it acts on no body now or after any event ahead. A body with weight takes the warning back.
+    fn examine_gravity(&mut self) {
+        let warning = Warning::of_input(
+            "fluid.gravity: it acts only on particles and on solids with a `density`, and the scene has neither. Give a \
+             body a density, or use fluid.force to drive the fluid",
+        );
+        let gains_weight = || {
+            let ahead = self.settings_ahead(|section| section == Section::Body);
+            ahead.iter().any(|(_, config)| config.setup.has_weight())
+        };
+        if !self.config.setup.has_gravity() || self.config.setup.has_weight() {
+            self.warnings.retain(|known| known.doubt != warning.doubt);
+        } else if !gains_weight() {
+            self.note(vec![warning]);
+        }
+    }
+
+    /// Notes each body whose markers slid for the first time in the step that began at `time`.
+    /// Sliding is not part of the published method, so a scene that did not ask for it gets a warning.
+    pub(super) fn note_sliding(&mut self, time: f64) {
+        let mut first = Vec::new();
+        self.engine.each_sliding_body(&mut |index| first.extend(self.slid_since[index].is_none().then_some(index)));
+        for index in first {
+            self.slid_since[index] = Some(time);
+            if self.config.value(&format!("body.{index}.sliding")).is_none() {
+                self.note(vec![Warning::of_input(&format!(
+                    "body.{index}.sliding: from t = {} its markers slide along the surface to stay even, which the \
+                     published method does not do. Write sliding = \"never\" for that method, or \"when-uneven\" to accept this",
+                    number(time)
+                ))]);
+            }
+        }
     }
 
     /// Notes what is doubtful about the bodies and the flow as they stand.

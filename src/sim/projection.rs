@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 
-use super::engine::{Engine, StepLimits, initial_velocity, puff};
+use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use crate::error::{Error, Result};
 use crate::fluid::Projection;
 use crate::grid::axis::Staggering;
@@ -20,7 +20,8 @@ use crate::observe::slice::Slice;
 use crate::observe::snapshot::{Plane, Request, Snapshot};
 use crate::observe::summary::Summary;
 use crate::observe::warning::Warning;
-use crate::scene::config::{Gesture, Transition};
+use crate::scene::config::Transition;
+use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::ProjectionSettings;
 use crate::text::number;
@@ -94,20 +95,11 @@ impl<const D: usize> ProjectionEngine<D> {
         let mut engine = Self::empty(setup);
         engine.adopt(setup, [&[]; 2], 0.0);
         let solver = engine.solver.get_mut();
-        solver.markers.check()?;
         initial_velocity(setup, |velocity| solver.add_velocity(0.0, velocity))??;
         if !solver.solids.bodies.is_empty() {
             solver.start_around_solids()?;
         }
-        let is_in_box = |center: Point<3>| setup.domain.contains(&center[..D]);
-        match solver.solids.bodies.iter().find(|solid| !solid.is_resolved() && is_in_box(solid.state.pose.linear)) {
-            Some(solid) => Err(Error::Input(format!(
-                "body.{}: it is too thin for the grid to feel. Make it at least a cell wide{}",
-                solid.index,
-                if D == 2 { ", or make it a `line`" } else { "" }
-            ))),
-            None => Ok(engine),
-        }
+        Ok(engine)
     }
 
     pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
@@ -145,7 +137,7 @@ impl<const D: usize> ProjectionEngine<D> {
             })
         };
         match solver.markers.bodies.iter().find(|body| body.positions.iter().any(has_left)) {
-            Some(body) if self.health == Health::Calm => Err(Error::Input(format!(
+            Some(body) if self.health < Health::Jolted => Err(Error::Input(format!(
                 "body.{}: the membrane leaves the box at t = {}. Delete it, end sooner, or lengthen the box",
                 body.index,
                 number(time)
@@ -187,7 +179,11 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
 
     fn change(&mut self, _: &Setup, transition: &Transition, time: f64) {
         let new = &transition.config.setup;
-        self.adopt(new, [&transition.bodies, &transition.tracers], time);
+        if transition.alters_setup {
+            self.adopt(new, [&transition.bodies, &transition.tracers], time);
+        } else {
+            self.solver.get_mut().markers.move_parcels();
+        }
         let solver = self.solver.get_mut();
         for gesture in &transition.gestures {
             match *gesture {
@@ -199,7 +195,8 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
                     solver.markers.release();
                     solver.solids.grab(None);
                 }
-                Gesture::Paint { .. } => {}
+                // This solver's backup holds its earlier advection too.
+                Gesture::Recover | Gesture::Paint { .. } => {}
                 // If the sides are at fault, the flow stays as it is and the next step says why.
                 Gesture::Stir { at, velocity, radius } => {
                     _ = solver.add_velocity(time, puff(&new.domain, at, velocity, radius))
@@ -216,7 +213,15 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
         self.solver.get_mut().save(&mut self.backup);
     }
 
-    fn recover(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
+    fn saved_backup(&self) -> Vec<u8> {
+        encoded(&self.backup)
+    }
+
+    fn each_sliding_body(&self, visit: &mut dyn FnMut(usize)) {
+        self.solver.borrow().markers.sliding_bodies().for_each(visit);
+    }
+
+    fn limits(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
         let solver = self.solver.get_mut();
         solver.restore(&self.backup);
         self.health = Health::Calm;
@@ -276,6 +281,6 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
     fn save(&self) -> Vec<u8> {
         let mut state = State::default();
         self.solver.borrow().save(&mut state);
-        postcard::to_stdvec(&state).expect("plain numbers always serialise")
+        encoded(&state)
     }
 }

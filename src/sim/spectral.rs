@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::engine::{Engine, StepLimits, initial_velocity, puff};
+use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use crate::error::Result;
 use crate::grid::operators::{curl_of_faces, whole};
 use crate::grid::samples::Samples;
@@ -15,8 +15,8 @@ use crate::observe::slice::Slice;
 use crate::observe::snapshot::{Plane, Request, Snapshot};
 use crate::observe::summary::Summary;
 use crate::observe::warning::Warning;
-use crate::scene::Change;
-use crate::scene::config::{Gesture, Transition};
+use crate::scene::config::Transition;
+use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings;
 use crate::spectral::{Method, Solver, State};
@@ -46,7 +46,6 @@ impl<const D: usize> SpectralEngine<D> {
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::empty(setup);
         engine.adopt(setup, [&[]; 2], 0.0);
-        engine.solver.markers.check()?;
         if setup.velocity.iter().any(|component| component.as_constant() != Some(0.0)) {
             initial_velocity(setup, |velocity| engine.solver.add_velocity(velocity))?;
         }
@@ -66,7 +65,6 @@ impl<const D: usize> SpectralEngine<D> {
         &mut self,
         time: f64,
         dt: f64,
-        is_last: bool,
         step: impl FnOnce(&mut Solver<D>) -> Result<Health> + Send,
     ) -> Result<Health> {
         let solver = &mut self.solver;
@@ -74,7 +72,7 @@ impl<const D: usize> SpectralEngine<D> {
         // Entering the thread pool once a step is cheaper than once for each phase.
         let health = if solver.fluid.is_parallel() { rayon::scope(|_| step(solver)) } else { step(solver) }?;
         solver.markers.set_stiffness(time + dt);
-        Ok(if is_last && health != Health::Ringing && solver.is_blown_up(dt) { Health::BlownUp } else { health })
+        Ok(health)
     }
 
     pub fn taking_over(setup: &Setup, markers: Markers<D>, velocity: &[Samples]) -> Self {
@@ -102,14 +100,18 @@ impl<const D: usize> FieldSource for SpectralEngine<D> {
 }
 
 impl<const D: usize> Engine for SpectralEngine<D> {
-    fn step(&mut self, _: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
-        self.step_by(time, dt, is_last, |solver| Ok(solver.step(dt)))
+    fn step(&mut self, _: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
+        self.step_by(time, dt, |solver| Ok(solver.step(dt)))
     }
 
     fn change(&mut self, old: &Setup, transition: &Transition, time: f64) {
         let new = &transition.config.setup;
-        self.solver.set_method(method(new));
-        self.adopt(new, [&transition.bodies, &transition.tracers], time);
+        if transition.alters_setup {
+            self.solver.set_method(method(new));
+            self.adopt(new, [&transition.bodies, &transition.tracers], time);
+        } else {
+            self.solver.markers.move_parcels();
+        }
         let solver = &mut self.solver;
         if is_jump(old.step, new.step) {
             solver.fluid.forget_last_step();
@@ -119,6 +121,7 @@ impl<const D: usize> Engine for SpectralEngine<D> {
                 Gesture::Stir { at, velocity, radius } => solver.add_velocity(puff(&new.domain, at, velocity, radius)),
                 Gesture::Grab { body, marker, to } => solver.markers.grab(body, marker, to, new.domain.h),
                 Gesture::Release => solver.markers.release(),
+                Gesture::Recover => solver.fluid.forget_last_step(),
                 Gesture::Paint { .. } => {}
             }
         }
@@ -128,10 +131,18 @@ impl<const D: usize> Engine for SpectralEngine<D> {
         self.solver.back_up(&mut self.backup);
     }
 
-    fn recover(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
+    fn saved_backup(&self) -> Vec<u8> {
+        encoded(&self.backup)
+    }
+
+    fn each_sliding_body(&self, visit: &mut dyn FnMut(usize)) {
+        self.solver.markers.sliding_bodies().for_each(visit);
+    }
+
+    fn limits(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
         let solver = &mut self.solver;
         solver.restore(&self.backup);
-        let crossing = solver.coupling.grid.h / solver.totals().peak_velocity;
+        let crossing = solver.coupling.grid.h / solver.fluid.peak_velocity();
         let stiffness = solver.stiffness_limit(times);
         solver.restore(&self.backup);
         StepLimits { stiffness, ..StepLimits::of_flow(crossing) }
@@ -165,7 +176,7 @@ impl<const D: usize> Engine for SpectralEngine<D> {
     }
 
     fn peak_velocity(&self) -> Option<f64> {
-        Some(self.solver.totals().peak_velocity)
+        Some(self.solver.fluid.peak_velocity())
     }
 
     fn markers(&mut self) -> Option<&mut dyn Any> {
@@ -175,7 +186,7 @@ impl<const D: usize> Engine for SpectralEngine<D> {
     fn save(&self) -> Vec<u8> {
         let mut state = State::default();
         self.solver.save(&mut state);
-        postcard::to_stdvec(&state).expect("plain numbers always serialise")
+        encoded(&state)
     }
 }
 
@@ -184,12 +195,8 @@ fn is_jump(old: f64, new: f64) -> bool {
     !(0.5 < new / old && new / old < 2.0)
 }
 
-/// The change, if one is needed, by which a replay forgets the last step as a run does that goes on from its backup.
-/// It is a stir that adds no velocity.
-pub fn forgetting_last_step(old: &Setup, new: &Setup) -> Option<Change> {
-    let zero = vec![0.0; old.domain.dimension];
-    let is_needed = matches!(old.solver, SolverSettings::Spectral(_)) && !is_jump(old.step, new.step);
-    is_needed.then(|| {
-        Change::new("stir", format!("{{ at = {zero:?}, velocity = {zero:?}, radius = {:e} }}", old.domain.size[0]))
-    })
+/// Whether the step after a change from `old` to `new` would use the advection of the step before it.
+pub fn remembers_across(old: &Setup, new: &Setup) -> bool {
+    let is_spectral = |setup: &Setup| matches!(setup.solver, SolverSettings::Spectral(_));
+    is_spectral(old) && is_spectral(new) && !is_jump(old.step, new.step)
 }

@@ -5,14 +5,16 @@
 //! transform pair in 2D and three in 3D. Since the potential is kept, eq. 3.3 needs no solve of its own.
 //! On the collocated grid the state is the velocity's spectrum.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::implicit::{self, Update};
 use super::sweep::{Sweep, Sweeping};
 use super::{Advection, Method, Stepper, Velocity};
 use crate::elliptic::Fourier;
-use crate::grid::operators::curl_of_faces;
+use crate::grid::operators::{curl_of_faces, peak_of_curl};
 use crate::grid::{Centres, Edges, Field, Slabs};
 use crate::kernel::{Coupling, GridVelocity, Source, Stencil};
-use crate::parallel::{Aligned, Lanes};
+use crate::parallel::{self, Aligned, Lanes, vectorized};
 use crate::stopwatch::Phase;
 use crate::vector::{self, Point, Vector};
 
@@ -141,11 +143,37 @@ impl<const D: usize> Fluid<D> {
         self.sweeps.len() > 1
     }
 
-    /// The largest velocity component that the last stage started from; not a number if any was not.
-    pub(super) fn peak_velocity(&self) -> f64 {
+    /// The largest velocity component that the last stage started from.
+    pub(super) fn peak_velocity_before(&self) -> f64 {
+        self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max)
+    }
+
+    /// The largest velocity component now; infinite if any is not finite.
+    pub fn peak_velocity(&self) -> f64 {
         // A value that is not finite spreads to every mode.
-        let is_finite = self.spectrum[0].iter().all(|part| part.is_finite());
-        if is_finite { self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max) } else { f64::NAN }
+        if !self.spectrum[0].iter().chain(&self.mean[..]).all(|part| part.is_finite()) {
+            return f64::INFINITY;
+        }
+        let slabs = self.unknown.values().slab_range();
+        let slabs_per_part = self.fourier.slabs_per_part() as isize;
+        // The bits of numbers that are not negative are in the same order as the numbers.
+        let peak = AtomicU64::new(0);
+        parallel::each(0..self.sweeps.len(), &|part| {
+            let first = part as isize * slabs_per_part;
+            let own = first..slabs.end.min(first + slabs_per_part);
+            let own_peak = match &self.unknown {
+                Unknown::Potential(a) => peak_of_curl(a, self.mean, own),
+                Unknown::Velocity(u) => vectorized!(simd => {
+                    let mut peak = 0.0;
+                    for slab in own {
+                        peak = u.peak(simd, slab).max(peak);
+                    }
+                    peak
+                }),
+            };
+            peak.fetch_max(own_peak.to_bits(), Ordering::Relaxed);
+        });
+        f64::from_bits(peak.into_inner())
     }
 
     pub(super) fn receive_forces<'a>(

@@ -100,12 +100,11 @@ impl<const D: usize> Solver<D> {
             fluid.advance(Stage::from_midpoint(dt));
         }
         let in_cells = dt / coupling.grid.h;
-        markers.carry_parcels(fluid.peak_velocity() * in_cells);
-        watch.examine(
-            CourantLimits::CENTRED.judge(fluid.peak_velocity() * in_cells),
-            markers.recent_velocities(),
-            in_cells,
-        )
+        let courant_before = fluid.peak_velocity_before() * in_cells;
+        markers.carry_parcels(courant_before);
+        let of_flow = CourantLimits::CENTRED.judge_step(courant_before, fluid.peak_velocity() * in_cells);
+        let of_markers = Health::of_deviation(markers.deviation(dt) / coupling.grid.h);
+        watch.examine(of_flow.max(of_markers), markers.recent_velocities(), in_cells)
     }
 
     /// Goes on from the present state with other settings.

@@ -1,17 +1,9 @@
 //! The limits on the step.
 
 use super::Solver;
-use crate::immersed::watch::{CourantLimits, Health};
 use crate::vector::Vector;
 
 impl<const D: usize> Solver<D> {
-    /// Whether the flow as it stands would be found blown up by the next step.
-    pub fn is_blown_up(&self, dt: f64) -> bool {
-        let totals = self.totals();
-        let courant = totals.peak_velocity * dt / self.coupling.grid.h;
-        !totals.kinetic_energy.is_finite() || CourantLimits::CENTRED.judge(courant) == Health::BlownUp
-    }
-
     /// The longest step that the membranes allow between two `times`. Finding it overwrites the flow.
     pub fn stiffness_limit(&mut self, times: [f64; 2]) -> f64 {
         let Self { markers, coupling, fluid, .. } = self;

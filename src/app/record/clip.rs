@@ -111,17 +111,18 @@ impl Clip {
         stage::request_ahead(&self.show(earlier, view, 0.0), self.room())
     }
 
-    /// Sends `count` shots at even steps of simulated time, the first at zero and the last at the end.
+    /// Sends `count` shots at the pace that the scene sets, the first at zero and the last at the end.
     pub(super) fn send_shots(&self, mut session: Session, count: usize, shots: &Outbox<Result<Shot>>) -> Result<()> {
         let end = self.until.map_or(session.end(), |until| until.min(session.end()));
         session.seek(0.0)?;
         session.keep_no_history();
+        let pacing = session.pacing(end);
         let mut frame = Arc::new(session.frame(&Request::default()));
         let (mut glide, mut pointers) =
             (Glide::new(session.view(), self.rate), vec![Pointer::default(); frame.panes.len()]);
         for index in 0..count {
             let progress = if count > 1 { index as f64 / (count - 1) as f64 } else { 1.0 };
-            session.aim(progress * end);
+            session.aim(pacing.time_at(progress));
             session.sample();
             while session.work() > 0 {
                 if shots.is_closed.load(Ordering::Relaxed) {

@@ -146,6 +146,7 @@ impl Stage {
             within.rect_stroke(picture, 0, Stroke::new(1.0, palette.rule), StrokeKind::Inside);
             titles::title(&painter, title, frame, index, palette);
             titles::escaped(&within, picture, &frame.panes[index].snapshot, palette);
+            titles::sliding(&within, picture, &frame.panes[index], palette);
             frame.panes[index].trouble.iter().for_each(|trouble| titles::banner(&within, picture, trouble, palette));
         }
         legends.iter().zip(&layout.bars).for_each(|(legend, &bar)| legend.paint(&painter, bar, palette));

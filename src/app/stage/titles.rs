@@ -11,7 +11,7 @@ use crate::app::theme::{Palette, bold, regular};
 use crate::error::Error;
 use crate::observe::snapshot::escaped_share;
 use crate::sim::Snapshot;
-use crate::sim::session::Frame;
+use crate::sim::session::{Frame, PaneFrame};
 
 /// The scene's title and the time.
 pub fn heading(painter: &Painter, row: Rect, frame: &Frame, palette: &Palette) {
@@ -72,6 +72,17 @@ pub fn escaped(painter: &Painter, picture: Rect, snapshot: &Snapshot, palette: &
     let size = (picture.size().min_elem() / 22.0).clamp(12.0, 24.0);
     let text = painter.layout_no_wrap(format!("● {:.1} % escaped", 100.0 * share), bold(size), palette.escaped);
     let rect = Align2::LEFT_BOTTOM.anchor_size(picture.left_bottom() + vec2(14.0, -10.0), text.size());
+    badge(painter, rect, text, palette);
+}
+
+/// Says in the corner of a pane's picture since when its markers have slid, which the published method does not do.
+pub fn sliding(painter: &Painter, picture: Rect, pane: &PaneFrame, palette: &Palette) {
+    let bodies = pane.latest().into_iter().flat_map(|sample| &sample.summary.bodies);
+    let Some(since) = bodies.filter_map(|body| body.slid_since).reduce(f64::min) else { return };
+    let size = (picture.size().min_elem() / 30.0).clamp(11.0, 18.0);
+    let text =
+        painter.layout_no_wrap(format!("markers slide since t = {}", short(since, 3)), regular(size), palette.text);
+    let rect = Align2::LEFT_TOP.anchor_size(picture.left_top() + vec2(14.0, 10.0), text.size());
     badge(painter, rect, text, palette);
 }
 

@@ -96,9 +96,11 @@ fn write_results(
     mut report: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Notice> {
     let (panes, mut instability) = (scene.compared()?, None);
+    results::clear_runs(folder, if panes.len() == 1 { 0 } else { panes.len() })?;
     for (index, pane) in panes.iter().enumerate() {
         let own = if panes.len() == 1 { folder.to_owned() } else { results::folder_of_run(folder, index) };
-        let (mut run, files) = (Simulation::new(pane)?, Results::create(&own, frames)?);
+        let mut run = Simulation::new(pane)?;
+        let files = Results::create(&own, frames, &run, None)?;
         match results::play(&mut run, Some(files), |done| report((index as f64 + done) / panes.len() as f64)) {
             Err(Error::Unstable(failure)) => instability = Some(failure),
             Ok(()) if !run.is_finished() => {

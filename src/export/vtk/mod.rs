@@ -5,8 +5,11 @@ mod xml;
 
 use std::path::{Path, PathBuf};
 
+use strum::IntoEnumIterator;
+
 use self::shapes::Shapes;
 use self::xml::Document;
+use super::stale;
 use crate::error::Result;
 use crate::files;
 use crate::observe::fields::Fields;
@@ -27,6 +30,18 @@ enum Subject {
     Parcels,
 }
 
+impl Subject {
+    /// The name of the file that lists its frames.
+    fn index(self) -> String {
+        format!("{self}.pvd")
+    }
+}
+
+/// Whether `name` is that of a frame, such as `fields-0012.vti`.
+fn is_frame(name: &str) -> bool {
+    Subject::iter().any(|subject| stale::number_in(name, &subject.to_string(), &["vti", "vtr", "vtp"]).is_some())
+}
+
 pub struct Series {
     folder: PathBuf,
     /// Each file so far, with its time, by its path from the folder.
@@ -34,20 +49,44 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn create(folder: &Path) -> Result<Self> {
-        files::create_folder(&folder.join(FRAMES))?;
-        Ok(Self { folder: folder.to_owned(), files: Vec::new() })
+    /// The frames that the indices in `folder` list, if there are any.
+    pub fn open(folder: &Path) -> Self {
+        let mut files = Vec::new();
+        for subject in Subject::iter() {
+            let index = files::read_data(&folder.join(subject.index())).unwrap_or_default();
+            let is_ours =
+                |file: &&str| file.strip_prefix(FRAMES).and_then(|rest| rest.strip_prefix('/')).is_some_and(is_frame);
+            let listed = xml::frames_of_collection(&index).filter(|(_, file)| is_ours(file));
+            files.extend(listed.map(|(time, file)| (subject, time, file.to_owned())));
+        }
+        files.sort_by(|(_, first, _), (_, second, _)| first.total_cmp(second));
+        Self { folder: folder.to_owned(), files }
     }
 
-    /// Adds the present state, unless it is the last frame already.
-    pub fn add(&mut self, run: &Simulation) -> Result<()> {
-        let time = run.time();
-        // A run that went unstable has gone back to its last good state.
+    /// Removes every index and frame from `folder`.
+    pub fn clear(folder: &Path) -> Result<()> {
+        stale::remove_files(folder, |name| Subject::iter().any(|subject| name == subject.index()))?;
+        stale::remove_files(&folder.join(FRAMES), is_frame)?;
+        _ = std::fs::remove_dir(folder.join(FRAMES));
+        Ok(())
+    }
+
+    /// Removes the frames that are later than `time`.
+    pub fn forget_after(&mut self, time: f64) -> Result<()> {
         let undone = self.files.split_off(self.files.partition_point(|&(_, was, _)| was <= time));
         if !undone.is_empty() {
             self.write_indices()?;
             undone.iter().for_each(|(.., file)| drop(std::fs::remove_file(self.folder.join(file))));
         }
+        Ok(())
+    }
+
+    /// Adds the present state, unless it is the last frame already.
+    pub fn add(&mut self, run: &Simulation) -> Result<()> {
+        let time = run.time();
+        files::create_folder(&self.folder.join(FRAMES))?;
+        // A run that went unstable has gone back to its last good state.
+        self.forget_after(time)?;
         if self.files.last().is_some_and(|&(_, was, _)| was == time) {
             return Ok(());
         }
@@ -84,9 +123,9 @@ impl Series {
     }
 
     fn write_indices(&self) -> Result<()> {
-        for subject in <Subject as strum::IntoEnumIterator>::iter() {
-            let path = self.folder.join(format!("{subject}.pvd"));
-            // An index that an earlier run left here would mix two runs.
+        for subject in Subject::iter() {
+            let path = self.folder.join(subject.index());
+            // An index whose frames have all been undone is emptied.
             if self.has(subject) || path.exists() {
                 let own = self.files.iter().filter(|(of, ..)| *of == subject);
                 files::write(&path, xml::collection(own.map(|(_, time, file)| (*time, &file[..]))).as_bytes())?;

@@ -86,3 +86,12 @@ pub fn collection<'a>(frames: impl Iterator<Item = (f64, &'a str)>) -> String {
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n{entries}</Collection>\n</VTKFile>\n"
     )
 }
+
+/// The time and the file of each frame in a text that [`collection`] has made.
+pub fn frames_of_collection(text: &str) -> impl Iterator<Item = (f64, &str)> {
+    text.lines().filter_map(|line| {
+        let entry = line.strip_prefix("<DataSet timestep=\"")?.strip_suffix("\"/>")?;
+        let (time, file) = entry.split_once("\" part=\"0\" file=\"")?;
+        Some((time.parse().ok()?, file))
+    })
+}

@@ -25,6 +25,12 @@ use crate::vector::{self, Point, norm};
 const CENTRES: [Staggering; 2] = [Staggering::Centre; 2];
 /// A divergence below this part of U/h is round-off.
 const ROUND_OFF: f64 = 1e-13;
+/// The most substeps in one step. The greatest diffusivity takes 400, and a flow that has not blown up a dozen more.
+const MOST_SUBSTEPS: f64 = 1000.0;
+
+/// The flow crosses too many cells in a step for the dye to follow it.
+#[derive(Debug)]
+pub struct TooFast;
 
 pub struct Dye {
     mesh: Mesh<2>,
@@ -111,9 +117,12 @@ impl Dye {
     }
 
     /// Carries the dye for `dt` with the `velocity` of any solver.
-    pub fn advance(&mut self, velocity: &[Samples], diffusivity: f64, dt: f64) {
+    pub fn advance(&mut self, velocity: &[Samples], diffusivity: f64, dt: f64) -> Result<(), TooFast> {
         self.take_velocity(velocity);
         let substeps = (dt * self.exchange_rate(diffusivity)).ceil().max(1.0);
+        if substeps > MOST_SUBSTEPS {
+            return Err(TooFast);
+        }
         let (dt, cells) = (dt / substeps, self.mesh.cells());
         for _ in 0..substeps as usize {
             self.stage.copy_from_slice(&self.concentration);
@@ -122,6 +131,7 @@ impl Dye {
             self.mesh.scale_and_add(&cells, 0.5, &mut self.concentration, [(0.5, &self.stage)]);
             self.mesh.extend(&mut self.concentration);
         }
+        Ok(())
     }
 
     /// Samples the velocity on the faces, and removes the divergence that direct forcing or another grid leaves there.

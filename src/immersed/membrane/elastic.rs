@@ -43,15 +43,19 @@ impl<const D: usize> Membrane<D> {
     }
 
     /// Evens out a mesh under surface tension for a time `dt`, unless anything else depends on where its markers are.
-    pub(super) fn slide(&mut self, dt: f64) {
-        let (Topology::Mesh(triangles), settings) = (&self.topology, &self.settings) else { return };
+    /// Returns whether the markers slid.
+    pub(super) fn slide(&mut self, dt: f64) -> bool {
+        let Topology::Mesh(triangles) = &self.topology else { return false };
+        let settings = &self.settings;
         let is_free = settings.law == Law::Tension && settings.bending == 0.0 && settings.links.count() == 0;
-        if is_free && settings.sliding == Sliding::WhenUneven {
-            let need = sliding::need(triangles, &self.initial.markers, &self.positions);
-            if need > 0.0 {
-                let fans = self.tables.fans.get_or_init(|| Fans::new(self.positions.len(), triangles));
-                fans.slide(&self.topology, &mut self.positions, &self.velocities, need * dt);
-            }
+        if !is_free || settings.sliding == Sliding::Never {
+            return false;
         }
+        let need = sliding::need(triangles, &self.initial.markers, &self.positions);
+        if need > 0.0 {
+            let fans = self.tables.fans.get_or_init(|| Fans::new(self.positions.len(), triangles));
+            fans.slide(&self.topology, &mut self.positions, &self.velocities, need * dt);
+        }
+        need > 0.0
     }
 }

@@ -66,13 +66,14 @@ pub struct MembraneSettings {
 
 /// Whether a body has a key that only a membrane takes.
 pub fn has_own_key(node: &Node) -> bool {
-    ["stiffness", "force"].iter().chain(&link_keys::NAMES).any(|key| node.get(key).exists())
+    node.has_any(&["stiffness", "force", "fill", "tracers", "mode", "inflation", "sliding"])
+        || node.has_any(&link_keys::NAMES)
         || has_filament_key(node)
         || node.get("shape").choice().is_ok_and(|shape: ShapeName| shape == ShapeName::Filament)
 }
 
 fn has_filament_key(node: &Node) -> bool {
-    filament::KEYS.as_flattened().iter().any(|key| node.get(key).exists())
+    node.has_any(filament::KEYS.as_flattened())
 }
 
 impl MembraneSettings {

@@ -22,7 +22,7 @@ use crate::kernel::{Coupling, GridVelocity, Stencil};
 use crate::parallel::{self, vectorized};
 use crate::stopwatch::Phase;
 use crate::text::number;
-use crate::vector::{Point, Vector, flattened, flattened_mut, in_space, resized};
+use crate::vector::{Point, Vector, dot, flattened, flattened_mut, in_space, resized};
 
 /// How many points have their weights computed before any of them is interpolated.
 const BATCH: usize = 16;
@@ -57,6 +57,8 @@ pub struct Membrane<const D: usize> {
     pub(super) parcels: Vec<Point<D>>,
     pub(super) initial: InitialShape,
     pub(super) tables: MeshTables,
+    /// Whether its markers slid along it in the last step.
+    is_sliding: bool,
     /// At the start of the last step, and of the one before.
     pub(super) velocities: Vec<Vector<D>>,
     earlier_velocities: Vec<Vector<D>>,
@@ -141,6 +143,26 @@ impl<const D: usize> Markers<D> {
         self.bodies.iter().flat_map(|body| body.velocities.iter().copied().zip(body.earlier_velocities.iter().copied()))
     }
 
+    /// The furthest that a step of `dt` has taken a marker from X + Δt U(X), which is about ½ Δt² times its acceleration.
+    pub fn deviation(&self, dt: f64) -> f64 {
+        let mut largest = 0.0;
+        for body in &self.bodies {
+            for ((&end, &middle), &velocity) in body.positions.iter().zip(&body.midpoints).zip(&body.velocities) {
+                let deviation = end - middle - dt / 2.0 * velocity;
+                let square = dot(deviation, deviation);
+                if square > largest || square.is_nan() {
+                    largest = square;
+                }
+            }
+        }
+        largest.sqrt()
+    }
+
+    /// The index of each body whose markers slid along it in the last step.
+    pub fn sliding_bodies(&self) -> impl Iterator<Item = usize> {
+        self.bodies.iter().filter(|body| body.is_sliding).map(|body| body.index)
+    }
+
     /// Gives each membrane its stiffness, and its links their constants, at `time`.
     pub fn set_stiffness(&mut self, time: f64) {
         self.bodies.iter_mut().for_each(|body| body.set_time(time));
@@ -177,16 +199,6 @@ impl<const D: usize> Markers<D> {
         let shortening = nominal_step / std::mem::replace(&mut self.nominal_step, nominal_step);
         self.grab =
             self.grab.take().zip(place).map(|(grab, body)| grab.kept(body, &self.bodies[body].positions, shortening));
-    }
-
-    /// Refuses a membrane whose changes of area could not be measured.
-    pub fn check(&self) -> Result<()> {
-        let flat = self.bodies.iter().find(|body| body.initial.volume.is_some_and(|volume| !volume.is_normal()));
-        flat.map_or(Ok(()), |Membrane { index, .. }| {
-            Err(Error::Input(format!(
-                "body.{index}: its markers enclose nothing. Check its shape, or use more markers"
-            )))
-        })
     }
 
     /// Takes hold of a marker of the scene's body `index` and pulls it towards `target`. If that is no membrane, it lets go.
@@ -285,11 +297,10 @@ impl<const D: usize> Membrane<D> {
     /// A membrane without links, of constant stiffness.
     pub fn of_shell(shell: Shell<D>, tracers: Option<Shell<D>>, law: Law, stiffness: f64) -> Self {
         let Shell { points, topology } = shell;
-        let (zeros, is_open) =
-            (vec![Vector::ZERO; points.len()], matches!(&topology, Topology::Network(n) if n.loops.is_empty()));
+        let zeros = vec![Vector::ZERO; points.len()];
         let initial = InitialShape {
             markers: in_space(&points).into(),
-            volume: (!is_open).then(|| topology.signed_volume(&points)),
+            volume: topology.is_closed().then(|| topology.signed_volume(&points)),
             smooth_volume: topology.smooth_volume(&points),
             tracers: tracers
                 .as_ref()
@@ -306,6 +317,7 @@ impl<const D: usize> Membrane<D> {
             parcels: Vec::new(),
             initial,
             tables: MeshTables::default(),
+            is_sliding: false,
             velocities: zeros.clone(),
             earlier_velocities: zeros.clone(),
             midpoints: zeros.clone(),
@@ -335,7 +347,7 @@ impl<const D: usize> Membrane<D> {
     }
 
     fn predict_midpoints(&mut self, coupling: &Coupling<D>, flow: GridVelocity<D>, dt: f64) {
-        self.slide(dt);
+        self.is_sliding = self.slide(dt);
         std::mem::swap(&mut self.velocities, &mut self.earlier_velocities);
         let share = share(&coupling.grid, self.positions.len());
         let jobs = self.positions.chunks(share).zip(self.velocities.chunks_mut(share));

@@ -145,7 +145,8 @@ impl<const D: usize> Markers<D> {
         }
     }
 
-    pub(super) fn move_parcels(&mut self) {
+    /// Brings the parcels up to date. Every event does so, whatever it changes.
+    pub fn move_parcels(&mut self) {
         let Some(displacement) = &mut self.displacement else { return };
         self.bodies.iter_mut().for_each(|body| body.parcels = displacement.applied_to(&body.parcels));
         displacement.unknown.values_mut().fill(0.0);

@@ -207,7 +207,8 @@ impl Solid {
     }
 
     /// Whether each component of the velocity has a face that lies on the body's boundary or inside it.
-    pub fn is_resolved(&self) -> bool {
+    pub fn is_resolved<const D: usize>(&mut self, mesh: &Mesh<D>) -> bool {
+        self.find_cover(mesh);
         (0..self.shape.dimension)
             .all(|axis| self.cover.iter().any(|face| face.axis == axis && face.fraction > 0.5 - 1e-9))
     }

@@ -47,6 +47,8 @@ pub struct Solver<const D: usize> {
     /// See [`Step::relaxation`].
     relaxation: f64,
     watch: Watch,
+    /// The most cells that the flow crossed in unit time at the end of the last step.
+    crossing_rate: f64,
 }
 
 impl<const D: usize> Solver<D> {
@@ -63,6 +65,7 @@ impl<const D: usize> Solver<D> {
             h: domain.h,
             relaxation: method.step,
             watch: Watch::default(),
+            crossing_rate: 0.0,
         }
     }
 
@@ -80,14 +83,14 @@ impl<const D: usize> Solver<D> {
             let health =
                 self.step(&Step { time, dt, relaxation, nominal, density, nu: viscosity / density, splitting })?;
             self.relaxation = if has_solids { adapted } else { nominal };
-            if count == 1.0 || matches!(health, Health::Ringing | Health::BlownUp) {
+            if count == 1.0 || health.is_unstable() {
                 return Ok(health);
             }
             (time, left) = (time + dt, left - dt);
         }
     }
 
-    /// If the sides or a stiffness are refused, nothing has changed.
+    /// If the sides, the body force or a stiffness are refused, nothing has changed.
     fn step(&mut self, step: &Step) -> Result<Health> {
         let Self { fluid, markers, potential, solids, plates, clouds, .. } = self;
         let is_upwind = step.splitting.advection == AdvectionStep::UpwindMidpoint;
@@ -98,7 +101,7 @@ impl<const D: usize> Solver<D> {
         // The forces that are known at the start of the step.
         solids.begin_step(self.method.gravity, step);
         solids.recall_line_forces(&fluid.force, step);
-        fluid.begin(step, &sides);
+        fluid.begin(step, &sides)?;
         match potential {
             Some(potential) => potential.begin_step(markers, fluid, step),
             None => markers.tracers.iter_mut().for_each(|group| group.begin_step(&fluid.velocity_samples(), step.dt)),
@@ -152,10 +155,12 @@ impl<const D: usize> Solver<D> {
         markers.set_stiffness(step.time + step.dt);
 
         let limits = if is_upwind { CourantLimits::UPWIND } else { CourantLimits::CENTRED };
-        let courant = fluid.mesh.crossing_rate(&fluid.velocity) * step.dt;
+        let rate_before = std::mem::replace(&mut self.crossing_rate, fluid.mesh.crossing_rate(&fluid.velocity));
+        let courant = self.crossing_rate * step.dt;
         markers.carry_parcels(courant);
-        let flow = limits.judge(courant);
-        Ok(self.watch.examine(flow, markers.recent_velocities(), step.dt / self.h))
+        let of_flow = limits.judge_step(rate_before * step.dt, courant);
+        let of_markers = Health::of_deviation(markers.deviation(step.dt) / self.h);
+        Ok(self.watch.examine(of_flow.max(of_markers), markers.recent_velocities(), step.dt / self.h))
     }
 
     /// Adds `extra(axis, point)` to the flow, less its divergence.

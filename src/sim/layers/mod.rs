@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use self::given::{PrescribedData, refusal};
-use super::engine::{Engine, StepLimits, initial_velocity, puff};
+use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use super::{Snapshot, Summary};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
@@ -20,7 +20,8 @@ use crate::immersed::watch::{CourantLimits, Health};
 use crate::layers::keys::Problem;
 use crate::layers::{COURANT_LIMIT, Conditions, Field, Interface, Site, Transport, VorticitySolver, poisson};
 use crate::observe::snapshot::Request;
-use crate::scene::config::{Gesture, Transition};
+use crate::scene::config::Transition;
+use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::text::number;
 use crate::vector::{Point, Vector, flattened};
@@ -269,10 +270,9 @@ impl LayersEngine {
         self.time = end;
         outcome.map_err(|flaw| refusal(flaw, end))
     }
-}
 
-impl Engine for LayersEngine {
-    fn step(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
+    /// [`Engine::step`], but after an error the state may be half changed.
+    fn step_and_judge(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
         self.tracers.iter_mut().for_each(|group| group.begin_step(&self.solver.velocity(), dt));
         self.advance(setup, time, dt)?;
         self.tracers.iter_mut().for_each(|group| group.advance(&self.solver.velocity(), dt / 2.0));
@@ -294,8 +294,18 @@ impl Engine for LayersEngine {
             _ => Ok(Health::BlownUp),
         }
     }
+}
+
+impl Engine for LayersEngine {
+    fn step(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health> {
+        let before = self.state();
+        self.step_and_judge(setup, time, dt, is_last).inspect_err(|_| drop(self.load(setup, before)))
+    }
 
     fn change(&mut self, _: &Setup, transition: &Transition, _: f64) {
+        if !transition.alters_setup && transition.gestures.is_empty() {
+            return;
+        }
         let new = &transition.config.setup;
         tracers::follow(&mut self.tracers, &new.tracers, &transition.tracers, &new.domain);
         let mut state = self.state();
@@ -306,7 +316,7 @@ impl Engine for LayersEngine {
                 is_stirred = true;
             }
         }
-        (self.setup, self.exact_moment) = (new.clone(), picture::exact_moment(new));
+        (self.setup, self.exact_moment) = (Setup::clone(new), picture::exact_moment(new));
         // No curve has moved, so all that can fail is a factorisation, which the next step reports.
         if self.load(new, state).is_ok_and(|has_changed| has_changed || is_stirred) {
             _ = self.settle(new);
@@ -317,7 +327,11 @@ impl Engine for LayersEngine {
         self.backup = Some(self.state());
     }
 
-    fn recover(&mut self, setup: &Setup, _: [f64; 2]) -> StepLimits {
+    fn saved_backup(&self) -> Vec<u8> {
+        encoded(self.backup.as_ref().expect("a run makes a backup as it starts"))
+    }
+
+    fn limits(&mut self, setup: &Setup, _: [f64; 2]) -> StepLimits {
         // What is prescribed may have been faster when the run failed than it was at the backup.
         let prescribed = match &self.solver {
             Solver::Flow(flow) => {
@@ -326,7 +340,7 @@ impl Engine for LayersEngine {
             }
             solver => solver.crossing_rate(),
         };
-        let backup = self.backup.clone().expect("a backup is made after every change");
+        let backup = self.backup.clone().expect("a run makes a backup as it starts");
         self.load(setup, backup).expect("the run has been at the backup's time");
         let crossing = 1.0 / self.solver.crossing_rate().max(prescribed);
         StepLimits { advection: COURANT_LIMIT * crossing, ..StepLimits::of_flow(crossing) }
@@ -342,6 +356,6 @@ impl Engine for LayersEngine {
     }
 
     fn save(&self) -> Vec<u8> {
-        postcard::to_stdvec(&self.state()).expect("plain numbers always serialise")
+        encoded(&self.state())
     }
 }

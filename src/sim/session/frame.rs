@@ -10,6 +10,7 @@ use crate::observe::snapshot::Request;
 use crate::observe::vortices::VortexPicture;
 use crate::scene::config::Config;
 use crate::scene::event::Event;
+use crate::scene::key::Section;
 use crate::scene::settings::SETTINGS;
 use crate::sim::Snapshot;
 
@@ -122,8 +123,7 @@ impl Session {
 
 /// Whether an event changes a setting that bears on the flow.
 fn is_marked(event: &Event) -> bool {
-    let passive = ["view", "caption", "tracers", "probe", "time.end"];
-    event.changes.iter().any(|change| !change.is_gesture() && !passive.iter().any(|key| change.key.starts_with(key)))
+    event.changes.edits().iter().any(|edit| edit.key.section.is_physical() && !edit.key.is(Section::Time, "end"))
 }
 
 /// For each of `panes`, its kernel and the settings in which they differ.

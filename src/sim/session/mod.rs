@@ -2,6 +2,7 @@
 
 mod frame;
 mod history;
+mod pacing;
 mod pane;
 #[cfg(test)]
 mod tests;
@@ -17,9 +18,13 @@ pub use self::pane::Sample;
 use self::pane::{Pane, ReplayPoint};
 use super::{Simulation, checkpoint, memory};
 use crate::error::{Error, Result};
-use crate::scene::config::{Config, Gesture};
+use crate::observe::quantity::Quantity;
+use crate::scene::change_set::ChangeSet;
+use crate::scene::config::Config;
+use crate::scene::gesture::{Gesture, GestureKind};
 use crate::scene::view::View;
-use crate::scene::{Change, Scene};
+use crate::scene::{Change, Scene, UncheckedScene};
+use crate::vector::Vector;
 use crate::{files, parallel};
 
 pub const MAX_PANES: usize = 4;
@@ -86,7 +91,7 @@ impl Session {
     /// Opens a checkpoint or whatever [`Scene::load`] takes, and makes `changes` to it.
     pub fn open(path: &Path, changes: &[Change]) -> Result<Self> {
         if !checkpoint::is_checkpoint(path) {
-            return Self::new(&Scene::load(path)?.with(changes)?);
+            return Self::new(&UncheckedScene::load(path)?.with(changes)?);
         }
         let runs = checkpoint::load(path)?;
         check_panes(&path.display().to_string(), &runs.iter().map(Simulation::config).collect::<Vec<_>>())?;
@@ -132,6 +137,11 @@ impl Session {
     /// The view that the scene and its events ask for now.
     pub fn view(&self) -> &View {
         &self.panes[0].run.config.view
+    }
+
+    /// Whether no pane can move, and some pane has stopped short of its end.
+    fn is_stalled(&self) -> bool {
+        self.moving().next().is_none() && self.panes.iter().any(Pane::is_in_trouble)
     }
 
     /// Saves no states from now on, for a run that will never be rewound.
@@ -200,14 +210,16 @@ impl Session {
     /// If they alter the initial state of one pane, all start again. Otherwise the run branches here.
     pub fn edit(&mut self, intent: Intent, changes: impl Fn(usize, &Config) -> Vec<Change>) -> Result<()> {
         self.synchronise();
-        let lists: Vec<_> =
-            self.panes.iter().enumerate().map(|(index, pane)| changes(index, &pane.run.config)).collect();
-        if lists.iter().all(Vec::is_empty) {
+        let decoded = |(index, pane): (usize, &Pane)| Ok(ChangeSet::decode(&changes(index, &pane.run.config))?);
+        let lists = self.panes.iter().enumerate().map(decoded).collect::<Result<Vec<_>>>()?;
+        if lists.iter().all(ChangeSet::is_empty) {
             return Ok(());
         }
         let mut needs_restart = false;
-        for (pane, list) in self.panes.iter().zip(&lists).filter(|(_, list)| !list.is_empty()) {
-            needs_restart |= pane.run.config.after(list)?.needs_restart;
+        for (Pane { run, .. }, list) in self.panes.iter().zip(&lists) {
+            let transition = run.config.transition(list)?;
+            transition.config.setup.check_new_bodies(&transition.bodies, run.time())?;
+            needs_restart |= transition.needs_restart;
         }
         if needs_restart {
             return self.restart(intent, &lists);
@@ -218,13 +230,13 @@ impl Session {
 
     /// Starts again at time zero. Settings that were changed stay; gestures do not.
     pub fn reset(&mut self) -> Result<()> {
-        self.restart(Intent::Offered, &vec![Vec::new(); self.panes.len()])
+        self.restart(Intent::Offered, &vec![ChangeSet::default(); self.panes.len()])
     }
 
-    fn restart(&mut self, intent: Intent, lists: &[Vec<Change>]) -> Result<()> {
+    fn restart(&mut self, intent: Intent, lists: &[ChangeSet]) -> Result<()> {
         // The present runs stay until all of the new ones are made. A change that is refused says so below.
-        let need = |(pane, list): (&Pane, &Vec<Change>)| {
-            pane.run.config.after(list).map_or(0, |new| memory::need(&new.config.setup))
+        let need = |(pane, list): (&Pane, &ChangeSet)| {
+            pane.run.config.transition(list).map_or(0, |new| memory::need(&new.config.setup))
         };
         memory::reserve(self.panes[0].run.start.name(), self.panes.iter().zip(lists).map(need).sum())?;
         let runs = self.panes.iter().zip(lists).map(|(pane, list)| pane.run.restarted(list));
@@ -313,29 +325,30 @@ impl Session {
 
     /// The scene that replays every pane, and opens with `view`.
     pub fn scene(&self, view: &View) -> Result<Scene> {
-        let scenes = self.panes.iter().map(|pane| with_view(&pane.run.scene(), view));
+        let scenes =
+            self.panes.iter().map(|pane| Ok(start_with_view(&pane.run, view)?.with_events(pane.run.all_events())));
         Scene::side_by_side(&scenes.collect::<Result<Vec<_>>>()?)
     }
 
     /// The scene of each pane as a reset would start it.
     pub fn starts(&self) -> Result<Vec<Scene>> {
-        self.panes.iter().map(|pane| Ok(pane.run.restarted(&[])?.scene())).collect()
+        self.panes.iter().map(|pane| Ok(pane.run.restarted(&ChangeSet::default())?.scene())).collect()
     }
 
     /// The latest stir of each pane.
     pub fn stirs(&self) -> impl Iterator<Item = Option<Stir>> {
         self.panes.iter().map(|Pane { run, .. }| {
-            let changes = run.past_events().flat_map(|event| event.changes.iter().map(|change| (event.time, change)));
-            let (time, change) = changes.filter(|(_, change)| change.key == "stir").last()?;
-            let Ok(Gesture::Stir { at, radius, .. }) = run.config.gesture(change) else { return None };
-            Some(Stir { time, at, radius })
+            let (time, stir) = run.last_gesture(GestureKind::Stir)?;
+            let Ok(Gesture::Stir { at, radius, velocity }) = stir.read(&run.config.setup) else { return None };
+            // Older scenes mark with a stir of no velocity where a run went on after an instability.
+            (velocity != Vector::ZERO).then_some(Stir { time, at, radius })
         })
     }
 
     /// Writes a checkpoint of every pane, which opens with `view`.
     pub fn save_checkpoint(&mut self, path: &Path, view: &View) -> Result<()> {
         self.synchronise();
-        let mut starts = self.panes.iter().map(|pane| with_view(&pane.run.start, view)).collect::<Result<Vec<_>>>()?;
+        let mut starts = self.panes.iter().map(|pane| start_with_view(&pane.run, view)).collect::<Result<Vec<_>>>()?;
         let mut swap = |panes: &mut [Pane]| {
             panes.iter_mut().zip(&mut starts).for_each(|(pane, start)| std::mem::swap(&mut pane.run.start, start));
         };
@@ -346,8 +359,16 @@ impl Session {
     }
 }
 
-fn with_view(scene: &Scene, view: &View) -> Result<Scene> {
-    scene.with(&view.changes_from(&scene.config.view, scene.config.setup.domain.dimension))
+/// The start of `run`, which opens with `view`. A field that the run cannot show throughout is left out.
+fn start_with_view(run: &Simulation, view: &View) -> Result<Scene> {
+    let start = &run.start;
+    let mut changes = view.changes_from(&start.config.view, start.config.setup.domain.dimension);
+    // Only these two fields come and go with a scheme or a body.
+    let may_go = matches!(view.field, Quantity::Divergence | Quantity::GridDivergence);
+    if !start.config.setup.fields().contains(&view.field) || may_go && run.scene().with(&changes).is_err() {
+        changes.retain(|change| change.key != "view.field");
+    }
+    Ok(start.with_config(start.config.after(&changes)?.config))
 }
 
 fn check_panes(name: &str, panes: &[&Config]) -> Result<()> {

@@ -6,7 +6,10 @@ use std::time::{Duration, Instant};
 use super::MethodLabel;
 use super::history::History;
 use crate::error::{Error, Result};
-use crate::scene::{Change, Scene};
+use crate::immersed::watch::Health;
+use crate::scene::Scene;
+use crate::scene::change_set::ChangeSet;
+use crate::scene::gesture::{GestureKind, WrittenGesture};
 use crate::sim::{ScheduledEvent, Simulation, Summary};
 use crate::vector::Point;
 
@@ -62,7 +65,7 @@ impl Pane {
         self.run.failure().map(Error::Unstable).or_else(|| self.fault.clone())
     }
 
-    fn is_in_trouble(&self) -> bool {
+    pub fn is_in_trouble(&self) -> bool {
         self.fault.is_some() || self.run.failure().is_some()
     }
 
@@ -78,7 +81,9 @@ impl Pane {
             Err(fault) => self.fault = Some(fault),
         }
         let spacing = (span / SAVED_STATES).max(STEPS_BETWEEN_STATES * self.run.config.setup.step);
-        if budget == 0 || self.is_in_trouble() || !self.history.has_gap(self.run.time(), spacing) {
+        // A run that is rewound takes the saved state for a good one.
+        let is_good = !self.is_in_trouble() && self.run.health == Health::Calm;
+        if budget == 0 || !is_good || !self.history.has_gap(self.run.time(), spacing) {
             return Duration::ZERO;
         }
         let started = Instant::now();
@@ -135,22 +140,26 @@ impl Pane {
         self.run.branch();
         self.forget_the_future();
         // Branching in the middle of a grab drops the later event that released it, so it is released here.
-        let release = Change::of("grab", false);
-        let grabs = || self.run.past_events().flat_map(|event| &event.changes).filter(|change| change.key == "grab");
-        if is_cut_short && grabs().last().is_some_and(|last| *last != release) {
-            self.run.apply(&[release])?;
+        let last_grab = || self.run.last_gesture(GestureKind::Grab).map(|(_, grab)| grab);
+        if is_cut_short && last_grab().is_some_and(|grab| *grab != WrittenGesture::RELEASE) {
+            self.run.apply_decoded(&ChangeSet::of(Vec::new(), vec![WrittenGesture::RELEASE]))?;
         }
         Ok(())
     }
 
-    pub fn apply(&mut self, changes: &[Change]) -> Result<()> {
+    /// Makes `changes`, which need no restart. Before the first step, settings become part of the scene's start.
+    pub fn apply(&mut self, changes: &ChangeSet) -> Result<()> {
         // A pane that has stopped is at an earlier time than the others, so gestures made now do not apply to it.
-        let is_push = |change: &Change| change.is_gesture() && change.value.is_table();
-        if changes.is_empty() || self.is_in_trouble() && changes.iter().all(is_push) {
+        let is_push = changes.edits().is_empty() && !changes.gestures().contains(&WrittenGesture::RELEASE);
+        if changes.is_empty() || is_push && self.is_in_trouble() {
             return Ok(());
         }
         self.fault = None;
-        self.run.apply(changes)?;
+        if self.run.steps() == 0 && !changes.edits().is_empty() {
+            self.run.apply_before_first_step(changes)?;
+        } else {
+            self.run.apply_decoded(changes)?;
+        }
         // The sample of this very moment is out of date, as a probe may have come or the flow been pushed.
         self.series.pop_if(|sample| sample.summary.time == self.run.time());
         Ok(())

@@ -140,6 +140,7 @@ impl Link {
             credit: 0.0,
             is_stale: true,
             is_awaited: false,
+            is_stalled: false,
             clock: now,
             published: now,
             tally: (now, 0),
@@ -181,6 +182,8 @@ struct Worker {
     /// Whether the last frame is out of date, and whether the user is waiting to see that.
     is_stale: bool,
     is_awaited: bool,
+    /// Whether playback has stopped only because no pane can go on. It resumes as soon as one can.
+    is_stalled: bool,
     published: Instant,
     /// A recent instant, and the number of steps since then.
     tally: (Instant, u64),
@@ -211,6 +214,9 @@ impl Worker {
                 self.report(Report::Failed(error));
             }
             (self.playback.handled, self.is_stale) = (self.playback.handled + 1, true);
+        }
+        if self.is_stalled && self.session.longest_step().is_some() {
+            self.play();
         }
         let is_busy = self.advance();
         let is_at_rest = !is_busy && !self.playback.is_playing;
@@ -243,6 +249,9 @@ impl Worker {
         if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Undo) {
             playback.is_playing = false;
         }
+        if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Open(_)) {
+            self.is_stalled = false;
+        }
         match command {
             Command::Open(source) => {
                 *session = match source {
@@ -256,11 +265,7 @@ impl Worker {
             Command::PlayOrPause => {
                 return self.handle(if self.playback.is_playing { Command::Pause } else { Command::Play });
             }
-            Command::Play | Command::Resume if !playback.is_playing => {
-                (playback.is_playing, self.clock) = (true, Instant::now());
-                (self.allowed, self.tally) = (session.time(), (self.clock, 0));
-            }
-            Command::Play | Command::Resume => {}
+            Command::Play | Command::Resume => self.play(),
             Command::Pause => session.synchronise(),
             Command::Step => {
                 session.synchronise();
@@ -298,6 +303,16 @@ impl Worker {
         Ok(())
     }
 
+    fn play(&mut self) {
+        self.is_stalled = false;
+        if !self.playback.is_playing {
+            self.playback.is_playing = true;
+            self.clock = Instant::now();
+            self.allowed = self.session.time();
+            self.tally = (self.clock, 0);
+        }
+    }
+
     /// Steps for about one slice, and says whether there is more to do at once.
     fn advance(&mut self) -> bool {
         let (session, playback, started) = (&mut self.session, &mut self.playback, Instant::now());
@@ -320,6 +335,7 @@ impl Worker {
                 break true;
             } else {
                 playback.is_playing = session.tick();
+                self.is_stalled = session.is_stalled();
                 self.is_stale = true;
             }
         };

@@ -1,0 +1,62 @@
+//! What a reader can take over from the settings before a change, so that the change costs only what it alters.
+
+use super::body::{Body, Role};
+use super::change_set::ChangeSet;
+use super::key::{Part, Section};
+use super::setup::Setup;
+use super::solver::Method;
+use crate::immersed::kind::BodyKind;
+use crate::immersed::tracers::Scatter;
+use crate::input::reader::Log;
+
+/// The settings before some `changes`, with the origin of each body and each group of tracers after them.
+pub struct Earlier<'a> {
+    pub setup: &'a Setup,
+    pub changes: &'a ChangeSet,
+    pub bodies: &'a [Option<usize>],
+    pub tracers: &'a [Option<usize>],
+}
+
+impl Earlier<'_> {
+    /// Whether any entry of a list can be taken over. Each may depend on the box and the parameters.
+    pub fn is_of_use(&self) -> bool {
+        !self.changes.touches(|section| matches!(section, Section::Domain | Section::Parameters))
+    }
+
+    fn is_edited(&self, list: Section, index: usize) -> bool {
+        let mut keys = self.changes.edits().iter().map(|edit| &edit.key);
+        keys.any(|key| key.section == list && key.parts.first() == Some(&Part::Index(index)))
+    }
+
+    /// The group of tracers at `index`, if reading it again would give the same.
+    pub fn tracers(&self, index: usize) -> Option<Scatter> {
+        let origin = self.tracers[index]?;
+        (!self.is_edited(Section::Tracers, origin)).then(|| self.setup.tracers[origin].clone())
+    }
+
+    /// The body at `index`, if reading it again as a `kind` under `method` and `step` would give the same.
+    /// Its defaults then go into `log`.
+    pub fn body(&self, index: usize, kind: BodyKind, method: &Method, step: f64, log: &Log) -> Option<Body> {
+        let old = self.setup;
+        if self.bodies[index] != Some(index) || self.is_edited(Section::Body, index) {
+            return None;
+        }
+        let body = &old.bodies[index];
+        let is_same = match body.role {
+            Role::Membrane(_) => method.scheme.for_membranes().is_some(),
+            Role::Solid(_) => method.density == old.method.density,
+            Role::Cloud(_) => step == old.step,
+            // A plate is mounted on other bodies, and a curve of layers depends on the problem.
+            Role::Plate(_) | Role::Interface(_) => false,
+        };
+        let prefix = format!("body.{index}.");
+        // Only the reader knows whether a warning still holds.
+        let has_warning = old.warnings.iter().any(|warning| warning.starts_with(prefix.trim_end_matches('.')));
+        if !is_same || body.role.kind() != kind || has_warning {
+            return None;
+        }
+        let defaults = old.defaults.range(prefix.clone()..).take_while(|(key, _)| key.starts_with(&prefix));
+        log.defaults.borrow_mut().extend(defaults.map(|(key, value)| (key.clone(), value.clone())));
+        Some(body.clone())
+    }
+}
