@@ -1,16 +1,16 @@
 //! Closed surfaces from OBJ, STL, PLY and OFF. The usual crates for these name no line in an error, and read no UTF-16.
 
+mod face;
 mod off;
 mod ply;
 
 use super::FileError;
 use super::columns::Numbers;
 use crate::body::manifold::{Defect, Manifold};
-use crate::body::surface::normal;
 use crate::files::decode_data;
 use crate::input::setting::MAX_MARKERS;
 use crate::text::{number, tuple};
-use crate::vector::{Point, dot, sum};
+use crate::vector::Point;
 
 const MAX_TRIANGLES: usize = 2 * MAX_MARKERS;
 /// The bytes of a binary STL file before its first triangle, and those of each triangle.
@@ -50,7 +50,10 @@ pub fn is_surface(bytes: &[u8]) -> bool {
         ply::is_ply(text.as_bytes()) || off::is_off(&text) || has_row("vertex") || has_row("v") && has_row("f")
     };
     let (stated, held) = stl_counts(bytes);
-    ply::is_ply(bytes) || stated == Some(held) && held > 0 || decode_data(bytes).is_ok_and(is_text_surface)
+    let is_uncounted = stated == Some(0) && bytes.len() == STL_HEADER + held * STL_RECORD;
+    ply::is_ply(bytes)
+        || (stated == Some(held) || is_uncounted) && held > 0
+        || decode_data(bytes).is_ok_and(is_text_surface)
 }
 
 /// The format goes by the contents, and by more than the first word: a binary STL file may begin with `solid` too.
@@ -63,6 +66,8 @@ pub fn read(bytes: &[u8]) -> Result<Manifold, FileError> {
             (Ok(text), _) if ply::is_ply(text.as_bytes()) => ply::read(text.as_bytes())?,
             (Ok(text), _) if off::is_off(&text) => off::read(&text)?,
             (Ok(text), _) => written(&text)?,
+            // A program that streams its triangles may never go back to count them.
+            (Err(_), Some(0)) => binary(bytes, held)?,
             (Err(_), Some(stated)) if stated < held => binary(bytes, stated)?,
             (Err(why), Some(stated)) => {
                 return Err(FileError::whole(format!(
@@ -188,7 +193,6 @@ fn corner(vertices: &[Point<3>], word: &str, line: usize) -> Result<Point<3>, Fi
 }
 
 impl Loose {
-    /// Cuts a face into a fan, from a corner that sees all of it.
     fn add(&mut self, corners: &[Point<3>], line: Option<usize>) -> Result<(), FileError> {
         let (count, flaw) = (corners.len(), |message: &str| FileError { line, message: message.to_owned() });
         if count < 3 {
@@ -197,13 +201,12 @@ impl Loose {
         if self.triangles.len() + count - 2 > MAX_TRIANGLES {
             return Err(too_many());
         }
-        let fan = |apex: usize| (1..count - 1).map(move |k| [0, k, k + 1].map(|step| corners[(apex + step) % count]));
-        let facing = sum(&fan(0).map(normal).collect::<Vec<_>>());
-        let sees_all =
-            |&apex: &usize| fan(apex).all(|triangle| dot(normal(triangle), facing) >= -1e-9 * dot(facing, facing));
-        let apex = (0..count.min(64)).find(sees_all);
-        self.triangles
-            .extend(fan(apex.ok_or_else(|| flaw("this face is too concave to cut up. Export the mesh as triangles"))?));
+        self.triangles.extend(face::triangles(corners).ok_or_else(|| {
+            flaw(&format!(
+                "this face crosses itself, or is concave with over {} corners. Export the mesh as triangles",
+                face::MAX_CONCAVE_CORNERS
+            ))
+        })?);
         if let Some(line) = line {
             self.lines.resize(self.triangles.len(), line);
         }
@@ -214,7 +217,7 @@ impl Loose {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::body::surface::{corners, volume};
+    use crate::body::surface::{corners, normal, volume};
     use crate::vector::Vector;
 
     /// A prism of height 2 on a dart of area 1, with every way to name a corner.
@@ -255,6 +258,35 @@ pub mod tests {
         let wide = text_stl().to_uppercase().encode_utf16().flat_map(u16::to_le_bytes).collect();
         for bytes in [binary_stl(), [binary_stl(), vec![1; 70]].concat(), text_stl().into_bytes(), wide] {
             assert_eq!(read(&bytes).as_ref(), Ok(&mesh));
+        }
+    }
+
+    #[test]
+    fn a_binary_stl_that_states_no_count_is_read_to_its_end() {
+        let uncounted = [&binary_stl()[..80], &[0; 4], &binary_stl()[84..]].concat();
+        assert!(is_surface(&uncounted));
+        assert_eq!(read(&uncounted), read(DART.as_bytes()));
+    }
+
+    #[test]
+    fn a_concave_face_is_cut_up_from_any_corner_and_keeps_those_on_straight_sides() {
+        // A U of area 7, with two more corners along its base.
+        let mut plan = [[0, 0], [1, 0], [2, 0], [3, 0], [3, 3], [2, 3], [2, 1], [1, 1], [1, 3], [0, 3]];
+        for _ in 0..plan.len() {
+            plan.rotate_left(1);
+            let vertex = |k: usize| {
+                let [x, y] = plan[k % 10].map(f64::from);
+                let z = (k / 10) as f64;
+                // The prism is tilted, so that corners are in line only to round-off.
+                format!("v {} {y} {}\n", 0.6 * x - 0.8 * z, 0.8 * x + 0.6 * z)
+            };
+            let side = |k: usize| format!("f {} {} {} {}\n", k + 1, (k + 1) % 10 + 1, (k + 1) % 10 + 11, k + 11);
+            let ends = "f 10 9 8 7 6 5 4 3 2 1\nf 11 12 13 14 15 16 17 18 19 20";
+            let text = (0..20).map(vertex).chain((0..10).map(side)).collect::<String>() + ends;
+            let mesh = read(text.as_bytes()).unwrap();
+            let area = |triangle| crate::vector::norm(normal(corners(&mesh.points, triangle))) / 2.0;
+            assert!((volume(&mesh.points, &mesh.triangles) - 7.0).abs() < 1e-13);
+            assert!((mesh.triangles.iter().map(area).sum::<f64>() - 30.0).abs() < 1e-13, "no triangle folds over");
         }
     }
 
