@@ -84,7 +84,9 @@ fn files_are_read_as_ibamr_reads_them_or_refused() {
     assert!(
         outcome.err.contains("counts 3 rows and has 4") && outcome.err.contains("repeats a spring, first on line 3")
     );
-    assert!(outcome.err.contains("sets `posn_shift`, which is not read"));
+    assert!(
+        outcome.out.contains("points = [\n    [1.2, 0.5],") && outcome.err.contains("line 4: `viz` is passed over")
+    );
     for (file, words) in [
         (("a.spring", "1\n1 3 1 0"), ["a.spring, line 2", "0 to 2"]),
         (("a.spring", "1\n0 1 1 -1"), ["a.spring, line 2", "negative"]),
@@ -96,6 +98,86 @@ fn files_are_read_as_ibamr_reads_them_or_refused() {
         (("a.vertex", "3\n0 0 0\n1 0 0\n0 1 1"), ["a.vertex", "closed surface"]),
     ] {
         check_refusal(folder_of(&[vertices, springs, file]).path(), "run a.vertex", &words);
+    }
+}
+
+/// The scene that `target` gives, and the notes. Beside the input are two structures, `a` and `b`.
+fn import_with(name: &str, keys: &str, target: &str) -> (toml::Value, String) {
+    let input = format!("K = 6\nMain {{ url = \"a//b\" }}\nIBStandardInitializer {{\nmax_levels = 2\n{keys}\n}}");
+    let folder = folder_of(&[
+        ("a.vertex", "3\n0.25 0.5\n0.5 0.5\n0.75 0.5"),
+        ("a.spring", "1\n0 1 2 0.25"),
+        ("a.beam", "1\n0 1 2 3"),
+        ("a.target", "1\n0 4"),
+        ("a.mass", "1\n1 5 6"),
+        ("b.vertex", "1\n0.5 0.25"),
+        (name, &input),
+    ]);
+    let outcome = ibscope(folder.path(), &format!("import {target}"));
+    assert_eq!(outcome.status, 0, "{keys}: {}", outcome.err);
+    (outcome.out.parse::<toml::Table>().unwrap().into(), outcome.err)
+}
+
+#[test]
+fn an_input_of_any_usual_name_lists_its_structures_in_either_way() {
+    for (keys, title) in [
+        ("/* structure_names = \"a\"\n*/ structure_names = \"b\"", "b"),
+        ("structure_names = \"b\", // first\n \"a\"", "b, a"),
+        ("base_filenames_0 = \"b\"\nbase_filenames_2 = \"a\"", "b"),
+        ("base_filenames_1 = \"a\"\nbase_filenames_0 = \"b\"", "b, a"),
+        ("base_filenames_0 = \"b\"\nstructure_names = \"a\"", "a"),
+    ] {
+        for (name, target) in [("input2d", "."), ("input2d.shell", "."), ("input2d.shell", "input2d.shell")] {
+            assert_eq!(import_with(name, keys, target).0["title"].as_str(), Some(title), "{name}: {keys}");
+        }
+    }
+}
+
+#[test]
+fn an_input_switches_files_off_and_replaces_their_constants() {
+    for (keys, table, rows) in [
+        ("a { enable_target_points = FALSE  uniform_target_stiffness = 1 }", "targets", None),
+        ("a { enable_springs = K < 2 }", "springs", None),
+        ("a { enable_beams = false }", "noninvariant_beams", None),
+        ("a { enable_bdry_mass = FALSE }", "masses", None),
+        ("a { enable_springs = TRUE }", "springs", Some("[[0, 1, 2.0, 0.25]]")),
+        ("ds = 2.5e-1\na { uniform_spring_stiffness = K/4/ds }", "springs", Some("[[0, 1, 4.0, 0.25]]")),
+        ("length_scale_factor = 2", "springs", Some("[[0, 1, 2.0, 0.5]]")),
+        ("length_scale_factor = 2\na { uniform_spring_rest_length = 0.1 }", "springs", Some("[[0, 1, 2.0, 0.1]]")),
+        ("length_scale_factor = 2\nposn_shift = -0.25, 1", "points", Some("[[0.0, 3.0], [0.5, 3.0], [1.0, 3.0]]")),
+        (
+            "a { uniform_beam_bend_rigidity = K  uniform_beam_curvature = 0, 0.5 }",
+            "noninvariant_beams",
+            Some("[[0, 1, 2, 6.0, 0.0, 0.5]]"),
+        ),
+        ("a { uniform_target_stiffness = 7 }", "targets", Some("[[0, 7.0], [1, 7.0], [2, 7.0]]")),
+        ("a { uniform_bdry_mass_stiffness = 7 }", "masses", Some("[[1, 7.0, 5.0]]")),
+        ("a { uniform_bdry_mass = 2 }", "masses", Some("[[0, 0.0, 2.0], [1, 6.0, 2.0], [2, 0.0, 2.0]]")),
+    ] {
+        for target in [".", "a.spring"] {
+            let (scene, notes) = import_with("input2d", &format!("structure_names = \"a\"\n{keys}"), target);
+            assert_eq!(scene["body"][0].get(table).map(ToString::to_string).as_deref(), rows, "{keys}");
+            assert!(!notes.contains("passed over"), "{notes}");
+        }
+    }
+}
+
+#[test]
+fn each_key_that_is_passed_over_gets_a_note_and_a_damaged_input_its_line() {
+    let keys = "structure_names = \"a\"\na {\nuniform_target_damping = 1\nuniform_spring_stifness = 1\n\
+        uniform_bdry_mass = M\n}\n#include \"more\"";
+    let notes = import_with("input2d", keys, ".").1;
+    for words in ["7: `uniform_target_damping`", "8: `uniform_spring_stifness`", "`M` is not set", "11: `#include`"] {
+        assert!(notes.contains(words), "{notes}");
+    }
+    for (keys, words) in [
+        ("/* structure_names", "line 2: this comment is never closed"),
+        ("a {", "line 1: this block is never closed"),
+        ("structure_names = a", "line 2: `structure_names` cannot be read"),
+        ("structure_names = \"a\" a { uniform_bdry_mass = -1 }", "line 2: `uniform_bdry_mass` is negative"),
+    ] {
+        let input = format!("IBStandardInitializer {{\n{keys}\n}}");
+        check_refusal(folder_of(&[("a.vertex", "1\n0 0"), ("input2d", &input)]).path(), "run .", &["input2d", words]);
     }
 }
 

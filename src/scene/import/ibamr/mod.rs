@@ -1,11 +1,15 @@
 //! The structure files of IBAMR's `IBStandardInitializer`, as a scene with the same forces.
 
+mod database;
 mod faces;
+mod formula;
+mod input;
 mod structure;
 mod translate;
 
 use std::path::{Path, PathBuf};
 
+use self::input::{Input, Overrides};
 use self::structure::Structure;
 use super::Imported;
 use crate::error::{Error, Result};
@@ -23,12 +27,23 @@ pub const OTHER_FILES: [(&str, &str); 4] = [
     ("source", "sources of fluid"),
 ];
 
+/// The files of a folder, so that body-2 comes before body-10, and input2d before input2d.shell.
 fn entries(folder: &Path) -> Vec<PathBuf> {
-    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect()
+    let mut all: Vec<_> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    all.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
+    all
 }
 
+/// Whether text has one of the blocks that mark IBAMR's input.
+pub(super) fn has_own_blocks(text: &str) -> bool {
+    text.contains("CartesianGeometry") || text.contains("IBStandardInitializer")
+}
+
+/// The names `input2d` and `input3d` are enough. One like `input2d.shell` or `case.input` needs IBAMR's blocks.
 fn is_input(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name == "input2d" || name == "input3d")
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_like = name.contains("input") && path.is_file();
+    name == "input2d" || name == "input3d" || is_like && files::read_data(path).is_ok_and(|text| has_own_blocks(&text))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -37,63 +52,64 @@ fn folder_of(path: &Path) -> &Path {
 
 /// Whether `path` is a structure file, or a folder of them, that is no part of an IB2d case. The endings are the same.
 pub fn is_structure(path: &Path) -> bool {
-    (path.is_dir() || is_input(path) || has_ending(path, &ENDINGS))
-        && entries(folder_of(path)).iter().any(|file| has_ending(file, &["vertex"]))
-        && !super::ib2d::has_case(folder_of(path))
+    let has_vertices = || entries(folder_of(path)).iter().any(|file| has_ending(file, &["vertex"]));
+    let is_own_input = || is_input(path) && files::read_data(path).is_ok_and(|text| has_own_blocks(&text));
+    let is_part = path.is_dir() || is_input(path) || has_ending(path, &ENDINGS);
+    is_own_input() || is_part && has_vertices() && !super::ib2d::has_case(folder_of(path))
 }
 
-/// IBAMR's input without its comments.
-fn statements(input: &Path) -> Result<String> {
-    Ok(files::read_data(input)?.lines().filter_map(|line| line.split("//").next()).collect::<Vec<_>>().join(" "))
+/// The input that `path` is, or else the first beside it that lists the structure `name`, or any structure.
+fn find_input(path: &Path, name: Option<&String>, notes: &mut Vec<String>) -> Result<Option<Input>> {
+    if is_input(path) && !path.is_dir() {
+        return Input::read(path).map(Some);
+    }
+    let mut fitting = Vec::new();
+    for file in entries(folder_of(path)).iter().filter(|file| is_input(file)) {
+        match Input::read(file) {
+            Ok(input) if name.is_none_or(|name| input.names.contains(name)) => fitting.push(input),
+            Ok(_) => {}
+            Err(error) if name.is_none() && fitting.is_empty() => return Err(error),
+            Err(error) => notes.push(format!("An input is passed over: {error}.")),
+        }
+    }
+    fitting.sort_by_key(|input| input.names.is_empty());
+    if let [first, second, ..] = &fitting[..] {
+        let [first, second] = [first, second].map(|input| input.path.display());
+        notes.push(format!(
+            "Of {} inputs, {first} is read. For another, such as {second}, open that file.",
+            fitting.len()
+        ));
+    }
+    Ok(fitting.into_iter().next())
 }
 
-/// A note if an input in `folder` overrides what the structure files say.
-fn overrides(folder: &Path) -> Option<String> {
-    let starts =
-        ["uniform_spring", "uniform_beam", "uniform_target", "uniform_bdry", "length_scale_factor", "posn_shift"];
-    entries(folder).iter().filter(|file| is_input(file)).find_map(|input| {
-        let code = statements(input).ok()?;
-        let key = code.split([' ', '\t', '=']).find(|word| starts.iter().any(|start| word.starts_with(start)))?;
-        Some(format!(
-            "{} sets `{key:.40}`, which is not read: the structures are as their own files say.",
-            input.display()
-        ))
-    })
-}
-
-/// The `structure_names` in IBAMR's input.
-fn listed_names(input: &Path) -> Result<Vec<String>> {
-    let code = statements(input)?;
-    let list = code.split_once("structure_names").and_then(|(_, rest)| rest.trim_start().strip_prefix('='));
-    // Between its quotes, a list has only commas.
-    let parts: Vec<_> = list.unwrap_or_default().split('"').collect();
-    let names = parts.as_chunks().0.iter().take_while(|[before, _]| matches!(before.trim(), "" | ","));
-    Ok(names.map(|[_, name]| (*name).to_owned()).collect())
-}
-
-/// The vertex file of each structure: the one of `path`, or those that a folder's input lists, or all in the folder.
-fn vertex_files(path: &Path) -> Result<Vec<PathBuf>> {
+/// The structure that `path` is a file of, or those that the input lists, or all in the folder. The input comes too.
+fn structures(path: &Path, notes: &mut Vec<String>) -> Result<(Vec<Structure>, Option<Input>)> {
     let folder = folder_of(path);
-    let named = |name: &str| files::find(folder, &format!("{name}.vertex"));
-    if !(path.is_dir() || is_input(path)) {
-        return Ok(vec![named(&path.file_stem().unwrap_or_default().to_string_lossy())?]);
+    let stem = |file: &Path| file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let only = if path.is_dir() || is_input(path) { None } else { Some(stem(path)) };
+    let input = find_input(path, only.as_ref(), notes)?;
+    let names = match (only, &input) {
+        (Some(name), _) => vec![name],
+        (None, Some(input)) if !input.names.is_empty() => input.names.clone(),
+        _ => entries(folder).iter().filter(|file| has_ending(file, &["vertex"])).map(|file| stem(file)).collect(),
+    };
+    if names.is_empty() {
+        let why =
+            "it lists no structure, and no .vertex file is beside it. Have the IBAMR program write its structures";
+        return Err(Error::reading(path, why));
     }
-    let mut all = entries(folder);
-    // So body-2 comes before body-10.
-    all.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
-    let input = if is_input(path) { Some(path) } else { all.iter().map(PathBuf::as_path).find(|file| is_input(file)) };
-    let listed = input.map(listed_names).transpose()?.unwrap_or_default();
-    if listed.is_empty() {
-        return Ok(all.into_iter().filter(|file| has_ending(file, &["vertex"])).collect());
-    }
-    listed.iter().map(|name| named(name)).collect()
+    let read = |name: &String| {
+        let overrides = input.as_ref().map_or(Ok(Overrides::default()), |input| input.overrides(name, notes))?;
+        Structure::read(&files::find(folder, &format!("{name}.vertex"))?, &overrides, notes)
+    };
+    Ok((names.iter().map(read).collect::<Result<_>>()?, input))
 }
 
 /// `path` is a folder of structures, IBAMR's input in it, or any file of one structure.
 pub fn import(path: &Path) -> Result<Imported> {
     let mut notes = Vec::new();
-    let read = |file: &PathBuf| Structure::read(file, &mut notes);
-    let structures = vertex_files(path)?.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let (structures, input) = structures(path, &mut notes)?;
     if let Some([one, other]) = structures.array_windows().find(|[one, other]| one.dimension != other.dimension) {
         let why = format!(
             "it is {}D, and {} is {}D. Open one by itself",
@@ -106,12 +122,15 @@ pub fn import(path: &Path) -> Result<Imported> {
     let guess = "These are read as IBAMR's structure files, which hold no fluid. The periodic box, the grid, the density, \
                  the viscosity and the step are ibscope's choice: set your own.";
     notes.insert(0, guess.to_owned());
-    notes.extend(overrides(folder_of(path)));
+    if let Some(input) = &input {
+        notes.insert(1, format!("Of {}, only the keys of the structures are read.", input.path.display()));
+    }
     if structures.iter().all(|structure| structure.links.count() == 0) {
-        notes.push("There is no file of springs, beams, targets or masses, so nothing will move.".to_owned());
+        notes.push("There are no springs, beams, targets or masses, so nothing will move.".to_owned());
     }
     let text = translate::to_toml(&structures, &notes)?;
-    let sources = structures.into_iter().flat_map(|structure| structure.files).collect();
+    let sources =
+        structures.into_iter().flat_map(|structure| structure.files).chain(input.map(|input| input.path)).collect();
     let attachments = Attachments::of_import(folder_of(path), sources);
     notes.iter().for_each(|note| attachments.warn(note.trim_end_matches('.').to_owned()));
     Ok(Imported { scene: Scene::made_from(&path.display().to_string(), &text, attachments)?, notes })

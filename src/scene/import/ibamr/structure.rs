@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::OTHER_FILES;
+use super::input::Overrides;
 use crate::body::links::{Beam, Links, Mass, Spring, Target};
 use crate::error::Result;
 use crate::files;
@@ -56,7 +57,7 @@ fn records(path: &Path, most: usize, notes: &mut Vec<String>) -> Result<Vec<(usi
 
 impl Structure {
     /// Adds to `notes` whatever is odd in the files, but has one meaning to IBAMR.
-    pub fn read(vertices: &Path, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn read(vertices: &Path, overrides: &Overrides, notes: &mut Vec<String>) -> Result<Self> {
         let rows = records(vertices, MAX_MARKERS, notes)?;
         let width = rows[0].1.len().clamp(2, 3);
         if let Some((line, row)) = rows.iter().find(|(_, row)| row.len() != width) {
@@ -66,54 +67,80 @@ impl Structure {
         let points: Vec<Point<3>> = rows.iter().map(|(_, row)| resized(row)).collect();
         // IBAMR in 2D passes over a third column, which many files fill with zeros.
         let dimension = if points.iter().all(|point| point[2] == 0.0) { 2 } else { 3 };
+        let shift: Point<3> = resized(&overrides.shift[..dimension]);
+        let points = points.into_iter().map(|point| overrides.scale.unwrap_or(1.0) * (point + shift)).collect();
         let mut structure = Self { files: vec![vertices.to_owned()], dimension, points, links: Links::default() };
         for (ending, what) in OTHER_FILES {
-            if let Some(file) = structure.file(ending)? {
+            if let Some(file) = structure.file(ending, overrides)? {
                 let message = format!("ibscope has no {what}. To open the structure without, move this file away");
                 return Err(FileError::whole(message).of(&file));
             }
         }
-        structure.links = structure.read_links(notes)?;
+        structure.links = structure.read_links(overrides, notes)?;
         if !structure.links.masses.is_empty() {
             notes.push(format!("The masses of {} have no weight until its body gets a `gravity`.", vertices.display()));
         }
         Ok(structure)
     }
 
-    fn file(&self, ending: &str) -> Result<Option<PathBuf>> {
+    /// The file with this `ending`, unless it is absent or switched off.
+    fn file(&self, ending: &str, overrides: &Overrides) -> Result<Option<PathBuf>> {
+        if overrides.disabled.contains(&ending) {
+            return Ok(None);
+        }
         let name = self.files[0].file_stem().unwrap_or_default().to_string_lossy();
         Ok(Some(files::find(files::folder_of(&self.files[0]), &format!("{name}.{ending}"))?)
             .filter(|file| file.is_file()))
     }
 
-    fn read_links(&mut self, notes: &mut Vec<String>) -> Result<Links> {
+    fn read_links(&mut self, overrides: &Overrides, notes: &mut Vec<String>) -> Result<Links> {
         let dimension = self.dimension;
-        let springs = self.table("spring", 2, "two markers, a stiffness and a rest length", notes, |ends, row| {
-            if row.get(2).is_some_and(|&function| function != 0.0) {
-                return Err(
-                    "the fifth column picks a force function of the IBAMR program. Make it 0 for a linear spring",
-                );
-            }
-            Ok(Spring { ends, stiffness: row[0], length: row[1], exponent: 1.0, damping: 0.0 })
-        })?;
-        let noninvariant_beams = self.table("beam", 1, "three markers and a stiffness", notes, |markers, row| {
-            if (2..=dimension).contains(&row.len()) {
-                return Err("its curvature lacks a component. Give one for each axis, or none");
-            }
-            Ok(Beam { markers, stiffness: row[0], bend: resized(&row[1..row.len().min(1 + dimension)]) })
-        })?;
-        let targets = self.table("target", 1, "a marker and a stiffness", notes, |[marker], row| {
-            if row.get(1).is_some_and(|&damping| damping != 0.0) {
+        let springs =
+            self.table("spring", overrides, 2, "two markers, a stiffness and a rest length", notes, |ends, row| {
+                if overrides.force_function.is_none() && row.get(2).is_some_and(|&function| function != 0.0) {
+                    return Err(
+                        "the fifth column picks a force function of the IBAMR program. Make it 0 for a linear spring",
+                    );
+                }
+                let stiffness = overrides.spring_stiffness.unwrap_or(row[0]);
+                let length = overrides.rest_length.unwrap_or(overrides.scale.unwrap_or(1.0) * row[1]);
+                Ok(Spring { ends, stiffness, length, exponent: 1.0, damping: 0.0 })
+            })?;
+        let noninvariant_beams =
+            self.table("beam", overrides, 1, "three markers and a stiffness", notes, |markers, row| {
+                if (2..=dimension).contains(&row.len()) {
+                    return Err("its curvature lacks a component. Give one for each axis, or none");
+                }
+                let bend = overrides.curvature.unwrap_or(resized(&row[1..row.len().min(1 + dimension)]));
+                Ok(Beam { markers, stiffness: overrides.beam_stiffness.unwrap_or(row[0]), bend })
+            })?;
+        let mut targets = self.table("target", overrides, 1, "a marker and a stiffness", notes, |[marker], row| {
+            if overrides.target_damping.is_none() && row.get(1).is_some_and(|&damping| damping != 0.0) {
                 return Err("ibscope's targets have no damping. Make the third column 0");
             }
             Ok(Target { marker, stiffness: row[0] })
         })?;
-        let masses = self.table("mass", 2, "a marker, a mass and a stiffness", notes, |[marker], row| {
-            if row[0] == 0.0 {
-                return Err("the mass is 0. Remove the row");
-            }
-            Ok(Mass { marker, mass: row[0], stiffness: row[1] })
-        })?;
+        let mut masses =
+            self.table("mass", overrides, 2, "a marker, a mass and a stiffness", notes, |[marker], row| {
+                if overrides.mass.is_none() && row[0] == 0.0 {
+                    return Err("the mass is 0. Remove the row");
+                }
+                Ok(Mass { marker, mass: row[0], stiffness: overrides.mass_stiffness.unwrap_or(row[1]) })
+            })?;
+        let markers = 0..self.points.len();
+        if let Some(stiffness) = overrides.target_stiffness
+            && !overrides.disabled.contains(&"target")
+        {
+            targets = markers.clone().map(|marker| Target { marker, stiffness }).collect();
+        }
+        if let Some(mass) = overrides.mass
+            && !overrides.disabled.contains(&"mass")
+        {
+            let stiffness = overrides.mass_stiffness.unwrap_or(0.0);
+            let mut all: Vec<_> = markers.map(|marker| Mass { marker, mass, stiffness }).collect();
+            masses.iter().for_each(|listed| all[listed.marker].stiffness = listed.stiffness);
+            masses = if mass > 0.0 { all } else { Vec::new() };
+        }
         Ok(Links { springs, noninvariant_beams, targets, masses, ..Links::default() })
     }
 
@@ -122,12 +149,13 @@ impl Structure {
     fn table<const N: usize, T>(
         &mut self,
         ending: &str,
+        overrides: &Overrides,
         constants: usize,
         wanted: &str,
         notes: &mut Vec<String>,
         link: impl Fn([usize; N], &[f64]) -> Result<T, &'static str>,
     ) -> Result<Vec<T>> {
-        let Some(path) = self.file(ending)? else { return Ok(Vec::new()) };
+        let Some(path) = self.file(ending, overrides)? else { return Ok(Vec::new()) };
         let (count, mut links, mut seen, mut repeat) = (self.points.len(), Vec::new(), HashSet::new(), None);
         for (line, row) in records(&path, MAX_LINKS, notes)? {
             let refusal = |message: String| FileError::at(line, message).of(&path);
