@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use toml::Value;
 
 use super::formats::curve::{self, Drawing};
-use super::formats::{FileError, mesh};
+use super::formats::{FileError, mesh, unread};
 use crate::body::manifold::Manifold;
 use crate::body::remesh;
 use crate::error::{Error, Result};
@@ -52,17 +52,21 @@ impl Attachment {
     }
 
     pub fn drawing(&self) -> Result<Arc<Drawing>> {
-        let read = || curve::read(&files::decode_data(&self.bytes).map_err(FileError::whole)?);
-        self.drawing.get_or_init(|| read().map(Arc::from).map_err(|flaw| flaw.of(&self.path))).clone()
+        let read = || match unread::by_contents(&self.bytes) {
+            Some(refusal) => Err(refusal),
+            None => curve::read(&files::decode_data(&self.bytes).map_err(FileError::whole)?),
+        };
+        self.drawing.get_or_init(|| read().map(Arc::from).map_err(|flaw| self.error(&flaw))).clone()
     }
 
-    /// Names this file in what is wrong with it.
+    /// Names this file in what is wrong with it, which may be its whole format.
     pub fn error(&self, flaw: &FileError) -> Error {
-        flaw.of(&self.path)
+        let format = if self.is_surface() { None } else { unread::by_contents_or_name(&self.bytes, &self.path) };
+        format.as_ref().unwrap_or(flaw).of(&self.path)
     }
 
     pub fn mesh(&self) -> Result<Arc<Manifold>> {
-        self.mesh.get_or_init(|| mesh::read(&self.bytes).map(Arc::new).map_err(|flaw| flaw.of(&self.path))).clone()
+        self.mesh.get_or_init(|| mesh::read(&self.bytes).map(Arc::new).map_err(|flaw| self.error(&flaw))).clone()
     }
 
     pub fn is_surface(&self) -> bool {
@@ -92,6 +96,18 @@ impl Attachment {
         let mut names = [name.to_owned()].into_iter().chain((2..).map(|copy| format!("{copy}-{name}")));
         let name = names.find(|name| !folder.join(name).exists() || self.is_at(&folder.join(name))).unwrap_or_default();
         files::write(&folder.join(&name), &self.bytes).map(|()| name)
+    }
+}
+
+/// Replaces each SVG file of a checkpoint before version 4 by a plain drawing of the outlines that its run began with.
+pub fn keep_first_outlines(contents: &mut BTreeMap<String, Vec<u8>>) {
+    for bytes in contents.values_mut() {
+        if let Ok(text) = files::decode_data(bytes)
+            && curve::is_svg(&text)
+            && let Some(plain) = curve::without_styles(&text)
+        {
+            *bytes = plain.into_bytes();
+        }
     }
 }
 

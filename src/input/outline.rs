@@ -74,16 +74,20 @@ impl Outline {
         }
         let drawing = file.file(|file| file.drawing())?;
         let outlines = file.file(|file| drawing.outlines.as_ref().map_err(|flaw| file.error(flaw)))?;
-        let (index, count) = (choice.or(0, Node::count)?, outlines.polygons.len());
+        let index = choice.or(outlines.shown[0], Node::count)?;
+        let count = outlines.polygons.len();
         let polygon = outlines.polygons.get(index).ok_or_else(|| {
             choice.fault(format!(
                 "the file's outlines are numbered 0 to {}. Use one of those, or remove this body",
                 count - 1
             ))
         })?;
-        if index == 0 {
+        if !outlines.shown.contains(&index) {
+            choice.warn("this outline is hidden, open or the page's background. If it is no body, remove this one");
+        }
+        if index == outlines.shown[0] {
             drawing.warnings.iter().chain(&outlines.warnings).for_each(|warning| file.warn(warning));
-            if count > 1 && node.get("angle").exists() {
+            if outlines.shown.len() > 1 && node.get("angle").exists() {
                 node.get("angle").warn("each outline of the file turns about its own centroid. To turn them as one, turn the points in the file");
             }
         }
@@ -95,8 +99,9 @@ impl Outline {
                 "outline {inner} lies within outline {outer}, and is a body of its own and no hole. To have one alone, set `outline`"
             ));
         }
-        // The outlines of a file keep their places among each other.
-        let placement = Placement::read(node, &drawing.points)?;
+        // The outlines of a file keep their places among each other, whichever of them are named.
+        let points = if choice.exists() { &outlines.polygons.concat() } else { &drawing.points };
+        let placement = Placement::read(node, points)?;
         Self::polygon(&file, polygon.iter().map(|&point| placement.of(point)).collect())
     }
 
@@ -122,15 +127,19 @@ pub fn give_each_a_body(scene: &mut Table, attachments: &Attachments) {
         if !is_polygon || body.contains_key("outline") || file.is_surface() {
             return None;
         }
-        Some(file.drawing().ok()?.outlines.as_ref().ok()?.polygons.len())
+        Some(file.drawing().ok()?.outlines.as_ref().ok()?.shown.clone())
     };
     let mut others = Vec::new();
     for body in bodies.iter_mut().filter_map(Value::as_table_mut) {
-        if let Some(count @ 2..) = outlines(body) {
-            for index in (1..count).chain([0]) {
-                body.insert("outline".to_owned(), Value::Integer(index as i64));
-                others.extend((index > 0).then(|| Value::Table(body.clone())));
+        if let Some([first, rest @ ..]) = outlines(body).as_deref()
+            && !rest.is_empty()
+        {
+            for &index in rest {
+                let mut other = body.clone();
+                other.insert("outline".to_owned(), Value::Integer(index as i64));
+                others.push(Value::Table(other));
             }
+            body.insert("outline".to_owned(), Value::Integer(*first as i64));
         }
     }
     bodies.extend(others);

@@ -3,7 +3,7 @@
 //! A file is the eight bytes of [`MAGIC`], then in little-endian order the format's version (32 bits),
 //! the CRC-32 of the rest (32 bits) and its length (64 bits), then in postcard's encoding a list of [`SavedRun`]
 //! and, from version 2 on, the [`Contents`] of the files that their scenes name. Version 3 adds each run's
-//! warnings and dye, and has another layout for the projection solver's state.
+//! warnings and dye, and has another layout for the projection solver's state. Version 4 reads SVG with its styles.
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -21,7 +21,7 @@ use crate::scene::Scene;
 use crate::scene::config::Config;
 
 const MAGIC: &[u8; 8] = b"IBSCOPE\x1a";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// The usual ending of a checkpoint's name.
 pub const EXTENSION: &str = "ibck";
 
@@ -203,10 +203,14 @@ fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let parse = || match version {
         1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new(), None)),
         2 => postcard::from_bytes(body).map(|(runs, contents)| (runs, contents, None)),
-        3 => postcard::from_bytes(body).map(|(runs, contents, additions)| (runs, contents, Some(additions))),
+        3 | 4 => postcard::from_bytes(body).map(|(runs, contents, additions)| (runs, contents, Some(additions))),
         _ => Err(postcard::Error::DeserializeBadEncoding),
     };
-    is_intact.then(|| parse().ok()).flatten().ok_or_else(|| DAMAGED.to_owned())
+    let mut decoded: Decoded = is_intact.then(|| parse().ok()).flatten().ok_or(DAMAGED)?;
+    if version < 4 {
+        crate::input::attachments::keep_first_outlines(&mut decoded.1);
+    }
+    Ok(decoded)
 }
 
 fn resume(path: &Path, run: SavedRun, attachments: &Attachments, is_current: bool) -> Result<Simulation> {

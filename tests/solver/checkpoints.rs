@@ -43,7 +43,7 @@ fn a_truncated_damaged_or_newer_checkpoint_is_refused() {
     }
     for (offset, words) in [(0, "not an ibscope checkpoint"), (8, "Update ibscope"), (whole.len() / 2, "damaged")] {
         let mut bytes = whole.clone();
-        bytes[offset] ^= 4;
+        bytes[offset] ^= 64;
         assert!(refusal(&bytes).contains(words), "{words}");
     }
 }

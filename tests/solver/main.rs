@@ -32,6 +32,7 @@ mod spelling;
 mod stability;
 mod studies;
 mod surfaces;
+mod svg;
 mod swimming;
 mod thin_bodies;
 mod validation;

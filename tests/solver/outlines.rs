@@ -8,17 +8,17 @@ use tempfile::TempDir;
 
 use crate::common::{are_identical, changes};
 
-const BOX: &str = "domain = { origin = [-4, -4], size = [8, 8], cells = [8, 8] }\nfluid.viscosity = 0.1\n\
+pub const BOX: &str = "domain = { origin = [-4, -4], size = [8, 8], cells = [8, 8] }\nfluid.viscosity = 0.1\n\
     time = { step = 1e-3, end = 0 }\nbody = [{ file = 'shape.any', markers = 2000, stiffness = 0 }]";
 
-fn folder_with(scene: &str, shape: &str) -> TempDir {
+pub fn folder_with(scene: &str, shape: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("scene.toml"), scene).unwrap();
     fs::write(folder.path().join("shape.any"), shape).unwrap();
     folder
 }
 
-fn open(shape: &str) -> Result<Simulation, String> {
+pub fn open(shape: &str) -> Result<Simulation, String> {
     let scene = Scene::load(folder_with(BOX, shape).path().join("scene.toml"));
     scene.and_then(|scene| Simulation::new(&scene)).map_err(|error| error.to_string())
 }
@@ -26,7 +26,7 @@ fn open(shape: &str) -> Result<Simulation, String> {
 /// Checks the area of each body, and gives the warnings about the file. An arc of SVG is drawn as cubics, which
 /// add 3e-4 to the area of a circle.
 #[track_caller]
-fn check_areas(shape: &str, exact: &[f64]) -> Vec<String> {
+pub fn check_areas(shape: &str, exact: &[f64]) -> Vec<String> {
     let summary = open(shape).unwrap_or_else(|error| panic!("{shape}: {error}")).summary();
     let areas: Vec<f64> = summary.bodies.iter().map(|body| body.volume.unwrap().abs()).collect();
     let is_right = areas.len() == exact.len() && areas.iter().zip(exact).all(|(a, b)| (a / b - 1.0).abs() < 5e-4);

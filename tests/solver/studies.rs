@@ -30,7 +30,7 @@ fn a_decaying_wave_converges_at_second_order_in_space_and_in_time() {
         assert!(rows.len() == 3 && (rows[0][2].unwrap() - 2.0).abs() < 0.05, "{vary}: {rows:?}");
     }
     let svg = fs::read_to_string(folder.path().join("s.svg")).unwrap();
-    assert!(roxmltree::Document::parse(&svg).is_ok() && svg.contains("order 2.0"));
+    assert!(usvg::roxmltree::Document::parse(&svg).is_ok() && svg.contains("order 2.0"));
     // Differences between runs whose steps have no common ratio follow no power of the step.
     assert!(study("time.step=0.04,0.02,0.004,0.002").iter().all(|row| row[1].is_some() && row[2].is_none()));
 }

@@ -144,6 +144,29 @@ fn a_damaged_ply_or_off_is_refused_with_its_place() {
 }
 
 #[test]
+fn well_known_formats_that_are_not_read_are_named_alone_and_in_a_scene() {
+    let folder = tempfile::tempdir().unwrap();
+    let gmsh = b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n";
+    for (name, bytes, format) in [
+        ("a.msh", &gmsh[..], "a Gmsh mesh"),
+        ("a.stl", gmsh, "a Gmsh mesh"),
+        ("a", b"<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\"></VTKFile>", "a VTK file"),
+        ("a.vtp", b"damaged", "a VTK file"),
+        ("a.step", b"ISO-10303-21;\nHEADER;", "a STEP model"),
+        ("a.3mf", b"PK\x03\x04\0\0", "a 3MF or AMF model"),
+    ] {
+        fs::write(folder.path().join(name), bytes).unwrap();
+        let words = [name, format, "OBJ, STL, PLY or OFF", "CSV or SVG"];
+        check_refusal(folder.path(), &format!("run {name}"), &words);
+        for scene in ["leak", "sphere"] {
+            check_refusal(folder.path(), &format!("run {scene} --set body=[{{file='{name}'}}]"), &words);
+        }
+    }
+    fs::write(folder.path().join("b.msh"), stl(|| 0.0)).unwrap();
+    assert!((volume(&start(&folder.path().join("b.msh"), "scale=0.1").summary()) - 4e-3).abs() < 1e-15);
+}
+
+#[test]
 fn long_triangles_are_kept_with_a_warning_until_the_scene_asks_for_even_ones() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("rod.obj");

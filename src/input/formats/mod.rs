@@ -3,6 +3,7 @@
 pub mod columns;
 pub mod curve;
 pub mod mesh;
+pub mod unread;
 
 use std::path::Path;
 

@@ -10,9 +10,10 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::immersed::membrane::per_edge;
 use crate::input::attachments::Attachments;
+use crate::input::formats::curve::Drawing;
 use crate::scene::Scene;
 use crate::text::number;
-use crate::vector::{bounds, dot, resized};
+use crate::vector::{Point, bounds, dot, resized};
 
 /// A scene in which the shape of a file, scaled to fit a unit box, relaxes under IBMAC and under DFIB.
 pub(super) fn around(path: &Path, dimension: usize) -> Result<Scene> {
@@ -26,7 +27,10 @@ pub(super) fn around(path: &Path, dimension: usize) -> Result<Scene> {
     let list = |entry: &str| format!("[{}]", vec![entry; dimension].join(", "));
     let (cells, usual_step, stiffness) = if dimension == 2 { (64, 1e-3, 2.0) } else { (32, 2e-3, 5.0) };
     let h = 1.0 / f64::from(cells);
-    let (name, size, cells, center) = (Value::from(name), list("1"), list(&cells.to_string()), list("0.5"));
+    let name = Value::from(name);
+    let size = list("1");
+    let cells = list(&cells.to_string());
+    let center = if dimension == 2 { center_of(&*file.drawing()?, scale.parse().unwrap_or(1.0)) } else { list("0.5") };
     let remesh = if dimension == 2 { "" } else { "remesh = \"even\"\n" };
     // The slice stands behind the surface, and hides none of it.
     let view = if dimension == 2 { "zoom = 1.2" } else { "zoom = 1.5\nslices = { y = 0.85 }" };
@@ -67,6 +71,17 @@ scale = {scale}
     let shells: Vec<Shell<3>> = scene.config.setup.bodies.iter().map(|body| body.geometry.build().0).collect();
     let stable = stable_step(&shells, stiffness, h, dimension);
     if stable >= usual_step { Ok(scene) } else { with_step(rounded_down(stable)) }
+}
+
+/// The `center` that puts what a drawing shows in the middle of the box. With several bodies, that key places the
+/// middle of all the file's outlines, hidden ones included.
+fn center_of(drawing: &Drawing, scale: f64) -> String {
+    let middle = |points: &[Point<2>]| 0.5 * bounds(points).into_iter().sum::<Point<2>>();
+    let offset = match &drawing.outlines {
+        Ok(outlines) if outlines.shown.len() > 1 => middle(&outlines.polygons.concat()) - middle(&drawing.points),
+        _ => Point::ZERO,
+    };
+    format!("{:?}", offset.map(|part| 0.5 + scale * part))
 }
 
 /// A stable step for membranes of springs in a fluid of unit density, on a grid of spacing `h`.

@@ -12,7 +12,7 @@ use self::around::around;
 use super::Scene;
 use crate::error::Result;
 use crate::files::{self, has_ending};
-use crate::input::formats::{curve, mesh};
+use crate::input::formats::{curve, mesh, unread};
 
 /// The endings of files that open as a curve, and as a surface.
 pub const CURVE_ENDINGS: [&str; 6] = ["csv", "tsv", "txt", "dat", "xy", "svg"];
@@ -53,7 +53,9 @@ impl Foreign {
         } else if has_ending(path, &MESH_ENDINGS) || mesh::is_surface(&bytes) {
             Some(Self::Mesh)
         } else {
-            (has_ending(path, &CURVE_ENDINGS) || curve::is_table(&text)).then_some(Self::Curve)
+            // Either reader names a format that is not read.
+            let is_unread = unread::by_contents_or_name(&bytes, path).is_some();
+            (has_ending(path, &CURVE_ENDINGS) || curve::is_table(&text) || is_unread).then_some(Self::Curve)
         }
     }
 

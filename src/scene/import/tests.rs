@@ -72,6 +72,32 @@ fn a_damaged_curve_or_mesh_is_read_whole_or_refused() {
 }
 
 #[test]
+fn a_damaged_drawing_or_ibamr_input_is_read_or_refused() {
+    let drawing =
+        b"<svg viewBox='0 0 9 9' width='9' height='4' preserveAspectRatio='none'><style>g{transform:scale(2)}\
+        </style><rect width='9' height='9'/><g><path id='a' d='M1 1h2l-1 2z'/></g><use href='#a' x='5'/>\
+        <path d='M0 5H3M3 5L1 8L0 5' fill='none' stroke='red' style='transform:translate(1px,2px)'/></svg>";
+    let input = b"K = 2.5e-1 /* a */ IBStandardInitializer { structure_names = \"a\" // b\n posn_shift = 1, -K\n\
+        a { uniform_target_stiffness = (K < 1 ? ceil(7/2)^2 : K[0]) } }";
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.vertex"), "2\n0 0\n1 1").unwrap();
+    let mut random = Rng::with_seed(24);
+    let mut accepted = [0, 0];
+    for _ in 0..2000 {
+        if let Ok(Ok(drawing)) = files::decode_data(&damaged(&mut random, drawing)).map(|text| curve::read(&text)) {
+            assert!(drawing.points.len() >= 3 && drawing.points.iter().flatten().all(|x| x.is_finite()));
+            accepted[0] += 1;
+        }
+        fs::write(folder.path().join("input2d"), damaged(&mut random, input)).unwrap();
+        match ibamr::import(folder.path()) {
+            Ok(_) => accepted[1] += 1,
+            Err(error) => assert!(error.to_string().contains(folder.path().to_str().unwrap()), "{error}"),
+        }
+    }
+    assert!(accepted.iter().all(|count| (100..1900).contains(count)), "{accepted:?}");
+}
+
+#[test]
 fn random_points_survive_every_way_of_writing_them() {
     let mut random = Rng::with_seed(22);
     for _ in 0..500 {

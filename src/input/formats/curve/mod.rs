@@ -9,7 +9,7 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-pub use self::svg::is_svg;
+pub use self::svg::{is_svg, without_styles};
 use super::FileError;
 use crate::body::curve::encloses;
 use crate::body::curve::has_inside;
@@ -33,8 +33,11 @@ pub struct Drawing {
 
 #[derive(Debug)]
 pub struct Outlines {
-    /// At least one. Each has an inside.
+    /// By their numbers.
     pub polygons: Vec<Vec<Point<2>>>,
+    /// The numbers of those that become bodies without being named: at least one, each with an inside.
+    /// Only SVG has others.
+    pub shown: Vec<usize>,
     pub warnings: Vec<String>,
     /// One that lies within another, and that other.
     pub nested: Option<[usize; 2]>,
@@ -82,30 +85,38 @@ fn check(polygon: &[Point<2>], name: &str) -> Result<Option<Point<2>>, FileError
 }
 
 impl Outlines {
-    fn new(polygons: Vec<Vec<Point<2>>>, mut warnings: Vec<String>) -> Result<Self, FileError> {
-        let count = polygons.len();
+    fn new(polygons: Vec<Vec<Point<2>>>, warnings: Vec<String>) -> Result<Self, FileError> {
+        let all = (0..polygons.len()).collect();
+        Self::showing(polygons, all, warnings)
+    }
+
+    fn showing(polygons: Vec<Vec<Point<2>>>, shown: Vec<usize>, mut warnings: Vec<String>) -> Result<Self, FileError> {
+        let count = shown.len();
         if count > MAX_OUTLINES {
             return Err(FileError::whole(format!("it has {count} outlines. Keep at most {MAX_OUTLINES}")));
         }
         let mut slight = None;
-        for (index, polygon) in polygons.iter().enumerate() {
+        for &index in &shown {
             let name = if count == 1 { "the file".to_owned() } else { format!("outline {index}") };
-            slight = slight.or(check(polygon, &name)?);
+            slight = slight.or(check(&polygons[index], &name)?);
         }
         warnings.extend(slight.map(|point| {
             format!("the outline touches or crosses itself at {}, by a sliver. Check the points there", tuple(&point))
         }));
-        let (mut nested, meeting) = (None, crossing::between(&polygons));
-        if let Some(([one, other], point)) = meeting {
+        let mut nested = None;
+        if let Some((pair, point)) = crossing::between(&shown.iter().map(|&index| &polygons[index]).collect::<Vec<_>>())
+        {
+            let [one, other] = pair.map(|place| shown[place]);
             warnings.push(format!(
                 "outlines {one} and {other} meet at {}, and each is a body of its own. Merge them, or move them apart",
                 tuple(&point)
             ));
         } else {
-            nested = (0..count)
-                .flat_map(|inner| (0..count).map(move |outer| [inner, outer]))
+            nested = shown
+                .iter()
+                .flat_map(|&inner| shown.iter().map(move |&outer| [inner, outer]))
                 .find(|&[inner, outer]| inner != outer && encloses(&polygons[outer], polygons[inner][0]));
         }
-        Ok(Self { polygons, warnings, nested })
+        Ok(Self { polygons, shown, warnings, nested })
     }
 }

@@ -1,27 +1,18 @@
-//! The closed paths and shapes of an SVG drawing, in its user units and with y turned to point up.
-
-use std::collections::BTreeSet;
+//! The closed shapes of a drawing as its elements write them: in order, in `f64`, and with the line of any mistake.
 
 use kurbo::{Affine, BezPath, Ellipse, PathEl, Rect, Shape};
-use roxmltree::{Document, Node, ParsingOptions};
 use svgtypes::{Length, LengthUnit, PointsParser, SimplePathSegment, SimplifyingPathParser, Transform};
+use usvg::roxmltree::{Document, Node};
 
-use super::{Drawing, Outlines};
-use crate::body::curve::has_inside;
-use crate::input::crossing::{self, Crossing, extent};
+use super::subpath::{self, FLATNESS, Subpath};
+use super::{LeftOut, Polygon};
 use crate::input::formats::FileError;
 use crate::input::setting::MAX_MARKERS;
-use crate::vector::{Point, Vector, norm};
+use crate::vector::peak;
 
-/// How far a polygon may stray from the curve that it stands for, relative to the size of its shape.
-const FLATNESS: f64 = 1e-5;
 /// Bounds on groups and `<use>`, which may refer to itself.
-const MAX_DEPTH: usize = 64;
+pub const MAX_DEPTH: usize = 64;
 const MAX_ELEMENTS: usize = 100_000;
-
-pub fn is_svg(text: &str) -> bool {
-    text.trim_start().starts_with('<') && (text.contains("<svg") || text.contains(":svg "))
-}
 
 /// The line is counted only now, since that takes a pass over the text.
 fn flaw(node: Node, message: impl std::fmt::Display) -> FileError {
@@ -41,9 +32,9 @@ fn inherited<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
 }
 
 /// An attribute in user units, of which an inch has 96. A missing one is zero.
-fn length(node: Node, name: &str) -> Result<f64, FileError> {
+pub fn length(node: Node, name: &str) -> Result<f64, FileError> {
     let Some(text) = node.attribute(name) else { return Ok(0.0) };
-    let refusal = || flaw(node, format!("{name}=\"{text:.40}\" is no absolute length. Write a plain number"));
+    let refusal = || flaw(node, format!("{name}=\"{text:.40}\" is no length. Write a plain number"));
     let Length { number, unit } = text.trim().parse().map_err(|_| refusal())?;
     let factor = match unit {
         LengthUnit::None | LengthUnit::Px => 1.0,
@@ -55,6 +46,15 @@ fn length(node: Node, name: &str) -> Result<f64, FileError> {
         _ => return Err(refusal()),
     };
     Some(factor * number).filter(|length| length.abs() <= 1e30).ok_or_else(refusal)
+}
+
+/// Whether the element's place or size depends on a viewport or a font, which only `usvg` works out.
+fn is_relative(node: Node) -> bool {
+    let lengths = ["x", "y", "width", "height", "cx", "cy", "r", "rx", "ry"];
+    let lengths = if matches!(node.tag_name().name(), "svg" | "symbol" | "use") { &lengths[..2] } else { &lengths };
+    let is_relative = |text: &str| text == "auto" || ["%", "em", "ex"].iter().any(|unit| text.ends_with(unit));
+    lengths.iter().filter_map(|name| node.attribute(*name)).map(str::trim).any(is_relative)
+        || matches!(node.tag_name().name(), "svg" | "symbol") && node.has_attribute("viewBox")
 }
 
 fn path(node: Node) -> Result<BezPath, FileError> {
@@ -112,16 +112,33 @@ fn rectangle(node: Node) -> Result<BezPath, FileError> {
     Ok(Affine::new([rx, 0.0, 0.0, ry, x, y]) * round)
 }
 
-#[derive(Default)]
-struct Reader {
-    polygons: Vec<Vec<Point<2>>>,
-    /// What is drawn but is no outline.
-    left_out: BTreeSet<&'static str>,
+pub struct Written {
+    pub polygons: Vec<Polygon>,
+    /// A bound on how far the precision of `usvg` may move a point of them.
+    pub rounding: f64,
+}
+
+/// The same bound for one `path`, after `transform`.
+fn rounding(path: &BezPath, transform: Affine) -> f64 {
+    let [a, b, c, d, e, f] = transform.as_coeffs();
+    let scale = peak([a, b, c, d].map(f64::abs));
+    let Rect { x0, y0, x1, y1 } = path.control_box();
+    // `usvg` drops a shape that is scaled down very far, and straightens an arc whose radius is under 1e-5.
+    if scale < 1e-6 {
+        return f64::INFINITY;
+    }
+    1e-6 * (scale * peak([x0, y0, x1, y1].map(f64::abs)) + e.hypot(f)) + 1e-5 * scale
+}
+
+struct Reader<'a> {
+    polygons: Vec<Polygon>,
+    rounding: f64,
+    left_out: &'a mut LeftOut,
     elements: usize,
     points: usize,
 }
 
-impl Reader {
+impl Reader<'_> {
     fn element(&mut self, node: Node, outer: Affine, depth: usize) -> Result<(), FileError> {
         self.elements += 1;
         if depth > MAX_DEPTH || self.elements > MAX_ELEMENTS {
@@ -133,62 +150,48 @@ impl Reader {
         let Transform { a, b, c, d, e, f } = (node.attribute("transform").unwrap_or_default().parse())
             .map_err(|cause| flaw(node, format!("its `transform` cannot be read: {cause}. Correct it")))?;
         let mut transform = outer * Affine::new([a, b, c, d, e, f]);
-        if ["clip-path", "mask"].iter().any(|name| property(node, name).is_some_and(|value| value != "none")) {
-            self.left_out.insert("clipping");
-        }
+        let children = node.children().filter(|child| child.is_element() && !child.has_tag_name("symbol"));
         let path = match node.tag_name().name() {
-            "svg" | "symbol" if depth > 0 && node.has_attribute("viewBox") => {
-                return Err(flaw(node, "a `viewBox` within the drawing is not supported. Ungroup it, and save again"));
+            // What is inside is only checked for mistakes.
+            name @ ("svg" | "symbol" | "use") if depth > 0 && is_relative(node) => {
+                let count = self.polygons.len();
+                let copied = (name == "use").then(|| original(node)).transpose()?;
+                children.chain(copied).try_for_each(|inner| self.element(inner, transform, depth + 1))?;
+                self.polygons.truncate(count);
+                return Ok(());
             }
             name @ ("svg" | "symbol" | "g" | "a" | "switch" | "use") => {
                 if depth > 0 && matches!(name, "svg" | "use") {
                     transform *= Affine::translate((length(node, "x")?, length(node, "y")?));
                 }
-                let children = node.children().filter(|child| child.is_element() && !child.has_tag_name("symbol"));
                 let copied = (name == "use").then(|| original(node)).transpose()?;
                 return children.chain(copied).try_for_each(|inner| self.element(inner, transform, depth + 1));
             }
             _ if matches!(inherited(node, "visibility"), Some("hidden" | "collapse")) => return Ok(()),
             "path" => path(node)?,
             "polygon" | "polyline" => polyline(node)?,
-            // The background of the page.
-            "rect" if node.attribute("width") == Some("100%") => return Ok(()),
+            "rect" | "circle" | "ellipse" if is_relative(node) => return Ok(()),
             "rect" => rectangle(node)?,
             "circle" => ellipse(node, [length(node, "r")?; 2])?,
             "ellipse" => ellipse(node, radii(node)?)?,
+            // A `<switch>` passes over what needs an extension.
+            _ if node.has_attribute("requiredExtensions") => return Ok(()),
             other => {
-                let drawn = [("line", "open lines"), ("text", "text"), ("image", "images")];
+                let drawn = [("text", "text"), ("flowRoot", "text"), ("foreignObject", "text"), ("image", "images")];
                 self.left_out.extend(drawn.iter().find(|(name, _)| *name == other).map(|(_, what)| what));
                 return Ok(());
             }
         };
-        self.shape(node, &(transform * path))
+        self.shape(node, &path, transform)
     }
 
-    fn shape(&mut self, node: Node, path: &BezPath) -> Result<(), FileError> {
-        let size = path.control_box().size().to_vec2().hypot();
-        if !(path.is_finite() && size <= 1e100) {
-            return Err(flaw(node, "its coordinates are not finite. Correct them"));
-        }
-        // Each subpath, and whether it is closed.
-        let mut subpaths: Vec<(Vec<Point<2>>, bool)> = Vec::new();
-        kurbo::flatten(path, (FLATNESS * size).max(1e-100), |element| match (element, subpaths.last_mut()) {
-            (PathEl::MoveTo(to), _) => subpaths.push((vec![Vector([to.x, to.y])], false)),
-            (PathEl::LineTo(to), Some((points, _))) => points.push(Vector([to.x, to.y])),
-            (PathEl::ClosePath, Some((_, is_closed))) => *is_closed = true,
-            _ => {}
-        });
-        // Filling closes a path.
-        let is_filled = inherited(node, "fill") != Some("none");
-        for (mut points, is_closed) in subpaths.into_iter().filter(|(points, _)| points.len() > 1) {
-            // Relative coordinates with few digits miss their start a little.
-            let (first, tolerance) = (points[0], 1e-4 * extent(&points));
-            let returns = points.pop_if(|last| norm(*last - first) <= tolerance).is_some();
-            let is_flat = !has_inside(&points) && !matches!(crossing::of_polygon(&points), Some(Crossing::Severe(_)));
-            if is_flat || !(is_closed || returns || is_filled) {
-                self.left_out.insert("open lines");
-                continue;
-            }
+    fn shape(&mut self, node: Node, path: &BezPath, transform: Affine) -> Result<(), FileError> {
+        let subpaths = subpath::flatten(&(transform * path), inherited(node, "fill") != Some("none"))
+            .ok_or_else(|| flaw(node, "its coordinates are not finite. Correct them"))?;
+        let rounding = rounding(path, transform);
+        for subpath in subpaths {
+            let Subpath::Closed(points) = subpath else { continue };
+            self.rounding = self.rounding.max(rounding);
             self.points += points.len();
             if self.points > MAX_MARKERS {
                 return Err(flaw(node, format!("the drawing has more than {MAX_MARKERS} points. Simplify it")));
@@ -210,22 +213,9 @@ fn original<'a, 'input>(node: Node<'a, 'input>) -> Result<Node<'a, 'input>, File
         .ok_or_else(|| flaw(node, "it refers to nothing in this file. Remove it, or put the shape in its place"))
 }
 
-pub fn read(text: &str) -> Result<Drawing, FileError> {
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text.trim_start(), options)
-        .map_err(|cause| FileError::whole(format!("it is not valid SVG: {cause}. Save it again")))?;
-    let mut reader = Reader::default();
-    reader.element(document.root_element(), Affine::FLIP_Y, 0)?;
-    let (left_out, remedy) = (Vec::from_iter(reader.left_out).join(" and "), "Convert what matters to closed paths");
-    if reader.polygons.is_empty() {
-        let only = if left_out.is_empty() { left_out } else { format!(", only {left_out}") };
-        return Err(FileError::whole(format!("it has no closed path or shape{only}. {remedy}")));
-    }
-    let warnings = (!left_out.is_empty()).then(|| format!("it is read without its {left_out}. {remedy}"));
-    let points = reader.polygons.concat();
-    Ok(Drawing {
-        points,
-        warnings: warnings.into_iter().collect(),
-        outlines: Outlines::new(reader.polygons, Vec::new()),
-    })
+/// Style sheets, paint and opacity hide none of these polygons. `transform` acts on user units.
+pub fn read(document: &Document, transform: Affine, left_out: &mut LeftOut) -> Result<Written, FileError> {
+    let mut reader = Reader { polygons: Vec::new(), rounding: 0.0, left_out, elements: 0, points: 0 };
+    reader.element(document.root_element(), transform, 0)?;
+    Ok(Written { polygons: reader.polygons, rounding: reader.rounding })
 }
