@@ -4,7 +4,7 @@
 //! the CRC-32 of the rest (32 bits) and its length (64 bits), then in postcard's encoding a list of [`SavedRun`]
 //! and, from version 2 on, the [`Contents`] of the files that their scenes name. Version 3 adds each run's
 //! warnings and dye, and has another layout for the projection solver's state. Version 4 adds when each body's
-//! markers began to slide, and the indices in each of its events all mean the state before that event.
+//! markers began to slide. It reads SVG with its styles, and the indices in an event all mean the state before that event.
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -16,7 +16,7 @@ use super::{Clock, ScheduledEvent, Simulation, engines, memory, migration};
 use crate::error::{Error, Instability, Result};
 use crate::files;
 use crate::immersed::dye::Dye;
-use crate::input::attachments::Attachments;
+use crate::input::attachments::{Attachments, keep_first_outlines};
 use crate::observe::warning::Warning;
 use crate::scene::config::Config;
 use crate::scene::key::Section;
@@ -163,7 +163,10 @@ pub fn is_checkpoint(path: &Path) -> bool {
 /// Every run in a checkpoint file.
 pub fn load(path: &Path) -> Result<Vec<Simulation>> {
     let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
-    let Decoded { version, runs, contents, additions } = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+    let Decoded { version, runs, mut contents, additions } = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+    if version < 4 {
+        keep_first_outlines(&mut contents);
+    }
     let attachments = Attachments::holding(files::folder_of(path), contents);
     let additions = additions.into_iter().chain(std::iter::repeat(Additions::default()));
     runs.into_iter()
