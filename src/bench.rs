@@ -1,6 +1,7 @@
 //! Timings of the solver. Each is the best of several short rounds, taken in turn with whatever it
 //! is compared to, so that a busy machine slows both alike.
 
+pub mod events;
 pub mod growth;
 mod scripted;
 

@@ -3,7 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::output;
-use crate::bench::{Subject, growth, race};
+use crate::bench::{Subject, events, growth, race};
 use crate::error::Result;
 use crate::immersed::cloud::projected_force::BlobSum;
 use crate::scene::BUILT_IN;
@@ -28,6 +28,8 @@ enum Part {
     Particles,
     /// IB2d's kinds of script, beside the fluid step that they drive
     Scripts,
+    /// Stirs among 200 bodies, and the Tracers tool after many strokes
+    Events,
     /// The solver's time for each built-in scene, over the time in which the scene plays
     Pace,
     /// How cost grows for each kind of body, and up to 256³ cells and a million tracers; needs 4 GB of memory
@@ -70,6 +72,7 @@ impl Bench {
             Part::Layers => layers(),
             Part::Particles => particles(),
             Part::Scripts => scripts(),
+            Part::Events => events(),
             Part::Pace => pace(),
             Part::Scaling => scaling(),
         })
@@ -150,6 +153,22 @@ fn beside_the_first<const N: usize>(cases: [(&str, Subject); N]) -> Result<()> {
     let numbers = timings.map(|timing| [1e3 * timing.total, timing.total / timings[0].total]);
     rows.extend(names.into_iter().zip(numbers).map(|(name, numbers)| row(name, numbers)));
     output::print(format!("{}\n", output::table(&rows)))
+}
+
+fn events() -> Result<()> {
+    output::note("Timing events");
+    let [plain, stirred] = race([Subject::stirred_crowd(200, 0)?, Subject::stirred_crowd(200, 100)?])?;
+    let mut rows = header(&["stirs", "ms", "over the first"]);
+    rows.extend(
+        [("0", plain), ("100", stirred)].map(|(name, run)| row(name, [1e3 * run.total, run.total / plain.total])),
+    );
+    output::print(format!("1000 steps of 200 membranes on 64x64, on one thread\n{}\n", output::table(&rows)))?;
+    let mut rows = header(&["strokes so far", "a dab, ms", "a step, ms", "ratio"]);
+    for strokes in [1, 10, 50] {
+        let [dab, step] = events::dab_and_step(strokes)?;
+        rows.push(row(strokes.to_string(), [1e3 * dab, 1e3 * step, dab / step]));
+    }
+    output::print(format!("The Tracers tool in both panes of `leak`\n{}\n", output::table(&rows)))
 }
 
 /// A pace below one means that the solver keeps up with the window.

@@ -74,7 +74,7 @@ mod tests {
             let shift = Vector([-0.3 * config.setup.domain.h, 0.0, 0.0]);
             // A plate that is moved off its clamp is refused.
             for index in (0..config.setup.bodies.len()).filter(|_| config.setup.plates(0.0).count() == 0) {
-                let moved = config.after(&config.moving(index, shift)).unwrap().config.setup.bodies;
+                let moved = &config.after(&config.moving(index, shift)).unwrap().config.setup.bodies;
                 for (other, (old, new)) in config.setup.bodies.iter().zip(&moved).enumerate() {
                     let expected = if other == index { shift } else { Vector::ZERO };
                     assert!(norm(middle(&new.geometry) - middle(&old.geometry) - expected) < 1e-5, "{name}, {index}");

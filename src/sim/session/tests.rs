@@ -345,3 +345,96 @@ fn panes_on_threads_of_their_own_keep_together_and_have_the_bits_of_plain_runs()
     }
     assert_eq!(session.states(), plain(&scene, 0.012));
 }
+
+#[test]
+fn what_is_built_at_time_zero_is_saved_as_the_set_up_and_what_differs_as_compare() {
+    let empty = "domain = { size = [2, 1], cells = [32, 16], boundary = { left = { velocity = [1, 0] }, right = 'outflow', \
+                 top = 'wall', bottom = 'wall' } }\nfluid.viscosity = 0.05\ntime = { step = 5e-3, end = 0.2 }\ncoupling.scheme = 'dfib'";
+    let mut session = Session::new(&Scene::parse("new", empty).unwrap()).unwrap();
+    session.set("body.0 = { kind = 'solid', shape = 'circle', center = [1.4, 0.5], radius = 0.2 }");
+    session.add_pane(&change("coupling.scheme = ibmac")).unwrap();
+    session.set("body.1 = { kind = 'membrane', shape = 'circle', center = [0.5, 0.5], radius = 0.2, stiffness = 0.2 }");
+    session.go_to(0.1);
+    session.set(STIR);
+    session.set_in(1, "fluid.viscosity = 0.1");
+    session.go_to(0.2);
+    let text = session.scene(session.view()).unwrap().to_toml();
+    let saved = Scene::parse("saved", &text).unwrap();
+    assert_eq!(text.matches("[[body]]").count(), 2, "{text}");
+    assert!(text.contains(r#"compare = [{ "coupling.scheme" = "dfib" }, { "coupling.scheme" = "ibmac" }]"#), "{text}");
+    assert_eq!(saved.events.iter().map(|event| event.pane).collect::<Vec<_>>(), [None, Some(1)]);
+    assert_eq!(plain(&saved, 0.2), session.states());
+    let mut alone = Simulation::new(&saved).unwrap();
+    alone.run().unwrap();
+    assert_eq!(state(&alone), session.states()[0]);
+}
+
+#[test]
+fn a_reset_makes_the_events_of_time_zero_part_of_the_set_up() {
+    let event = format!("event.0 = {{ time = 0, set = {{ {} }} }}", BUBBLE.replacen("body.1", "'body.1'", 1));
+    let mut session = Session::new(&scene().with(&change(&event)).unwrap()).unwrap();
+    session.go_to(0.1);
+    session.reset().unwrap();
+    let saved = session.scene(session.view()).unwrap();
+    assert!(saved.events.is_empty() && saved.config.setup.bodies.len() == 2);
+}
+
+#[test]
+fn a_field_that_only_a_later_body_brings_does_not_keep_a_session_from_being_saved() {
+    let mut session = session();
+    session.go_to(0.1);
+    session.set("body.1 = { kind = 'solid', shape = 'circle', center = [0.1, 0.1], radius = 0.08 }");
+    let view = View { field: Quantity::GridDivergence, zoom: 2.0, ..session.view().clone() };
+    assert_eq!(Scene::parse("saved", &session.scene(&view).unwrap().to_toml()).unwrap().config.view.zoom, 2.0);
+}
+
+#[test]
+fn a_removed_group_of_tracers_leaves_the_others_where_they_are() {
+    let groups = "tracers = [{ points = [[0.1, 0.1]] }, { points = [[0.3, 0.4]] }]";
+    let tracers = |event: &str| {
+        let scene = scene().with(&[change(groups), change(event)].concat()).unwrap();
+        let mut run = Simulation::new(&scene).unwrap();
+        run.run_until(0.2).unwrap();
+        run.snapshot().tracers
+    };
+    let both = tracers("event = []");
+    assert_eq!(tracers("event = [{ time = 0.1, set = { tracers.0 = false } }]"), both[1..]);
+}
+
+#[test]
+fn an_event_that_sets_the_duration_changes_the_pace_of_a_clip() {
+    let slower = change("event.0 = { time = 0.5, set = { view.duration = 60 } }");
+    let pacing = Session::new(&scene().with(&slower).unwrap()).unwrap().pacing(1.0);
+    // Half of the run at the pace of 20 seconds, and half at that of 60.
+    assert_eq!(pacing.seconds(), 40.0);
+    assert_eq!([0.125, 0.25, 0.625, 1.0].map(|progress| pacing.time_at(progress)), [0.25, 0.5, 0.75, 1.0]);
+}
+
+/// Waits for a frame that shows every command so far, with playback at rest.
+fn frame_at_rest(link: &Link) -> Frame {
+    let started = Instant::now();
+    loop {
+        assert!(started.elapsed().as_secs() < 120, "the worker never came to rest");
+        std::thread::park_timeout(Duration::from_millis(100));
+        match link.take().frame {
+            Some((frame, playback)) if link.is_settled(&playback) && !playback.is_playing => return frame,
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn playback_that_an_instability_has_stopped_always_says_why_and_goes_on_when_the_cause_is_taken_back() {
+    let this_thread = std::thread::current();
+    let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
+    let set_step = |step: f64| Command::Edit(Intent::Own, Box::new(move |_, _| vec![Change::of("time.step", step)]));
+    link.send(Command::Pace(f64::INFINITY));
+    link.send(set_step(0.02));
+    link.send(Command::Play);
+    for step in [0.03, 0.04, 1e-3] {
+        assert!(frame_at_rest(&link).panes.iter().all(|pane| matches!(pane.trouble, Some(Error::Unstable(_)))));
+        link.send(set_step(step));
+    }
+    let last = frame_at_rest(&link);
+    assert!(last.time == 1.0 && last.panes.iter().all(|pane| pane.trouble.is_none()));
+}
