@@ -2,7 +2,7 @@
 
 use ibscope::Summary;
 
-use crate::common::{finish_and_check_copies, start};
+use crate::common::{finish, finish_and_check_copies, start};
 
 /// A drop in a shear wave. Its tracers form a finer mesh, which never slides.
 const DROP: &str =
@@ -30,4 +30,18 @@ fn a_run_says_since_when_its_markers_have_slid_and_warns_unless_the_scene_asked_
         run.summary().bodies
     };
     assert_eq!(until("when-uneven"), until("never"));
+}
+
+#[test]
+fn sliding_hides_no_leak() {
+    let [sliding, never] = ["when-uneven", "never"].map(|sliding| {
+        let list = format!("{DROP}; coupling.scheme=ibmac; body.0.stiffness=1; body.0.sliding={sliding}");
+        finish("sphere", &list).summary().bodies.remove(0)
+    });
+    // The leak of the published method, on a mesh whose flat triangles cut off a sixteenth as much.
+    let leak = never.tracer_volume_change.unwrap();
+    assert!(sliding.slid_since.is_some() && leak < -1e-3, "{leak}");
+    for shown in [sliding.volume_change.unwrap(), sliding.tracer_volume_change.unwrap()] {
+        assert!(shown < 0.9 * leak, "{shown} is shown of a leak of {leak}");
+    }
 }
