@@ -2,9 +2,9 @@
 % Run it from the project's folder:  octave scripts/octave-values.m
 %
 % A line is the body of a function with the result r, with \n for a line break. After " => " comes the class, the size
-% and the numbers of r, or the word "error".
+% and the numbers of r, or the word "error". A line may read the files in tests/data/octave.
 
-file = 'tests/data/octave.txt';
+file = make_absolute_filename('tests/data/octave.txt');
 bodies = regexprep(strsplit(strtrim(fileread(file)), "\n"), ' => .*', '');
 folder = tempname();
 mkdir(folder);
@@ -14,11 +14,13 @@ for n = 1:numel(bodies)
   fclose(script);
 end
 addpath(folder);
+cd('tests/data/octave');
 out = fopen(file, 'w');
 for n = 1:numel(bodies)
   try
     r = feval(sprintf('line%d', n));
-    answer = strtrim([class(r), sprintf(' %.17g', size(r), double(r))]);
+    % NA is a NaN that Octave prints under another name.
+    answer = strtrim([class(r), strrep(sprintf(' %.17g', size(r), double(r)), 'NA', 'NaN')]);
   catch
     answer = 'error';
   end

@@ -70,6 +70,15 @@ impl Budget {
         Ok(())
     }
 
+    /// Refuses to keep so many `numbers` in persistent variables, unless there is memory for them.
+    pub(super) fn check_room_to_keep(&self, numbers: usize) -> Outcome<()> {
+        let most = self.most_numbers;
+        if numbers > most {
+            return fault(format!("the persistent variables would hold more than {most} numbers. Keep smaller arrays"));
+        }
+        Ok(())
+    }
+
     /// Pays for a new array, and gives room for its numbers.
     pub(super) fn allocate(&mut self, shape @ [rows, columns]: [usize; 2]) -> Outcome<Vec<f64>> {
         self.check_room(shape, 0)?;

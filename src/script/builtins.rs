@@ -5,9 +5,11 @@ use std::f64::consts::PI;
 
 use super::budget::Budget;
 use super::indexing::nonzero;
+use super::interpolation::interp1;
 use super::operators::{map, power, zip};
-use super::reading::{self, DataFile};
+use super::reading::{self, DataFile, OpenFile};
 use super::reductions::{self, axis_of};
+use super::scanning::fscanf;
 use super::value::{Class, Data};
 use super::{Outcome, fault};
 
@@ -15,8 +17,8 @@ use super::{Outcome, fault};
 pub struct Context<'a> {
     pub budget: &'a mut Budget,
     pub files: &'a BTreeMap<String, DataFile>,
-    /// Each file that this call has opened, until it is read or closed.
-    pub open_files: Vec<Option<(&'a str, &'a DataFile)>>,
+    /// Each file that this call has opened, until it is closed.
+    pub open_files: Vec<Option<OpenFile<'a>>>,
 }
 
 impl<'a> Context<'a> {
@@ -116,8 +118,10 @@ impl Builtin {
             "norm" => Self::General(reductions::norm),
             "min" => Self::General(|arguments, _, context| reductions::extreme(arguments, f64::min, context.budget)),
             "max" => Self::General(|arguments, _, context| reductions::extreme(arguments, f64::max, context.budget)),
+            "interp1" => Self::General(interp1),
             "fopen" => Self::General(reading::fopen),
             "textscan" => Self::General(reading::textscan),
+            "fscanf" => Self::General(fscanf),
             "fclose" => Self::General(reading::fclose),
             // There is no screen to print on, and printing has no bearing on a result.
             "disp" => Self::General(|arguments, _, _| Ok((arguments.len() == 1).then(Vec::new))),
@@ -178,7 +182,7 @@ fn size(arguments: &[Data], count: usize, context: &mut Context) -> Results {
     }
 }
 
-fn length_of_side(side: f64) -> Outcome<usize> {
+pub fn length_of_side(side: f64) -> Outcome<usize> {
     if side.fract() == 0.0 { Ok(side as usize) } else { fault(format!("{side:?} is no size. Give a whole number")) }
 }
 

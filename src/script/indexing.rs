@@ -119,6 +119,7 @@ pub fn select(name: &str, value: &Data, subscripts: &[Subscript], budget: &mut B
 }
 
 /// `variable(subscripts) = value`. The variable grows as far as they reach, with zeros in any gap.
+/// A variable keeps its class, even if it is empty. Only a new one takes the class of `value`.
 pub fn assign(variable: Option<Data>, subscripts: &[Subscript], value: &Data, budget: &mut Budget) -> Outcome<Data> {
     let (source, given) = (value.array(budget)?, value.shape());
     let mut shared = match variable {
@@ -161,9 +162,7 @@ pub fn assign(variable: Option<Data>, subscripts: &[Subscript], value: &Data, bu
         shared = Array::new(Matrix { shape: own, values }, shared.class);
     }
     let array = Rc::get_mut(&mut shared).expect("a new array is not shared");
-    if own == [0, 0] {
-        array.class = source.class;
-    } else if array.class == Class::Text && source.class != Class::Text {
+    if array.class == Class::Text && source.class != Class::Text {
         return fault("putting numbers into a text is not supported. Use another variable");
     }
     grow(&mut array.matrix, shape, budget)?;

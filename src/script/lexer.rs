@@ -92,7 +92,8 @@ fn first_token(text: &str, follows_value: bool) -> Result<(Kind<'_>, usize), Str
     }
 }
 
-fn number_length(bytes: &[u8]) -> usize {
+/// The length of the number without a sign that `bytes` start with.
+pub fn number_length(bytes: &[u8]) -> usize {
     let after_digits = |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let whole = after_digits(0);
     let mantissa = match bytes[whole..] {

@@ -6,15 +6,18 @@ use super::budget::{Budget, MOST_DEPTH};
 use super::builtins::{Builtin, Context};
 use super::indexing::{self, Subscript, place};
 use super::operators::{Binary, concatenate};
-use super::syntax::{Action, Branch, Callee, Exit, Expression, Function, Place, Statement};
-use super::value::{Class, Data, Range, Value, truth};
+use super::persistent::Workspace;
+use super::syntax::{Action, Branch, Callee, Case, Exit, Expression, Function, Place, Statement};
+use super::value::{Class, Data, Range, Value};
 use super::{Fault, Outcome, Scripts, fault};
 
 pub struct Machine<'a> {
     scripts: &'a Scripts,
     context: Context<'a>,
-    /// The variables of each call that is under way, then any arguments or results that are being passed.
+    /// The persistent variables, those of each call that is under way, then any arguments or results that are being passed.
     stack: Vec<Option<Data>>,
+    /// Where on the stack each persistent variable is: in the latest call of its function, or else at the bottom.
+    homes: Vec<usize>,
     depth: usize,
 }
 
@@ -73,7 +76,9 @@ impl Picked {
 
 impl<'a> Machine<'a> {
     pub fn new(scripts: &'a Scripts, budget: &'a mut Budget) -> Self {
-        Self { scripts, context: Context::new(&scripts.files, budget), stack: Vec::with_capacity(128), depth: 0 }
+        let context = Context::new(&scripts.files, budget);
+        let homes = (0..scripts.persistent_count).collect();
+        Self { scripts, context, stack: Vec::with_capacity(128), homes, depth: 0 }
     }
 
     /// The first `count` results of a function, each of them a number or an array.
@@ -82,10 +87,14 @@ impl<'a> Machine<'a> {
         function: usize,
         arguments: impl IntoIterator<Item = Value>,
         count: usize,
+        workspace: &mut Workspace,
     ) -> Outcome<std::vec::IntoIter<Value>> {
+        let base = self.homes.len();
+        self.stack.extend(workspace.take().map(Some));
         self.stack.extend(arguments.into_iter().map(|Value(data)| Some(data)));
         self.context.budget.begin_call();
-        self.enter(&self.scripts.functions[function], 0, count)?;
+        self.enter(&self.scripts.functions[function], base, count)?;
+        workspace.put_back(self.stack.drain(..base).flatten(), self.context.budget)?;
         let plain = |result: Data| match result {
             Data::Range(_) | Data::Cells(_) => result.array(self.context.budget).map(Data::Array).map(Value),
             result => Ok(Value(result)),
@@ -110,7 +119,9 @@ impl<'a> Machine<'a> {
         self.context.budget.spend(names.len())?;
         let (scope, top) = (Scope { function, base, end: None }, base + names.len());
         self.stack.resize_with(top, || None);
+        let earlier_homes = self.move_persistent(function, function.persistent.iter().map(|name| base + name));
         self.block(&scope, &function.body)?;
+        self.move_persistent(function, earlier_homes);
         for &result in &results[..count] {
             let Some(value) = self.stack[base + result].clone() else {
                 return fault(format!("`{name}` ends without setting its result `{}`. Set it", scope.text(result)));
@@ -120,6 +131,17 @@ impl<'a> Machine<'a> {
         self.stack.drain(base..top);
         self.depth -= 1 + function.depth;
         Ok(())
+    }
+
+    /// Moves the persistent variables of `function` to these `places` on the stack, and gives the places that they leave.
+    #[inline]
+    fn move_persistent(&mut self, function: &Function, places: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut vacated = Vec::new();
+        for (home, place) in self.homes[function.first_persistent..].iter_mut().zip(places) {
+            self.stack.swap(*home, place);
+            vacated.push(std::mem::replace(home, place));
+        }
+        vacated
     }
 
     /// Calls the function `name`, and leaves `count` results on the stack.
@@ -204,6 +226,15 @@ impl<'a> Machine<'a> {
                     }
                 }
             }
+            Action::Switch(value, cases, otherwise) => {
+                let value = self.evaluate(scope, value)?;
+                for case in cases {
+                    if self.has_label(scope, case, &value).map_err(|fault| scope.locate(case.line, fault))? {
+                        return self.block(scope, &case.body);
+                    }
+                }
+                return self.block(scope, otherwise);
+            }
             Action::While(branch) => {
                 while self.holds(scope, branch)? {
                     self.context.budget.spend(*cost)?;
@@ -221,6 +252,15 @@ impl<'a> Machine<'a> {
     fn holds(&mut self, scope: &Scope<'a>, Branch { line, condition, .. }: &Branch) -> Outcome<bool> {
         let value = self.evaluate(scope, condition);
         value.and_then(|value| value.is_true(self.context.budget)).map_err(|fault| scope.locate(*line, fault))
+    }
+
+    fn has_label(&mut self, scope: &Scope<'a>, case: &Case, value: &Data) -> Outcome<bool> {
+        for label in &case.labels {
+            if self.evaluate(scope, label)?.matches(value, self.context.budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn for_each_column(
@@ -324,11 +364,12 @@ impl<'a> Machine<'a> {
     fn chain(&mut self, scope: &Scope<'a>, first: &Expression, rest: &[(Binary, Expression)]) -> Outcome<Data> {
         let mut left = self.evaluate(scope, first)?;
         for &(operator, ref right) in rest {
-            if let Binary::AndThen | Binary::OrElse = operator {
-                let side = |value: Data| truth(value.number("a side of && or ||")?);
-                let holds = side(left)?;
-                let is_decided = holds == (operator == Binary::OrElse);
-                left = Data::Logical(f64::from(if is_decided { holds } else { side(self.evaluate(scope, right)?)? }));
+            if let Some(deciding) = operator.deciding_truth(&left) {
+                let mut holds = left.is_true(self.context.budget)?;
+                if holds != deciding {
+                    holds = self.evaluate(scope, right)?.is_true(self.context.budget)?;
+                }
+                left = Data::Logical(f64::from(holds));
                 continue;
             }
             left = match (left, self.evaluate(scope, right)?) {

@@ -1,17 +1,21 @@
 //! An interpreter for the part of MATLAB in which IB2d's cases are scripted. See `docs/scripts.md`.
 //!
-//! A script is a pure function of its arguments and of the texts that [`Scripts`] was given. Nothing in this folder
-//! touches a file, a process, a network or a clock, and a [`Budget`] bounds the work, memory and depth of each call.
+//! A script is a pure function of its arguments, its [`Workspace`] and the texts that [`Scripts`] was given. Nothing in
+//! this folder touches a file, a process, a network or a clock, and a [`Budget`] bounds the work, memory and depth of
+//! each call.
 
 mod budget;
 mod builtins;
 mod indexing;
+mod interpolation;
 mod lexer;
 mod machine;
 mod operators;
 mod parser;
+mod persistent;
 mod reading;
 mod reductions;
+mod scanning;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -22,6 +26,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use self::budget::Budget;
 use self::builtins::Builtin;
 use self::machine::Machine;
+pub use self::persistent::{Persistent, Workspace};
 use self::reading::DataFile;
 use self::syntax::{Callee, Function};
 pub use self::value::{Matrix, Stored, Value};
@@ -48,6 +53,8 @@ pub struct Scripts {
     /// The first function of each script, by the file's name without its ending.
     entries: BTreeMap<String, usize>,
     files: BTreeMap<String, DataFile>,
+    /// How many persistent variables all functions declare.
+    persistent_count: usize,
 }
 
 impl PartialEq for Scripts {
@@ -82,7 +89,9 @@ impl Scripts {
             }
             scripts.files.insert(file, DataFile::new(text));
         }
-        for Function { file, names, .. } in &mut scripts.functions {
+        for Function { file, names, persistent, first_persistent, .. } in &mut scripts.functions {
+            *first_persistent = scripts.persistent_count;
+            scripts.persistent_count += persistent.len();
             for name in names {
                 let written = local.get(&(file.clone(), name.text.clone())).or(scripts.entries.get(&name.text));
                 let builtin = || Builtin::named(&name.text).map(Callee::Builtin);
@@ -96,9 +105,24 @@ impl Scripts {
         self.entries.contains_key(name)
     }
 
-    /// The first `N` results of the first function in the file `name.m`.
+    pub fn has_persistent_variables(&self) -> bool {
+        self.persistent_count > 0
+    }
+
+    /// The first `N` results of the first function in the file `name.m`, in a call that no other precedes or follows.
     pub fn call<const N: usize>(
         &self,
+        name: &str,
+        arguments: impl IntoIterator<Item = Value>,
+        budget: &mut Budget,
+    ) -> Result<[Value; N]> {
+        self.call_in(&mut Persistent::new(self).into(), name, arguments, budget)
+    }
+
+    /// The same as one of many calls, which share the `workspace` of these scripts. An error leaves the workspace unusable.
+    pub fn call_in<const N: usize>(
+        &self,
+        workspace: &mut Workspace,
         name: &str,
         arguments: impl IntoIterator<Item = Value>,
         budget: &mut Budget,
@@ -106,7 +130,7 @@ impl Scripts {
         let Some(&entry) = self.entries.get(name) else {
             return Err(Error::Input(format!("there is no script {name}.m. Add it")));
         };
-        let mut results = Machine::new(self, budget).run(entry, arguments, N).map_err(|fault| {
+        let mut results = Machine::new(self, budget).run(entry, arguments, N, workspace).map_err(|fault| {
             let (file, line) = fault.place.unwrap_or_else(|| (format!("{name}.m"), self.functions[entry].line));
             Error::at(file, Some(line), fault.message)
         })?;

@@ -35,6 +35,9 @@ pub enum Binary {
     /// `&&` and `||`
     AndThen,
     OrElse,
+    /// `&` and `|` as the outermost operators of an `if` or a `while`. After a single number they act as `&&` and `||`.
+    AndInCondition,
+    OrInCondition,
 }
 
 impl Unary {
@@ -76,9 +79,21 @@ impl Binary {
             Self::AtMost => f64::from(x <= y),
             Self::Greater => f64::from(x > y),
             Self::AtLeast => f64::from(x >= y),
-            Self::And | Self::AndThen => f64::from(truth(x)? & truth(y)?),
-            Self::Or | Self::OrElse => f64::from(truth(x)? | truth(y)?),
+            Self::And | Self::AndThen | Self::AndInCondition => f64::from(truth(x)? & truth(y)?),
+            Self::Or | Self::OrElse | Self::OrInCondition => f64::from(truth(x)? | truth(y)?),
         })
+    }
+
+    /// The truth of `left` that would make the right side needless, if this operator short-circuits after `left`.
+    #[inline(always)]
+    pub fn deciding_truth(self, left: &Data) -> Option<bool> {
+        match self {
+            Self::AndThen => Some(false),
+            Self::OrElse => Some(true),
+            Self::AndInCondition if left.count() == 1 => Some(false),
+            Self::OrInCondition if left.count() == 1 => Some(true),
+            _ => None,
+        }
     }
 
     pub fn apply(self, left: &Data, right: &Data, budget: &mut Budget) -> Outcome<Data> {

@@ -37,23 +37,30 @@ impl DataFile {
         Self { text, numbers: OnceLock::new() }
     }
 
-    fn numbers(&self) -> &Result<Numbers, usize> {
-        self.numbers.get_or_init(|| {
-            let mut numbers = Numbers::default();
-            for (text, line) in self.text.lines().zip(1_usize..).filter(|(text, _)| !text.trim().is_empty()) {
-                let before = numbers.values.len();
-                for field in text.split_whitespace() {
-                    numbers.values.push(field.parse().map_err(|_| line)?);
-                }
-                numbers.counts.push(numbers.values.len() - before);
+    /// The numbers from the byte `start` on, or else the line that holds something else.
+    fn numbers_from(&self, start: usize) -> Result<Numbers, usize> {
+        let first_line = 1 + self.text[..start].matches('\n').count();
+        let mut numbers = Numbers::default();
+        for (text, line) in self.text[start..].lines().zip(first_line..).filter(|(text, _)| !text.trim().is_empty()) {
+            let before = numbers.values.len();
+            for field in text.split_whitespace() {
+                numbers.values.push(field.parse().map_err(|_| line)?);
             }
-            Ok(numbers)
-        })
+            numbers.counts.push(numbers.values.len() - before);
+        }
+        Ok(numbers)
     }
 }
 
+pub struct OpenFile<'a> {
+    name: &'a str,
+    file: &'a DataFile,
+    /// The end of the file's text, which has not been read yet.
+    pub unread: &'a str,
+}
+
 /// The arguments as text, unless one is none.
-fn texts(arguments: &[Data], context: &mut Context) -> Outcome<Option<Vec<String>>> {
+pub fn texts(arguments: &[Data], context: &mut Context) -> Outcome<Option<Vec<String>>> {
     arguments.iter().try_for_each(|argument| context.budget.spend(argument.count()))?;
     Ok(arguments.iter().map(Data::text).collect())
 }
@@ -72,7 +79,7 @@ pub fn fopen(arguments: &[Data], _: usize, context: &mut Context) -> Results {
         ));
     };
     context.budget.spend(BOOKKEEPING)?;
-    context.open_files.push(Some((name, file)));
+    context.open_files.push(Some(OpenFile { name, file, unread: &file.text }));
     one(Ok(Data::Number((FIRST_IDENTIFIER + context.open_files.len() - 1) as f64)))
 }
 
@@ -82,7 +89,12 @@ fn place(identifier: &Data, context: &Context) -> Outcome<usize> {
     if place.fract() == 0.0 && (0.0..context.open_files.len() as f64).contains(&place) {
         return Ok(place as usize);
     }
-    fault("this is no identifier from fopen. Open the file in the same step")
+    fault("this is no identifier from fopen. Open the file in the same call of the script")
+}
+
+pub fn open_file<'a, 'b>(identifier: &Data, context: &'b mut Context<'a>) -> Outcome<&'b mut OpenFile<'a>> {
+    let place = place(identifier, context)?;
+    context.open_files[place].as_mut().map_or_else(|| fault("this file has been closed. Open it again"), Ok)
 }
 
 pub fn fclose(arguments: &[Data], _: usize, context: &mut Context) -> Results {
@@ -92,7 +104,7 @@ pub fn fclose(arguments: &[Data], _: usize, context: &mut Context) -> Results {
     one(Ok(Data::Number(0.0)))
 }
 
-/// Reads a whole file with a format of `%f` alone. A short line is padded with NaN, and a long one goes on in the next row.
+/// Reads the rest of a file with a format of `%f` alone. A short line is padded with NaN, and a long one goes on in the next row.
 pub fn textscan(arguments: &[Data], _: usize, context: &mut Context) -> Results {
     let (identifier, words, is_collected) = match arguments {
         [identifier, _] => (identifier, &arguments[1..], false),
@@ -105,11 +117,15 @@ pub fn textscan(arguments: &[Data], _: usize, context: &mut Context) -> Results 
     if !(1..=MOST_COLUMNS).contains(&columns) || !words[0].replace("%f", "").trim().is_empty() || has_other_option {
         return Ok(None);
     }
-    let place = place(identifier, context)?;
-    let Some((name, file)) = context.open_files[place].take() else {
-        return fault("this file has been read or closed. Open it again");
+    let &mut OpenFile { name, file, ref mut unread } = open_file(identifier, context)?;
+    let start = file.text.len() - std::mem::take(unread).len();
+    let numbers = if start == 0 {
+        file.numbers.get_or_init(|| file.numbers_from(0))
+    } else {
+        context.budget.spend(file.text.len())?;
+        &file.numbers_from(start)
     };
-    let numbers = match file.numbers() {
+    let numbers = match numbers {
         Ok(numbers) => numbers,
         Err(line) => return fault(format!("line {line} of {name} holds more than numbers and spaces. Correct it")),
     };

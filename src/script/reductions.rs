@@ -1,10 +1,10 @@
 //! The builtins that make one number of each column or row.
 
+use super::Outcome;
 use super::budget::Budget;
 use super::builtins::{Context, Results, one};
 use super::operators::zip;
 use super::value::{Class, Data};
-use super::{Outcome, fault};
 
 type Line<'a> = std::iter::Copied<std::iter::Take<std::iter::StepBy<std::slice::Iter<'a, f64>>>>;
 
@@ -64,7 +64,7 @@ pub fn all(arguments: &[Data], _: usize, context: &mut Context) -> Results {
 /// The length of a vector. That of a matrix would be a singular value.
 pub fn norm(arguments: &[Data], _: usize, context: &mut Context) -> Results {
     match arguments {
-        [value] if value.shape().contains(&1) => {
+        [value] if value.shape().contains(&1) || value.shape() == [0, 0] => {
             reduce(arguments, Class::Double, context.budget, |line| line.fold(0.0, f64::hypot))
         }
         _ => Ok(None),
@@ -73,23 +73,27 @@ pub fn norm(arguments: &[Data], _: usize, context: &mut Context) -> Results {
 
 /// `min` or `max`: of two arrays number by number, or along one with the subscript of each. `pick` passes over a NaN.
 pub fn extreme(arguments: &[Data], pick: fn(f64, f64) -> f64, budget: &mut Budget) -> Results {
+    let are_logical = match arguments {
+        [left, right] => left.class() == Class::Logical && right.class() == Class::Logical,
+        _ => arguments.first().is_some_and(|value| value.class() == Class::Logical),
+    };
+    let class = if are_logical { Class::Logical } else { Class::Double };
     let (value, rest) = match arguments {
-        [left, right] => return one(zip(left, right, Class::Double, budget, |x, y| Ok(pick(x, y)))),
+        [left, right] => return one(zip(left, right, class, budget, |x, y| Ok(pick(x, y)))),
         [value] => (value, &[][..]),
         [value, nothing, rest @ ..] if nothing.count() == 0 => (value, rest),
         _ => return Ok(None),
     };
     let Some(axis) = axis_of(value, rest) else { return Ok(None) };
-    match value.shape() {
-        [0, 0] => return Ok(Some(vec![value.clone(); 2])),
-        shape if shape[axis] == 0 => return fault("an empty row or column has no extreme. Test it with isempty"),
-        _ => {}
+    if value.shape()[axis] == 0 {
+        let mut empty = |class| Data::collect(value.shape(), class, std::iter::empty(), budget);
+        return Ok(Some(vec![empty(class)?, empty(Class::Double)?]));
     }
     let best = |line: Line| line.fold(f64::NAN, pick);
     let subscript = |mut line: Line| {
         let best = best(line.clone());
         line.position(|x| x == best).map_or(1.0, |place| place as f64 + 1.0)
     };
-    let extremes = along(value, axis, Class::Double, budget, best)?;
+    let extremes = along(value, axis, class, budget, best)?;
     Ok(Some(vec![extremes, along(value, axis, Class::Double, budget, subscript)?]))
 }

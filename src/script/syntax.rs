@@ -13,6 +13,10 @@ pub struct Function {
     pub names: Vec<Name>,
     pub parameters: usize,
     pub results: Vec<usize>,
+    /// The names that it declares `persistent`.
+    pub persistent: Vec<usize>,
+    /// How many persistent variables the functions before this one have.
+    pub first_persistent: usize,
     pub body: Vec<Statement>,
     /// The most levels of blocks and brackets in it.
     pub depth: usize,
@@ -48,6 +52,8 @@ pub enum Action {
     AssignEach(Vec<Option<Place>>, usize, Vec<Expression>),
     /// Each `if` or `elseif`, and an `else` as a condition that holds.
     If(Vec<Branch>),
+    /// The value, each `case`, and the statements after `otherwise`.
+    Switch(Expression, Vec<Case>, Vec<Statement>),
     While(Branch),
     For(usize, Expression, Vec<Statement>),
     Leave(Exit),
@@ -57,6 +63,14 @@ pub enum Action {
 pub struct Branch {
     pub line: usize,
     pub condition: Expression,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub line: usize,
+    /// One value, or those within `{ }`.
+    pub labels: Vec<Expression>,
     pub body: Vec<Statement>,
 }
 

@@ -11,13 +11,22 @@ fn test_set() -> impl Iterator<Item = (String, &'static str)> {
     lines.map(|line| line.split_once(" => ").unwrap()).map(|(body, answer)| (body.replace("\\n", "\n"), answer))
 }
 
-const DATA: &str = "2\n1 2\n\n3 4 5\n";
+/// The files that a script may read. `scripts/octave-values.m` gives Octave the same ones.
+const DATA_FILES: [(&str, &str); 3] = [
+    ("data.txt", include_str!("../../tests/data/octave/data.txt")),
+    ("words.txt", include_str!("../../tests/data/octave/words.txt")),
+    ("commas.txt", include_str!("../../tests/data/octave/commas.txt")),
+];
 
-/// The result of a function whose `body` starts on line 2.
+/// The data files, and in `f.m` a function whose `body` starts on line 2.
+fn scripts(body: &str) -> Result<Scripts> {
+    let mut files = BTreeMap::from(DATA_FILES.map(|(name, text)| (name.to_owned(), text.to_owned())));
+    files.insert("f.m".to_owned(), format!("function r = f()\n{body}\n"));
+    Scripts::new(files)
+}
+
 fn run_within(body: &str, mut budget: Budget) -> Result<Value> {
-    let files = [("f.m", &format!("function r = f()\n{body}\n")[..]), ("data.txt", DATA), ("words.txt", "1\nx")]
-        .map(|(name, text)| (name.to_owned(), text.to_owned()));
-    Scripts::new(files.into())?.call("f", [], &mut budget).map(|[result]| result)
+    scripts(body)?.call("f", [], &mut budget).map(|[result]| result)
 }
 
 fn run(body: &str) -> Result<Value> {
@@ -64,12 +73,53 @@ fn textscan_starts_a_row_with_each_line_and_pads_it() {
     let collected = read("C = textscan(id, '%f %f', 'CollectOutput', 1); r = C{1}");
     assert_eq!(collected, "[4, 2] [2.0, 1.0, 3.0, 5.0, NaN, 2.0, 4.0, NaN]");
     assert_eq!(read("C = textscan(id, '%f%f%f'); r = C{end - 1}(2:end)"), "[2, 1] [2.0, 4.0]");
+    assert_eq!(read("fscanf(id, '%d', 1); C = textscan(id, '%f%f%f'); r = C{1}"), "[2, 1] [1.0, 3.0]");
+}
+
+/// The test set cannot hold this format, as it takes `\n` for a line break.
+#[test]
+fn a_line_break_in_the_format_of_fscanf_is_a_space() {
+    let result = run(r"r = fscanf(fopen('commas.txt'), '%f,\t%f\r\n', 3);").unwrap();
+    assert_eq!(result.into_matrix().values, [1.5, -20.0, 0.25]);
+}
+
+/// Octave gives NaN beyond the ends, where MATLAB goes on with the last cubic.
+#[test]
+fn a_spline_is_exact_for_a_cubic_even_beyond_its_ends() {
+    let result = run("x = [0 1 2.5 3 5 8]; r = interp1(x, x.^3 - x, [-1 0.5 4 9], 'spline');").unwrap().into_matrix();
+    assert_eq!(result.shape, [1, 4]);
+    for (value, exact) in result.values.into_iter().zip([0.0, -0.375, 60.0, 720.0]) {
+        assert!((value - exact).abs() < 1e-12, "{value} is not {exact}");
+    }
+}
+
+#[test]
+fn persistent_variables_of_every_kind_survive_being_stored() {
+    let scripts = scripts(
+        "persistent count cells mask range
+        if isempty(count), count = 0; cells = textscan(fopen('data.txt'), '%f'); mask = [1 0 1] > 0; range = 4:6; end
+        count = count + 1; r = [count cells{1}(end) range(mask)];",
+    )
+    .unwrap();
+    let mut persistent = Persistent::new(&scripts);
+    for count in [1.0, 2.0, 3.0] {
+        let mut workspace = persistent.into();
+        let [result] = scripts.call_in(&mut workspace, "f", [], &mut Budget::default()).unwrap();
+        assert_eq!(result.into_matrix().values, [count, 5.0, 4.0, 6.0]);
+        persistent = postcard::from_bytes(&postcard::to_stdvec(&Persistent::from(workspace)).unwrap()).unwrap();
+        assert!(persistent.fits(&scripts) && !persistent.fits(&Scripts::default()));
+    }
 }
 
 #[test]
 fn what_is_not_supported_is_an_error_with_its_line() {
     for (body, words) in [
-        ("switch 1\ncase 1\nend", "`switch`"),
+        ("persistent n = 1", "isempty(n)"),
+        ("persistent r", "already in use"),
+        ("r = interp1([0 1 1], [1 2 3], 0);", "different"),
+        ("r = interp1([0 1 2], [1 2], 0);", "3 points and 2 values"),
+        ("r = interp1([0 1], [1 2], 0, 'makima');", "'makima'"),
+        ("r = fscanf(fopen('data.txt'), '%s');", "'%s'"),
         ("global g", "`global`"),
         ("try, r = 1; catch, end", "`try`"),
         ("s.x = 1;", "structs"),
@@ -95,6 +145,7 @@ fn what_is_not_supported_is_an_error_with_its_line() {
     ] {
         check_refusal(&format!("r = 0;\n{body}"), 3, words);
     }
+    check_refusal("switch 1\ncase 0\ncase missing\nend", 4, "`missing`");
     check_refusal("r = g(1);\nfunction y = g(x)\nif x < 0\ny = 0;\nelseif x(2)\nend", 6, "`x` is 1×1");
 }
 
@@ -135,6 +186,8 @@ fn each_limit_stops_a_script() {
     ] {
         check_refusal(body, 2, words);
     }
+    // Copies share their numbers in a call, but are stored one by one.
+    check_refusal("persistent a b c\nr = 0; a = ones(60); b = a; c = a;", 1, "persistent variables");
     // What is long but flat, or is freed as it goes, is within them.
     assert_eq!(run(&nested("", "+1")).unwrap().into_matrix().values, [10_001.0]);
     assert!(run("for k = 1:20, r = ones(60); end").is_ok());
@@ -152,8 +205,9 @@ fn expression(random: &mut Rng, depth: u32) -> String {
     let mut pick = |list: &'static str| random.choice(list.split_whitespace().collect::<Vec<_>>()).unwrap();
     let leaf =
         pick("a b a b 0 1 2 3 -1 0.5 1e15 NaN Inf true [] 'ab' [1,2] [2;1] [1,2;3,1] zeros(0,2) zeros(1,0) (1:3) end");
-    let name =
-        pick("a b a b sum mean max min any all flip find size zeros linspace norm mod sqrt length fclose textscan");
+    let name = pick(
+        "a b a b sum mean max min any all flip find size zeros linspace norm mod sqrt length fclose textscan interp1",
+    );
     let sign = pick("+ - * / ^ .* .^ < == & || : :2:");
     if depth == 0 {
         return leaf.to_owned();

@@ -87,10 +87,14 @@ impl Range {
         let steps = ((limit - first) / step).round();
         let slack = 3.0 * f64::EPSILON * first.abs().max(limit.abs());
         let overshoots = (first + steps * step - limit) * step.signum() > slack;
-        let count = if step == 0.0 { 0.0 } else { steps + f64::from(!overshoots) };
+        let is_empty = step == 0.0 || (limit - first) * step.signum() < 0.0;
+        let count = if is_empty { 0.0 } else { steps + f64::from(!overshoots) };
         if count > 1e15 {
             return fault("this range has more than 1e15 numbers. Use a longer step");
         }
+        // Whole numbers have no round-off, and have to stay whole to serve as subscripts.
+        let is_whole = first.fract() == 0.0 && step.fract() == 0.0;
+        let limit = if is_whole { first + steps * step } else { limit };
         Ok(Self { first, step, limit, count: count as usize })
     }
 
@@ -248,6 +252,15 @@ impl Data {
             }
             Self::Cells(_) => fault("a cell array holds no numbers of its own. Take one of its cells, as in C{1}"),
         }
+    }
+
+    /// Whether `switch` takes the two for the same: they agree in size and in every number.
+    pub fn matches(&self, other: &Self, budget: &mut Budget) -> Outcome<bool> {
+        if let (Some(x), Some(y)) = (self.scalar(), other.scalar()) {
+            return Ok(x == y);
+        }
+        budget.spend(self.count())?;
+        Ok(self.array(budget)?.matrix == other.array(budget)?.matrix)
     }
 
     /// Whether `if` takes it as true: it is not empty, and has no zero.

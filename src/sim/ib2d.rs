@@ -41,7 +41,7 @@ impl Ib2dEngine {
     }
 
     pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
-        let (state, flow) = postcard::take_from_bytes(state).ok()?;
+        let (state, flow) = State::take_from_bytes(state, setup.ib2d.as_deref()?)?;
         let mut engine = Self::around(setup, SpectralEngine::restore(setup, time, flow)?);
         engine.models.state = Some(state).filter(|state| engine.models.fits(state))?;
         engine.impose();
@@ -152,6 +152,6 @@ impl Engine for Ib2dEngine {
     }
 
     fn save(&self) -> Vec<u8> {
-        [postcard::to_stdvec(&self.models.state).expect("plain numbers always serialise"), self.flow.save()].concat()
+        [self.models.state.to_bytes(&self.models.settings), self.flow.save()].concat()
     }
 }

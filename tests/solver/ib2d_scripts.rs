@@ -308,6 +308,54 @@ fn a_scripted_run_replays_and_goes_on_from_a_checkpoint_without_its_files() {
     assert!(runs[0]["steps"] == 10 && runs[1]["steps"] == 10 && runs[0]["bodies"] != runs[1]["bodies"]);
 }
 
+/// A band whose springs stiffen with each call of their script, which counts its calls in a persistent variable.
+fn counting_calls() -> TempDir {
+    let script = "function S = f(dt, t, x, y, S)
+        persistent calls
+        if isempty(calls), calls = 0; end
+        if calls ~= round(t / dt), error('a call was lost or repeated'); end
+        calls = calls + 1;
+        S(:, 3) = 1e4 * exp(0.06 * calls);";
+    band_with("springs = 1, update_springs = 1", &[(SPRINGS, script)])
+}
+
+#[test]
+fn persistent_variables_belong_to_one_run_and_go_into_its_checkpoints() {
+    let folder = counting_calls();
+    let mut run = after(3, &folder, "");
+    let path = folder.path().join("run.ibck");
+    run.save_checkpoint(&path).unwrap();
+    let mut resumed = Simulation::load_checkpoint(&path).unwrap();
+    let mut replayed = Simulation::new(&run.scene()).unwrap();
+    for run in [&mut run, &mut resumed, &mut replayed] {
+        run.run_until(6.0 * DT).unwrap();
+    }
+    assert!(are_identical(&run, &resumed) && are_identical(&run, &replayed));
+}
+
+/// The file holds one step of a case whose script has no persistent variable.
+#[test]
+fn a_released_checkpoint_of_a_scripted_case_goes_on_as_its_scene_does() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/scripted.ibck");
+    let mut resumed = Simulation::load_checkpoint(path).unwrap();
+    let saved = Simulation::load_checkpoint(path).unwrap();
+    resumed.apply(&changes("time.end=0.01")).unwrap();
+    let mut replayed = Simulation::new(&resumed.scene()).unwrap();
+    resumed.run().unwrap();
+    replayed.run().unwrap();
+    assert!(distance(&resumed, &replayed) < 1e-8 * distance(&resumed, &saved));
+}
+
+#[test]
+fn an_unstable_run_returns_to_the_persistent_variables_of_its_last_good_state() {
+    let folder = counting_calls();
+    let mut run = start(&folder, "");
+    let Err(Error::Unstable(failure)) = run.run() else { panic!("ever stiffer springs have to fail") };
+    run.apply(&changes("fluid.viscosity=0.02")).unwrap();
+    run.step().unwrap();
+    assert!(run.summary().time > failure.time);
+}
+
 #[test]
 fn an_unstable_run_returns_to_the_tables_of_its_last_good_state() {
     let script = "function S = f(dt, t, x, y, S)\nS(:, 3) = S(:, 3) * exp(60 * dt);";
@@ -342,7 +390,7 @@ fn what_cannot_be_imported_or_changed_is_refused_by_name() {
     let flags = "springs = 1, update_springs = 1";
     for (folder, words) in [
         (band_with(flags, &[("update_Springs.py", "")]), ["line 19", "update_Springs.py is in Python"]),
-        (band_with(flags, &[(SPRINGS, "function f\n\npersistent n")]), ["update_Springs.m, line 3", "`persistent`"]),
+        (band_with(flags, &[(SPRINGS, "function f\n\nglobal n")]), ["update_Springs.m, line 3", "`global`"]),
         (band_with("concentration = 1", &[("band.concentration", "1 2")]), ["band.concentration, line 1", "Nx = 32"]),
     ] {
         check_refusal(folder.path(), "import .", &words);

@@ -21,7 +21,7 @@ use crate::error::Result;
 use crate::immersed::dye::Dye;
 use crate::immersed::membrane::{Imposed, Membrane};
 use crate::kernel::Coupling;
-use crate::script::{Budget, Matrix, Stored, Value};
+use crate::script::{Budget, Matrix, Persistent, Stored, Value, Workspace};
 use crate::vector::{Point, Vector, nearest_image, norm};
 
 pub struct Models {
@@ -46,6 +46,29 @@ pub struct State {
     slips: Vec<Vector<2>>,
     /// Each component of the force per volume on the case's grid.
     pub body_force: Option<[Vec<f64>; 2]>,
+    /// The bytes of a state end with these only if a script declares any, so other cases keep the layout above.
+    #[serde(skip)]
+    persistent: Persistent,
+}
+
+impl State {
+    pub fn to_bytes(&self, settings: &Ib2dSettings) -> Vec<u8> {
+        let bytes = if settings.scripts.has_persistent_variables() {
+            postcard::to_stdvec(&(self, &self.persistent))
+        } else {
+            postcard::to_stdvec(self)
+        };
+        bytes.expect("plain numbers always serialise")
+    }
+
+    /// The state that `bytes` start with, and the bytes after it.
+    pub fn take_from_bytes<'a>(bytes: &'a [u8], settings: &Ib2dSettings) -> Option<(Self, &'a [u8])> {
+        let (mut state, mut rest) = postcard::take_from_bytes::<Self>(bytes).ok()?;
+        if settings.scripts.has_persistent_variables() {
+            (state.persistent, rest) = postcard::take_from_bytes(rest).ok()?;
+        }
+        Some((state, rest))
+    }
 }
 
 /// The fluid at the start of a step. Fields are on the case's grid, with y varying fastest.
@@ -61,13 +84,14 @@ pub struct Surroundings<'a> {
 struct Calls<'a> {
     settings: &'a Ib2dSettings,
     budget: Budget,
+    workspace: Workspace,
     dt: f64,
     time: f64,
 }
 
 impl Calls<'_> {
     fn call<const N: usize>(&mut self, hook: Hook, arguments: impl IntoIterator<Item = Value>) -> Result<[Value; N]> {
-        self.settings.scripts.call(hook.script(), arguments, &mut self.budget)
+        self.settings.scripts.call_in(&mut self.workspace, hook.script(), arguments, &mut self.budget)
     }
 
     /// The table that follows `table`, for markers that are at `points`.
@@ -124,6 +148,7 @@ impl Models {
             imposed: Imposed { forces: Vec::new(), weights: settings.weights(points) },
             slips: vec![Vector::ZERO; settings.poroelastic.len()],
             body_force: None,
+            persistent: Persistent::new(&settings.scripts),
         };
         Self { settings, state }
     }
@@ -135,6 +160,7 @@ impl Models {
             && state.imposed.weights.len() == own.imposed.weights.len()
             && state.tables.iter().flatten().all(Matrix::is_whole)
             && state.memory.iter().all(Stored::is_whole)
+            && state.persistent.fits(&self.settings.scripts)
             && state.body_force.iter().flatten().all(|part| part.len() == self.settings.grid.cell_count())
             && tables::links(&self.settings, &state.tables, markers).is_ok()
     }
@@ -167,7 +193,8 @@ impl Models {
         [dt, nominal_step]: [f64; 2],
     ) -> Result<Prepared> {
         let (settings, old, midpoints) = (&*self.settings, &self.state, body.midpoints());
-        let mut calls = Calls { settings, budget: Budget::default(), dt: nominal_step, time: old.time };
+        let workspace = old.persistent.clone().into();
+        let mut calls = Calls { settings, budget: Budget::default(), workspace, dt: nominal_step, time: old.time };
         let mut tables = [const { None }; 5];
         for ((table, old), hook) in tables.iter_mut().zip(&old.tables).zip(UPDATES) {
             *table = old.as_ref().map(|old| calls.updated(hook, old, &body.positions)).transpose()?;
@@ -182,7 +209,8 @@ impl Models {
         let mut memory = old.memory.clone();
         let body_force = calls.body_force(fluid, midpoints.len(), &mut memory)?;
         let (time, midpoints, slips) = (old.time + dt, midpoints.to_vec(), Vec::new());
-        let state = State { time, tables, memory, dt: Some(dt), midpoints, imposed, slips, body_force };
+        let persistent = calls.workspace.into();
+        let state = State { time, tables, memory, dt: Some(dt), midpoints, imposed, slips, body_force, persistent };
         Ok(Prepared { state, scripted })
     }
 

@@ -43,9 +43,39 @@ fn chained(left: Expression, operator: Binary, right: Expression) -> Expression 
     }
 }
 
+/// Lets each `&` and `|` short-circuit, unless its result goes into another kind of operator or into a call.
+fn mark_short_circuits(condition: &mut Expression) {
+    let Expression::Chain(_, rest) = condition else { return };
+    // The last operator of a chain is the outermost.
+    for (operator, right) in rest.iter_mut().rev() {
+        *operator = match operator {
+            Binary::And => Binary::AndInCondition,
+            Binary::Or => Binary::OrInCondition,
+            _ => return,
+        };
+        mark_short_circuits(right);
+    }
+}
+
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Expression> {
         self.binding_from(1)
+    }
+
+    /// What follows `if`, `elseif` or `while`.
+    pub(super) fn condition(&mut self) -> Result<Expression> {
+        let mut condition = self.expression()?;
+        mark_short_circuits(&mut condition);
+        Ok(condition)
+    }
+
+    /// What follows `case`: one value, or any number of them within `{ }`.
+    pub(super) fn labels(&mut self) -> Result<Vec<Expression>> {
+        if !self.is_at("{") {
+            return Ok(vec![self.expression()?]);
+        }
+        let rows = self.bracketed("}", |parser| parser.rows("}"))?;
+        Ok(rows.into_iter().flatten().collect())
     }
 
     /// An expression whose operators all have the precedence `lowest` or more.
@@ -139,7 +169,7 @@ impl Parser<'_> {
 
     /// What `read` finds between the bracket that is next and `close`.
     fn bracketed<T>(&mut self, close: &str, read: fn(&mut Self) -> Result<T>) -> Result<T> {
-        let was_in_matrix = std::mem::replace(&mut self.is_in_matrix, close == "]");
+        let was_in_matrix = std::mem::take(&mut self.is_in_matrix);
         self.next += 1;
         let inner = read(self)?;
         self.is_in_matrix = was_in_matrix;
@@ -167,9 +197,12 @@ impl Parser<'_> {
         Ok(arguments)
     }
 
-    fn matrix(&mut self) -> Result<Expression> {
-        let (mut rows, mut row) = (Vec::new(), Vec::new());
-        while !self.is_at("]") {
+    /// The entries of each row up to the bracket `close`, which is not taken.
+    fn rows(&mut self, close: &str) -> Result<Vec<Vec<Expression>>> {
+        self.is_in_matrix = true;
+        let mut rows = Vec::new();
+        let mut row = Vec::new();
+        while !self.is_at(close) {
             if matches!(self.peek(), Kind::LineBreak | Kind::Sign(";")) {
                 self.next += 1;
                 rows.push(std::mem::take(&mut row));
@@ -178,13 +211,19 @@ impl Parser<'_> {
             row.push(self.expression()?);
             if !(self.take(",")
                 || self.is_after_gap()
-                || matches!(self.peek(), Kind::LineBreak | Kind::Sign(";" | "]")))
+                || self.is_at(close)
+                || matches!(self.peek(), Kind::LineBreak | Kind::Sign(";")))
             {
-                return Err(self.unexpected("`,` or `]`"));
+                return Err(self.unexpected(&format!("`,` or `{close}`")));
             }
         }
         rows.push(row);
         rows.retain(|row| !row.is_empty());
+        Ok(rows)
+    }
+
+    fn matrix(&mut self) -> Result<Expression> {
+        let rows = self.rows("]")?;
         let number = |entry: &Expression| if let Expression::Number(number) = *entry { Some(number) } else { None };
         let numbers = |row: &Vec<_>| row.iter().map(number).collect::<Option<Vec<_>>>();
         Ok(match rows.iter().map(numbers).collect::<Option<Vec<_>>>() {

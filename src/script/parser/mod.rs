@@ -5,7 +5,7 @@ mod expression;
 use std::collections::{BTreeSet, HashMap};
 
 use super::lexer::{self, Kind, Token};
-use super::syntax::{Action, Branch, Exit, Expression, Function, Name, Place, Statement};
+use super::syntax::{Action, Branch, Case, Exit, Expression, Function, Name, Place, Statement};
 use crate::error::{Error, Result};
 
 const MOST_BYTES: usize = 4 << 20;
@@ -16,9 +16,10 @@ const MOST_TEXTS: usize = 200;
 /// The most variables and functions that one function mentions.
 const MOST_NAMES: usize = 10_000;
 
-const KEYWORDS: [&str; 10] = ["function", "if", "elseif", "else", "for", "while", "end", "break", "continue", "return"];
-const UNSUPPORTED_KEYWORDS: [&str; 10] =
-    ["switch", "case", "otherwise", "try", "catch", "global", "persistent", "parfor", "spmd", "classdef"];
+/// The words that end a block, and the other words that are no names.
+const BLOCK_ENDS: [&str; 6] = ["end", "else", "elseif", "case", "otherwise", "function"];
+const KEYWORDS: [&str; 8] = ["if", "switch", "for", "while", "break", "continue", "return", "persistent"];
+const UNSUPPORTED_KEYWORDS: [&str; 6] = ["try", "catch", "global", "parfor", "spmd", "classdef"];
 
 pub struct Parsed {
     /// There is at least one.
@@ -37,7 +38,7 @@ struct Parser<'a> {
     places: HashMap<&'a str, usize>,
     depth: usize,
     open_loops: usize,
-    /// Whether the innermost bracket is `[`, within which a space may separate entries.
+    /// Whether the innermost bracket holds rows, within which a space may separate entries.
     is_in_matrix: bool,
 }
 
@@ -127,7 +128,9 @@ impl<'a> Parser<'a> {
 
     fn word(&mut self) -> Result<&'a str> {
         match *self.peek() {
-            Kind::Word(word) if !KEYWORDS.contains(&word) && !UNSUPPORTED_KEYWORDS.contains(&word) => {
+            Kind::Word(word)
+                if !BLOCK_ENDS.iter().chain(&KEYWORDS).chain(&UNSUPPORTED_KEYWORDS).any(|&key| key == word) =>
+            {
                 self.next += 1;
                 Ok(word)
             }
@@ -190,12 +193,43 @@ impl<'a> Parser<'a> {
         let mut statements = Vec::new();
         loop {
             self.skip_separators();
-            if matches!(self.peek(), Kind::EndOfFile | Kind::Word("end" | "else" | "elseif" | "function")) {
+            if *self.peek() == Kind::EndOfFile || BLOCK_ENDS.iter().any(|word| self.is_at(word)) {
                 self.depth -= 1;
                 return Ok(statements);
             }
-            statements.push(self.statement()?);
+            if self.take("persistent") {
+                self.persistent_names()?;
+            } else {
+                statements.push(self.statement()?);
+            }
         }
+    }
+
+    /// The names after `persistent`. The declaration holds for the whole function, so it leaves no statement.
+    fn persistent_names(&mut self) -> Result<()> {
+        loop {
+            let word = self.word()?;
+            if self.places.contains_key(word) {
+                return Err(self.error(format!(
+                    "`{word}` is already in use here. Declare it persistent first, and not as an argument or a result"
+                )));
+            }
+            let name = self.new_place(word);
+            self.assigned(name);
+            self.function.persistent.push(name);
+            if self.is_at("=") {
+                return Err(
+                    self.error(format!("a persistent variable starts as []. Set it after `if isempty({word})`"))
+                );
+            }
+            if self.is_at_end_of_statement() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn is_at_end_of_statement(&self) -> bool {
+        matches!(self.peek(), Kind::LineBreak | Kind::EndOfFile | Kind::Sign(";" | ",") | Kind::Word("end"))
     }
 
     fn statement(&mut self) -> Result<Statement> {
@@ -206,7 +240,7 @@ impl<'a> Parser<'a> {
                 let line = self.token(0).line;
                 branches.push(Branch {
                     line,
-                    condition: self.counted(&mut cost, Self::expression)?,
+                    condition: self.counted(&mut cost, Self::condition)?,
                     body: self.block()?,
                 });
             }
@@ -215,10 +249,12 @@ impl<'a> Parser<'a> {
             }
             self.expect("end")?;
             Action::If(branches)
+        } else if self.take("switch") {
+            self.switch(&mut cost)?
         } else if self.take("while") {
             Action::While(Branch {
                 line,
-                condition: self.counted(&mut cost, Self::expression)?,
+                condition: self.counted(&mut cost, Self::condition)?,
                 body: self.loop_body()?,
             })
         } else if self.take("for") {
@@ -226,12 +262,25 @@ impl<'a> Parser<'a> {
             Action::For(name, values, self.loop_body()?)
         } else {
             let action = self.counted(&mut cost, Self::simple_statement)?;
-            if !matches!(self.peek(), Kind::LineBreak | Kind::EndOfFile | Kind::Sign(";" | ",") | Kind::Word("end")) {
+            if !self.is_at_end_of_statement() {
                 return Err(self.unexpected("the end of the statement"));
             }
             action
         };
         Ok(Statement { line, cost, action })
+    }
+
+    fn switch(&mut self, cost: &mut usize) -> Result<Action> {
+        let value = self.counted(cost, Self::expression)?;
+        self.skip_separators();
+        let mut cases = Vec::new();
+        while self.take("case") {
+            let line = self.token(0).line;
+            cases.push(Case { line, labels: self.counted(cost, Self::labels)?, body: self.block()? });
+        }
+        let otherwise = if self.take("otherwise") { self.block()? } else { Vec::new() };
+        self.expect("end")?;
+        Ok(Action::Switch(value, cases, otherwise))
     }
 
     /// Adds to `cost` the number of tokens that `read` takes.
