@@ -7,10 +7,21 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::error::Result;
-use crate::files::Draft;
+use crate::files::{self, Draft};
 use crate::sim::{Snapshot, Summary};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// What a file with this `text` starts with. Without a byte-order mark, Excel on Windows takes UTF-8 for the local code
+/// page. Plain ASCII goes unmarked, since many other readers take the mark for a part of the first name.
+fn mark_for(text: &str) -> &'static str {
+    if text.is_ascii() { "" } else { "\u{feff}" }
+}
+
+/// Writes a `table` whose cells are already [`quoted`] and joined.
+pub fn write_text(path: &Path, table: &str) -> Result<()> {
+    files::write(path, [mark_for(table), table].concat().as_bytes())
+}
 
 /// Writes a header and rows of numbers. A missing number is an empty cell.
 pub fn write<Row: IntoIterator<Item = Option<f64>>>(
@@ -19,9 +30,9 @@ pub fn write<Row: IntoIterator<Item = Option<f64>>>(
     rows: impl IntoIterator<Item = Row>,
 ) -> Result<()> {
     let mut file = Draft::create(path)?;
-    let names: Vec<String> = header.iter().map(|name| quoted(name.as_ref())).collect();
+    let names = header.iter().map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(",");
     let lines = rows.into_iter().map(|row| row.into_iter().map(cell).collect::<Vec<_>>().join(","));
-    for line in [names.join(",")].into_iter().chain(lines) {
+    for line in [[mark_for(&names), &names].concat()].into_iter().chain(lines) {
         writeln!(file, "{line}").map_err(|cause| file.error(cause))?;
     }
     file.commit()
@@ -97,5 +108,18 @@ mod tests {
         let path = folder.path().join("table.csv");
         write(&path, &["=1+1", "a, \"b\"", "c"], [[Some(0.1 + 0.2), None, Some(3.0)]]).unwrap();
         assert_eq!(std::fs::read_to_string(path).unwrap(), "'=1+1,\"a, \"\"b\"\"\",c\n0.30000000000000004,,3\n");
+    }
+
+    #[test]
+    fn only_a_table_that_is_not_ascii_has_a_byte_order_mark() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("table.csv");
+        let written = || std::fs::read_to_string(&path).unwrap();
+        write(&path, &["Δt"], [[Some(1.0)]]).unwrap();
+        assert_eq!(written(), "\u{feff}Δt\n1\n");
+        write_text(&path, "curve\nμ = 1\n").unwrap();
+        assert_eq!(written(), "\u{feff}curve\nμ = 1\n");
+        write_text(&path, "curve\nmu = 1\n").unwrap();
+        assert_eq!(written(), "curve\nmu = 1\n");
     }
 }

@@ -1,13 +1,12 @@
 //! A few labelled curves, as an SVG plot and as the CSV data behind it.
 
-use std::io::Write;
 use std::path::Path;
 
 use plotters::prelude::*;
 
-use super::csv::quoted;
+use super::csv::{self, quoted};
 use crate::error::{Error, Result};
-use crate::files::{self, Draft};
+use crate::files;
 use crate::text::number;
 
 type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
@@ -83,16 +82,11 @@ impl<'a> Figure<&'a str> {
 
     /// Writes `NAME.csv` and `NAME.svg`.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let mut file = Draft::create(&folder.join(format!("{}.csv", self.name)))?;
-        let rows = self
-            .curves
-            .iter()
-            .flat_map(|(label, points)| points.iter().map(|[x, y]| format!("{},{x:?},{y:?}", quoted(label))));
-        for line in [format!("curve,{}", self.axes.map(|axis| quoted(axis.label())).join(","))].into_iter().chain(rows)
-        {
-            writeln!(file, "{line}").map_err(|cause| file.error(cause))?;
+        let mut table = format!("curve,{}\n", self.axes.map(|axis| quoted(axis.label())).join(","));
+        for (label, points) in &self.curves {
+            table.extend(points.iter().map(|[x, y]| format!("{},{x:?},{y:?}\n", quoted(label))));
         }
-        file.commit()?;
+        csv::write_text(&folder.join(format!("{}.csv", self.name)), &table)?;
         let path = folder.join(format!("{}.svg", self.name));
         let svg = stacked(std::slice::from_ref(self)).map_err(|cause| Error::writing(&path, cause))?;
         files::write(&path, svg.as_bytes())

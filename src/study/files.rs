@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Study;
 use crate::error::{Error, Result};
-use crate::export::csv::quoted;
+use crate::export::csv::{self, quoted};
 use crate::export::figure::{self, Axis, Figure};
 use crate::files::{self, Draft};
 
@@ -43,7 +43,7 @@ impl Study {
         }
         let svg = figure::stacked(&plots).map_err(|cause| Error::writing(path, cause))?;
         files::write(&paths[0], svg.as_bytes())?;
-        files::write(&paths[1], table.as_bytes())?;
+        csv::write_text(&paths[1], &table)?;
         Ok(paths.map(|path| files::written_path(&path)))
     }
 }

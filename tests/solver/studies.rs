@@ -29,6 +29,8 @@ fn a_decaying_wave_converges_at_second_order_in_space_and_in_time() {
         let rows = study(vary);
         assert!(rows.len() == 3 && (rows[0][2].unwrap() - 2.0).abs() < 0.05, "{vary}: {rows:?}");
     }
+    let table = fs::read_to_string(folder.path().join("s.csv")).unwrap();
+    assert!(table.starts_with("\u{feff}curve,") && table.contains('Δ'), "{table}");
     let svg = fs::read_to_string(folder.path().join("s.svg")).unwrap();
     assert!(roxmltree::Document::parse(&svg).is_ok() && svg.contains("order 2.0"));
     // Differences between runs whose steps have no common ratio follow no power of the step.
