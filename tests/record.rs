@@ -92,6 +92,20 @@ fn an_mp4_of_odd_size_is_rounded_up_and_holds_every_frame() {
 }
 
 #[test]
+#[cfg(feature = "mp4")]
+#[ignore = "needs Vulkan and ffmpeg"]
+fn a_fast_mp4_states_its_level_and_has_its_index_first() {
+    let (_folder, path) = place("clip.mp4");
+    record(LEAK, &path, "--size 960x540 --fps 120 --seconds 0.1");
+    check_leak(&decode(&path), 12, [960, 540]);
+    // 60×34 blocks, 120 times a second, are too many for level 3.2.
+    assert_eq!(probe(&path, "stream=level"), "40");
+    let bytes = fs::read(&path).unwrap();
+    let position = |name: &[u8]| bytes.windows(4).position(|word| word == name).unwrap();
+    assert!(position(b"moov") < position(b"mdat"));
+}
+
+#[test]
 #[ignore = "needs Vulkan and ffmpeg"]
 fn a_gif_keeps_an_odd_size_and_its_length() {
     let (_folder, path) = place("clip.gif");

@@ -1,5 +1,7 @@
 //! Pictures as files: MP4, GIF, a folder of PNG frames, or one PNG. Memory does not grow with their number.
 
+#[cfg(feature = "mp4")]
+mod fast_start;
 mod gif;
 #[cfg(feature = "mp4")]
 mod mp4;

@@ -11,6 +11,7 @@ use openh264::encoder::{
 use openh264::formats::YUVBuffer;
 
 use super::Encoder;
+use super::fast_start::move_index_to_front;
 use crate::error::{Error, Result};
 use crate::files::Draft;
 
@@ -19,6 +20,27 @@ const TICKS: u32 = 1000;
 /// The kinds of H.264 unit that describe the stream, and go in the file's header.
 const SEQUENCE_PARAMETERS: u8 = 7;
 const PICTURE_PARAMETERS: u8 = 8;
+/// The byte of the sequence parameters that holds ten times the level.
+const LEVEL_BYTE: usize = 3;
+/// Ten times each level that is faster than the one before, and the most blocks of 16×16 pixels that it decodes in a
+/// second. These are from table A-1 of H.264.
+const LEVELS: [(u8, u32); 15] = [
+    (10, 1485),
+    (11, 3000),
+    (12, 6000),
+    (13, 11_880),
+    (21, 19_800),
+    (22, 20_250),
+    (30, 40_500),
+    (31, 108_000),
+    (32, 216_000),
+    (40, 245_760),
+    (42, 522_240),
+    (50, 589_824),
+    (51, 983_040),
+    (52, 2_073_600),
+    (60, 4_177_920),
+];
 
 pub struct Mp4 {
     path: PathBuf,
@@ -31,6 +53,14 @@ pub struct Mp4 {
 
 fn codec_error(cause: openh264::Error) -> Error {
     Error::System(format!("the H.264 encoder failed: {cause}. Record a .gif or frames instead"))
+}
+
+/// Ten times the lowest level that is fast enough for `rate` frames of this `size` in a second.
+fn level_for_speed([width, height]: [u32; 2], rate: u32) -> u8 {
+    let blocks = width.div_ceil(16) * height.div_ceil(16) * rate;
+    let [.., highest] = LEVELS;
+    let (level, _) = LEVELS.into_iter().find(|&(_, most)| blocks <= most).unwrap_or(highest);
+    level
 }
 
 impl Mp4 {
@@ -97,6 +127,10 @@ impl Encoder for Mp4 {
         }
         let failed = |cause| Error::writing(&self.path, cause);
         if self.count == 0 {
+            // The encoder's level allows for the size and the bit rate, but for no more than 60 frames a second.
+            if let Some(level) = track.seq_param_set.get_mut(LEVEL_BYTE) {
+                *level = level_for_speed(self.size, self.rate).max(*level);
+            }
             let track = TrackConfig { timescale: TICKS * self.rate, ..MediaConfig::AvcConfig(track).into() };
             self.writer.add_track(&track).map_err(failed)?;
         }
@@ -113,6 +147,34 @@ impl Encoder for Mp4 {
 
     fn finish(mut self: Box<Self>, path: &Path) -> Result<()> {
         self.writer.write_end().map_err(|cause| Error::writing(path, cause))?;
-        self.writer.into_writer().commit_as(path)
+        let mut file = self.writer.into_writer();
+        move_index_to_front(&mut file).map_err(|cause| Error::writing(path, cause))?;
+        file.commit_as(path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_level_allows_for_the_size_and_the_rate() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("clip.mp4");
+        for (size, rate, level) in [
+            ([1280, 720], 30, 31),
+            ([1280, 720], 120, 42),
+            ([1920, 1080], 30, 40),
+            ([1920, 1080], 60, 42),
+            ([1920, 1080], 120, 51),
+            ([3840, 2160], 1, 51),
+            (super::super::LARGEST, 120, 60),
+        ] {
+            let mut clip = Box::new(Mp4::create(&path, size, rate).unwrap());
+            clip.push(&vec![0; 3 * (size[0] * size[1]) as usize]).unwrap();
+            clip.finish(&path).unwrap();
+            let file = mp4::read_mp4(std::fs::File::open(&path).unwrap()).unwrap();
+            assert_eq!(file.tracks()[&1].sequence_parameter_set().unwrap()[LEVEL_BYTE], level, "{size:?} at {rate}");
+        }
     }
 }
