@@ -25,6 +25,11 @@ struct Fragment {
     @location(3) color: vec4<f32>,
 }
 
+// Unlike `normalize`, this is defined for a vector of zero, and gives zero.
+fn unit(v: vec3<f32>) -> vec3<f32> {
+    return v * inverseSqrt(max(dot(v, v), 1e-30));
+}
+
 fn projected(in: Vertex) -> Fragment {
     return Fragment(camera.clip_from_world * vec4(in.position, 1.0), in.position, in.normal, in.uv, in.color);
 }

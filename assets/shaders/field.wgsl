@@ -1,4 +1,5 @@
 // A scalar field in colour. The mesh's uv is the position in units of samples.
+// The samples are finite, and in units of the top of the colour bar.
 
 const STOPS: u32 = 65u;
 const SIGNED: u32 = 0u;
@@ -8,7 +9,6 @@ const LOG: u32 = 2u;
 struct Colouring {
     ramp: array<vec4<f32>, STOPS>,
     scale: u32,
-    top: f32,
     decades: f32,
     is_periodic: u32,
 }
@@ -42,8 +42,7 @@ fn row(columns: vec4<i32>, index: i32) -> vec4<f32> {
 }
 
 // The place of a value on the colour bar. `Legend::fraction` is the same function.
-fn fraction(value: f32) -> f32 {
-    let relative = value / colouring.top;
+fn fraction(relative: f32) -> f32 {
     let level = max(1.0 + log2(max(abs(relative), 1e-30)) / (log2(10.0) * colouring.decades), 0.0);
     switch colouring.scale {
         case SIGNED: { return 0.5 + 0.5 * relative; }

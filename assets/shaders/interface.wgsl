@@ -30,8 +30,8 @@ fn vs_main(@location(0) point: vec2<f32>, @location(1) uv: vec2<f32>, @location(
 @fragment
 fn fs_main(in: Corner) -> @location(0) vec4<f32> {
     let texel = textureSample(picture, filtering, in.uv);
-    // The panes' pictures are opaque, and the only other texture holds white glyphs.
-    let paint = select(vec3(1.0), texel.rgb, texel.a == 1.0);
+    // Taking out the coverage leaves glyphs white, and opaque pictures as they are. The tiny terms avoid 0/0.
+    let paint = saturate((texel.rgb + 1e-8) / (decoded(vec3(texel.a)) + 1e-8));
     let coverage = texel.a * in.tint.a;
     return vec4(paint * decoded(saturate(in.tint.rgb / max(in.tint.a, 1e-4))) * coverage, coverage);
 }

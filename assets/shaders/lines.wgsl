@@ -13,12 +13,13 @@ struct Corner {
 
 @vertex
 fn vertex(in: Vertex) -> Corner {
-    let point = in.position + lift * normalize(camera.eye.xyz - in.position);
+    let point = in.position + lift * unit(camera.eye.xyz - in.position);
     let here = camera.clip_from_world * vec4(point, 1.0);
     let ahead = camera.clip_from_world * vec4(point + 0.01 * in.normal, 1.0);
     let half_size = 0.5 * camera.size.xy;
-    let step = (ahead.xy / ahead.w - here.xy / here.w) * half_size;
-    let along = select(vec2(1.0, 0.0), normalize(step), length(step) > 1e-3);
+    // The pixels from here to ahead. Beside the eye, w is zero.
+    let stride = (ahead.xy * here.w - here.xy * ahead.w) / max(abs(here.w * ahead.w), 1e-8) * half_size;
+    let along = select(vec2(1.0, 0.0), unit(vec3(stride, 0.0)).xy, length(stride) > 1e-3);
     let offset = in.uv.x * vec2(-along.y, along.x) + in.uv.y * along;
     return Corner(here + vec4(offset / half_size * here.w, 0.0, 0.0), in.color);
 }

@@ -9,6 +9,11 @@ struct Finish {
 
 @group(0) @binding(1) var<uniform> finish: Finish;
 
+// A power of a number from 0 to 1. Round-off can take that number below 0, and `pow` is defined only above.
+fn power(base: f32, exponent: f32) -> f32 {
+    return pow(clamp(base, 1e-6, 1.0), exponent);
+}
+
 @vertex
 fn vertex(in: Vertex) -> Fragment {
     return projected(in);
@@ -19,12 +24,12 @@ fn fragment(in: Fragment, @builtin(front_facing) is_outer: bool) -> @location(0)
     if all(in.uv > vec2(0.0)) {
         discard;
     }
-    let normal = normalize(select(-in.normal, in.normal, is_outer));
-    let to_eye = normalize(camera.eye.xyz - in.position);
+    let normal = unit(select(-in.normal, in.normal, is_outer));
+    let to_eye = unit(camera.eye.xyz - in.position);
     let to_light = camera.to_light.xyz;
-    let lit = pow(0.5 + 0.5 * dot(normal, to_light), 2.5);
-    let gleam = pow(max(dot(normal, normalize(to_light + to_eye)), 0.0), 70.0);
-    let rim = pow(1.0 - saturate(dot(normal, to_eye)), 3.0);
+    let lit = power(0.5 + 0.5 * dot(normal, to_light), 2.5);
+    let gleam = power(dot(normal, unit(to_light + to_eye)), 70.0);
+    let rim = power(1.0 - dot(normal, to_eye), 3.0);
     let shaded = in.color.rgb * (0.08 + 0.92 * lit + 0.3 * rim) + 0.35 * gleam;
     // A film is thicker where the eye grazes it.
     let alpha = finish.opacity + (1.0 - finish.opacity) * 0.8 * rim;

@@ -25,7 +25,7 @@ pub enum Material {
     Lines { lift: f32 },
 }
 
-/// A field's values, row by row.
+/// A field's values in units of the top of its colour bar, row by row.
 pub struct Samples {
     pub size: UVec2,
     pub values: Vec<f32>,
@@ -38,9 +38,10 @@ pub struct Colouring {
     /// Each colour is multiplied by its opacity.
     ramp: [[f32; 4]; STOPS],
     scale: u32,
-    top: f32,
     decades: f32,
     is_periodic: u32,
+    /// The shader rounds the size up to a multiple of 16 bytes.
+    padding: u32,
 }
 
 /// The struct `Camera` in `camera.wgsl`.
@@ -76,7 +77,7 @@ impl Colouring {
             let alpha = (opacity + (1.0 - opacity) * 3.0 * size as f32).max(least).min(1.0);
             (colour - (1.0 - alpha) * background).max(Vec3::ZERO).extend(alpha).into()
         });
-        Self { ramp, scale, top: legend.top as f32, decades: decades.into(), is_periodic: is_periodic.into() }
+        Self { ramp, scale, decades: decades.into(), is_periodic: is_periodic.into(), padding: 0 }
     }
 }
 

@@ -56,11 +56,20 @@ fn strides(plane: &Plane) -> [usize; 2] {
     <[usize; 2]>::from(plane.values.dim()).map(|count| count.div_ceil(MOST_SAMPLES))
 }
 
-/// A plane's samples as a texture. Its rows run along the plane's second axis.
-pub fn samples(plane: &Plane) -> Samples {
+/// `value` in units of `top`, as a number that a shader can add up. Adapters differ in what they make of an infinity,
+/// a NaN, or a divisor that is very small or very large.
+fn relative(value: f32, top: f64) -> f32 {
+    const LARGEST: f64 = 1e30;
+    let ratio = f64::from(value) / top;
+    if ratio.is_nan() { 0.0 } else { ratio.clamp(-LARGEST, LARGEST) as f32 }
+}
+
+/// A plane's samples as a texture, in units of the `top` of the colour bar. Its rows run along the plane's second axis.
+pub fn samples(plane: &Plane, top: f64) -> Samples {
     let [down, across] = strides(plane);
     let values = plane.values.slice(s![..;down, ..;across]);
-    Samples { size: UVec2::new(values.ncols() as u32, values.nrows() as u32), values: values.iter().copied().collect() }
+    let size = UVec2::new(values.ncols() as u32, values.nrows() as u32);
+    Samples { size, values: values.iter().map(|&value| relative(value, top)).collect() }
 }
 
 /// The rectangles in which a pane's planes are drawn, each with its plane, from the farthest to the nearest.
@@ -110,4 +119,18 @@ fn rectangle(plane: &Plane, [low, high]: [DVec2; 2], camera: &Camera) -> Mesh {
         mesh.vertex(camera, point, Vec3::Z, index.yx().as_vec2(), Vec4::ONE);
     }
     mesh
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shader_is_given_only_finite_samples() {
+        assert_eq!(relative(3.0, 4.0), 0.75);
+        assert_eq!(relative(f32::NAN, 1.0), 0.0);
+        assert_eq!(relative(0.0, 0.0), 0.0);
+        assert_eq!(relative(f32::NEG_INFINITY, 1.0), -1e30);
+        assert_eq!(relative(1.0, 1e-60), 1e30);
+    }
 }

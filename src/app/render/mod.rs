@@ -82,7 +82,7 @@ fn picture(contents: &PaneContents, index: usize) -> Picture {
     let opacity = if is_flat { 1.0 } else { contents.view.slice_opacity as f32 };
     let planes = meshes::rectangles(snapshot, camera).into_iter().map(|(plane, mesh)| {
         let colouring = Colouring::new(&contents.field, plane.is_periodic, opacity);
-        (mesh, Material::Field(colouring.into(), meshes::samples(plane)))
+        (mesh, Material::Field(colouring.into(), meshes::samples(plane, contents.field.top)))
     });
     let mut parts = if is_flat { planes.collect() } else { parts_in_space(contents, index, planes) };
     parts.retain(|(mesh, _)| !mesh.indices.is_empty());
