@@ -21,6 +21,9 @@ use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPostUpdateSet};
 use self::render::adapter::{AdapterPlugin, NoAdapter};
 pub use self::theme::Theme;
 
+/// With no adapter, Bevy would log an error of its own before the message that gives the remedy.
+const LOG_FILTER: &str = "bevy_render::extract_resource=off";
+
 /// An app that can render stages and record them, with or without a window; or why no graphics adapter serves.
 fn new_app(window: Option<Window>) -> Result<App, String> {
     let has_window = window.is_some();
@@ -31,7 +34,12 @@ fn new_app(window: Option<Window>) -> Result<App, String> {
             close_when_requested: false,
             ..default()
         })
-        .set(LogPlugin { level: Level::ERROR, filter: String::new(), custom_layer: window::watch_dialogs, ..default() })
+        .set(LogPlugin {
+            level: Level::ERROR,
+            filter: LOG_FILTER.to_owned(),
+            custom_layer: window::watch_dialogs,
+            ..default()
+        })
         // The cores belong to the solver.
         .set(TaskPoolPlugin { task_pool_options: TaskPoolOptions::with_num_threads(1) })
         .add_before::<RenderPlugin>(AdapterPlugin)

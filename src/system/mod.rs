@@ -4,11 +4,23 @@
 mod macos;
 #[cfg(windows)]
 mod windows;
+#[cfg(all(target_os = "linux", feature = "gui"))]
+mod x11;
 
 #[cfg(all(target_os = "macos", feature = "gui"))]
 pub use self::macos::intercept_quit;
 #[cfg(windows)]
 pub use self::windows::{catch_console_closing, has_terminal, leave_own_console, show_error};
+#[cfg(all(target_os = "linux", feature = "gui"))]
+pub use self::x11::screen_surface;
+
+#[cfg(all(not(target_os = "linux"), feature = "gui"))]
+pub fn screen_surface<'a>(
+    _: &wgpu::Instance,
+    _: &'a winit::event_loop::OwnedDisplayHandle,
+) -> Option<wgpu::Surface<'a>> {
+    None
+}
 
 #[cfg(not(target_os = "macos"))]
 pub fn intercept_quit(_may_quit: impl Fn() -> bool + Send + Sync + 'static) {}

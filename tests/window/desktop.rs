@@ -40,8 +40,12 @@ pub fn number(value: &Value) -> f64 {
 
 /// A new X server for a screen of 1280×720 points, and its name.
 pub fn x_server(scale: f64) -> (Process, String) {
-    let screen = format!("{}x{}x24", 1280.0 * scale, 720.0 * scale);
-    let options = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &screen];
+    x_server_of(&format!("{}x{}x24", 1280.0 * scale, 720.0 * scale))
+}
+
+/// The same for a `screen` written as width x height x bits.
+pub fn x_server_of(screen: &str) -> (Process, String) {
+    let options = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", screen];
     let server = Command::new("Xvfb").args(options).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
     let (mut server, mut number) = (Process(server.expect("Xvfb starts")), String::new());
     BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();

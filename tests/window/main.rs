@@ -3,6 +3,7 @@
 //! The ignored tests need Xvfb, xdotool, ImageMagick, ffmpeg and a Vulkan driver.
 #![cfg(all(feature = "gui", target_os = "linux"))]
 
+mod adapters;
 mod desktop;
 mod files;
 #[path = "../pixels/mod.rs"]

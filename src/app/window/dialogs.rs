@@ -45,7 +45,7 @@ impl WindowState {
                     Dialog::Unsaved(departure) => self.unsaved_dialog(ui, departure),
                     Dialog::Outdated(reload) => self.outdated_dialog(ui, reload),
                     Dialog::New(blank) => self.new_scene_dialog(ui, blank),
-                    Dialog::Shortcuts => shortcuts(ui),
+                    Dialog::Shortcuts => shortcuts(ui, &self.adapter),
                 }
             });
         if !modal.inner && modal.should_close() {
@@ -135,7 +135,7 @@ impl WindowState {
     }
 }
 
-fn shortcuts(ui: &mut Ui) -> bool {
+fn shortcuts(ui: &mut Ui, adapter: &str) -> bool {
     ui.heading("Keyboard shortcuts");
     let keys = Action::iter().map(|action| (ui.ctx().format_shortcut(&action.shortcut()), action.label()));
     let more = [("1 to 9", "Pick a tool"), ("Esc", "Leave a page, a tool or the presentation")]
@@ -151,5 +151,6 @@ fn shortcuts(ui: &mut Ui) -> bool {
             ui.end_row();
         }
     });
+    ui.weak(format!("Graphics adapter: {adapter}"));
     buttons(ui, &["Close"]).is_some()
 }

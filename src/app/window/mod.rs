@@ -55,6 +55,7 @@ use bevy_egui::{EguiContext, EguiFullOutput, EguiInput, PrimaryEguiContext};
 pub use self::chooser::watch_dialogs;
 use self::state::WindowState;
 use super::record::{self, Recorder};
+use super::render::adapter::{ChosenAdapter, UNFIT_FOR_WINDOW};
 use super::render::readiness::Readiness;
 use super::render::{self, Staging};
 use super::stage::Stage;
@@ -104,6 +105,7 @@ impl Opening {
         native::install(&mut app, wake.clone());
         let mut state = WindowState::new(session, wake)?;
         state.adopt(source, changes);
+        state.adapter = app.world().resource::<ChosenAdapter>().name();
         app.insert_non_send(state)
             .init_resource::<input::InputQueue>()
             .insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
@@ -114,6 +116,10 @@ impl Opening {
             .add_plugins(status::plugin);
         match app.run() {
             AppExit::Success => Ok(()),
+            UNFIT_FOR_WINDOW => Err(Error::System(
+                "the graphics adapter cannot draw on this display. Choose another, as with WGPU_ADAPTER_NAME=llvmpipe"
+                    .to_owned(),
+            )),
             AppExit::Error(_) => Err(Error::System(
                 "the graphics adapter failed, and the window closed. The next start offers any unsaved changes back"
                     .to_owned(),

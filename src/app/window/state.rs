@@ -90,6 +90,8 @@ pub struct WindowState {
     pub applied_theme: Option<Theme>,
     /// When the stage was last drawn.
     pub drawn: Instant,
+    /// The name of the graphics adapter in use.
+    pub adapter: String,
 }
 
 impl WindowState {
@@ -103,6 +105,7 @@ impl WindowState {
             is_presenting: false,
             has_controls: true,
             is_quitting: false,
+            adapter: String::new(),
             tools: Tools::default(),
             selection: Selection::default(),
             page: None,
