@@ -1,6 +1,6 @@
 //! Runs a scene with the spectral solver, and with the scripts and further models of an IB2d case.
 
-use super::engine::{Engine, StepLimits, encoded};
+use super::engine::{Engine, StepLimits};
 use super::spectral::SpectralEngine;
 use crate::error::{Error, Result};
 use crate::grid::samples::Samples;
@@ -41,7 +41,7 @@ impl Ib2dEngine {
     }
 
     pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
-        let (state, flow) = postcard::take_from_bytes(state).ok()?;
+        let (state, flow) = State::take_from_bytes(state, setup.ib2d.as_deref()?)?;
         let mut engine = Self::around(setup, SpectralEngine::restore(setup, time, flow)?);
         engine.models.state = Some(state).filter(|state| engine.models.fits(state))?;
         engine.impose();
@@ -123,7 +123,7 @@ impl Engine for Ib2dEngine {
     }
 
     fn saved_backup(&self) -> Vec<u8> {
-        [encoded(&self.backup), self.flow.saved_backup()].concat()
+        [self.backup.to_bytes(&self.models.settings), self.flow.saved_backup()].concat()
     }
 
     /// The limits are those of the links that the run failed with, which a script may have made stiffer since the backup.
@@ -156,6 +156,6 @@ impl Engine for Ib2dEngine {
     }
 
     fn save(&self) -> Vec<u8> {
-        [encoded(&self.models.state), self.flow.save()].concat()
+        [self.models.state.to_bytes(&self.models.settings), self.flow.save()].concat()
     }
 }
