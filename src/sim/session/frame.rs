@@ -16,6 +16,7 @@ use crate::sim::Snapshot;
 pub struct Frame {
     /// The scene's title, or else its name.
     pub title: String,
+    pub description: String,
     pub time: f64,
     /// The latest time that the run has been at. It lies ahead after a rewind.
     pub horizon: f64,
@@ -27,6 +28,7 @@ pub struct Frame {
     /// A number that changes with each edit by the user, and is zero before the first.
     pub revision: u64,
     pub can_undo: bool,
+    pub can_redo: bool,
     pub history_bytes: usize,
 }
 
@@ -108,13 +110,15 @@ impl Session {
         });
         Frame {
             title: self.panes[0].run.start.title().to_owned(),
+            description: self.description().to_owned(),
             time: self.time(),
             horizon: self.panes.iter().map(|pane| pane.horizon).fold(0.0, f64::max),
             end: self.end(),
             span: self.span,
             panes: panes.collect(),
             revision: self.revision,
-            can_undo: !self.undo.is_empty(),
+            can_undo: self.edits.can_undo(),
+            can_redo: self.edits.can_redo(),
             history_bytes: self.panes.iter().map(|pane| pane.history.bytes()).sum(),
         }
     }

@@ -5,6 +5,8 @@ mod history;
 mod pane;
 #[cfg(test)]
 mod tests;
+mod undo;
+mod wording;
 pub mod worker;
 
 use std::path::Path;
@@ -13,8 +15,8 @@ use std::time::Duration;
 #[cfg(feature = "gui")]
 pub use self::frame::PaneFrame;
 pub use self::frame::{Frame, MethodLabel, subtitles};
+use self::pane::Pane;
 pub use self::pane::Sample;
-use self::pane::{Pane, ReplayPoint};
 use super::{Simulation, checkpoint, memory};
 use crate::error::{Error, Result};
 use crate::scene::config::{Config, Gesture};
@@ -25,7 +27,6 @@ use crate::{files, parallel};
 pub const MAX_PANES: usize = 4;
 /// The most memory that the saved states of all panes take together.
 pub const HISTORY_BUDGET: usize = 512 << 20;
-const UNDO_DEPTH: usize = 100;
 /// The seconds that a step must take for each pane to get a thread of its own.
 const WORTH_A_THREAD: f64 = 1e-4;
 
@@ -55,7 +56,7 @@ pub struct Session {
     /// The length of the run as it was opened, which sets the pace of playback and of sampling.
     span: f64,
     budget: usize,
-    undo: Vec<Undo>,
+    edits: undo::Edits,
     /// Whether an [`Intent::Continued`] edit can join the last one.
     is_mid_edit: bool,
     /// A number that changes with each edit by the user, and is zero before the first.
@@ -64,12 +65,6 @@ pub struct Session {
     serial: u64,
     /// The wall time spent on saving states, since it was last taken.
     saving_time: Duration,
-}
-
-struct Undo {
-    panes: Vec<ReplayPoint>,
-    time: f64,
-    revision: u64,
 }
 
 impl Session {
@@ -105,7 +100,7 @@ impl Session {
             goal: 0.0,
             span,
             budget: HISTORY_BUDGET,
-            undo: Vec::new(),
+            edits: undo::Edits::default(),
             is_mid_edit: false,
             revision: 0,
             saving_time: Duration::ZERO,
@@ -284,31 +279,6 @@ impl Session {
     fn next_serial(&mut self) -> u64 {
         self.serial += 1;
         self.serial
-    }
-
-    /// Records an undo step, ahead of an edit.
-    fn remember(&mut self, intent: Intent) {
-        if !(intent == Intent::Continued && self.is_mid_edit) {
-            let panes = self.panes.iter().map(Pane::replay_point).collect();
-            self.undo.push(Undo { panes, time: self.time(), revision: self.revision });
-            self.undo.drain(..self.undo.len().saturating_sub(UNDO_DEPTH));
-        }
-        if intent != Intent::Offered {
-            self.revision = self.next_serial();
-        }
-        self.is_mid_edit = true;
-    }
-
-    /// Takes back the last edit, and makes the moment before it the goal of [`work`](Self::work).
-    ///
-    /// Runs repeat bit for bit, so an undo stores no state: it replays from the history.
-    pub fn undo(&mut self) -> Result<()> {
-        let Some(Undo { panes, time, revision }) = self.undo.pop() else { return Ok(()) };
-        let budget = self.budget / panes.len();
-        let panes = panes.into_iter().map(|replay_point| Pane::reopen(replay_point, &self.panes, budget));
-        self.panes = panes.collect::<Result<_>>()?;
-        (self.goal, self.revision, self.is_mid_edit) = (time, revision, false);
-        Ok(())
     }
 
     /// The scene that replays every pane, and opens with `view`.

@@ -39,6 +39,7 @@ pub struct Pane {
 }
 
 /// All that it takes to play a pane again up to one moment.
+#[derive(Clone)]
 pub struct ReplayPoint {
     id: u64,
     start: Scene,

@@ -211,6 +211,61 @@ fn undo_takes_back_each_kind_of_edit_in_turn() {
 }
 
 #[test]
+fn redo_returns_to_each_undone_moment_whatever_was_played_in_between() {
+    let edits: [fn(&mut Session); 5] = [
+        |session| session.set(STIR),
+        |session| session.add_pane(&change("coupling.scheme = composite")).unwrap(),
+        |session| session.remove_pane(0),
+        |session| session.set("domain.cells = [24, 24]"),
+        |session| session.set(BUBBLE),
+    ];
+    let mut session = session();
+    let mut after = Vec::new();
+    for edit in edits {
+        edit(&mut session);
+        session.go_to(session.time() + 0.25);
+        after.push((session.states(), session.revision));
+    }
+    // Each undo comes before the panes have arrived at the goal of the last one.
+    for _ in edits {
+        session.undo().unwrap();
+    }
+    for expected in &after {
+        // Playing on saves states of the run without the edit.
+        session.go_to(1.0);
+        assert!(session.picture().can_redo);
+        session.redo().unwrap();
+        session.arrive();
+        assert_eq!(&(session.states(), session.revision), expected);
+    }
+    assert!(!session.picture().can_redo);
+
+    session.undo().unwrap();
+    session.arrive();
+    assert_eq!(session.states(), after[3].0, "an edit that was redone can be undone again");
+    session.set(STIR);
+    assert!(!session.picture().can_redo, "a new edit takes the place of the undone one");
+}
+
+#[test]
+fn a_title_and_a_description_hold_from_time_zero_and_keep_the_future() {
+    let mut session = session();
+    session.go_to(0.5);
+    session.set(STIR);
+    session.go_to(0.45);
+    session.reword(Change::of("title", "Mine")).unwrap();
+    session.reword(Change::of("description", "Look.")).unwrap();
+    session.go_to(0.3);
+    let frame = session.picture();
+    assert_eq!([frame.title, frame.description], ["Mine", "Look."]);
+    let saved = session.scene(session.view()).unwrap();
+    assert_eq!((saved.title(), saved.events.len()), ("Mine", 1));
+    session.undo().unwrap();
+    let frame = session.picture();
+    assert_eq!([frame.title, frame.description], ["Mine", ""]);
+}
+
+#[test]
 fn a_change_that_one_pane_refuses_reaches_none() {
     let mut session = session();
     session.go_to(0.1);

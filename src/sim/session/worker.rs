@@ -51,6 +51,9 @@ pub enum Command {
     Reset,
     Branch,
     Undo,
+    Redo,
+    /// Sets the title or the description.
+    Reword(Change),
     SaveScene(PathBuf, View),
     SaveCheckpoint(PathBuf, View),
     /// Asks for a [`Report::Scene`].
@@ -240,7 +243,7 @@ impl Worker {
             // A pane with an earlier end than the others stays there until they are done too.
             session.longest_step().map_or_else(|| session.extend(), |_| Ok(()))?;
         }
-        if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Undo) {
+        if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Undo | Command::Redo) {
             playback.is_playing = false;
         }
         match command {
@@ -275,6 +278,8 @@ impl Worker {
             Command::Reset => session.reset()?,
             Command::Branch => session.branch()?,
             Command::Undo => session.undo()?,
+            Command::Redo => session.redo()?,
+            Command::Reword(change) => session.reword(change)?,
             Command::SaveScene(path, view) => {
                 session.scene(&view)?.save(&path)?;
                 self.report(Report::Saved { path, revision: self.session.revision });
