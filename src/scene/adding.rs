@@ -1,9 +1,7 @@
 //! Adding a body of any kind to a running scene, with settings that suit it.
 
-use strum::IntoEnumIterator;
 use toml::{Table, Value};
 
-use super::body::Role;
 use super::change::Change;
 use super::config::Config;
 use super::scheme::SchemeName;
@@ -19,7 +17,7 @@ use crate::text::number;
 const PARTICLES: i64 = 200;
 
 /// What the window can add: each kind of body, and a solid that is free.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, strum::EnumMessage)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumCount, strum::EnumIter, strum::EnumMessage)]
 pub enum NewBody {
     /// An elastic curve or surface that the fluid carries
     #[strum(message = "Membrane")]
@@ -50,29 +48,14 @@ impl NewBody {
 }
 
 impl Setup {
-    /// What this flow can hold, with what is most like its first body first.
-    pub fn new_bodies(&self) -> Vec<NewBody> {
-        let (is_flat, is_even) = (self.domain.dimension == 2, self.domain.fine.is_none());
-        let is_staggered = self.method.scheme.for_membranes().is_none_or(|scheme| scheme.is_staggered());
-        let has_clamp = self.domain.sides().walls().any(|(axis, end)| self.domain.is_wall(axis, end))
-            || self.solids(0.0).any(|solid| solid.settings.density.is_none());
-        let fits = |body: &NewBody| match body {
-            _ if self.solver.problem().is_some() => *body == NewBody::Obstacle,
-            NewBody::Membrane => is_even,
-            _ if !is_staggered => false,
-            NewBody::Obstacle | NewBody::FreeBody => true,
-            NewBody::Plate => is_flat && is_even && has_clamp,
-            NewBody::Cloud => is_even,
-        };
-        let usual = match self.bodies.first().map(|body| &body.role) {
+    /// What is most like this scene's method and its first body.
+    pub fn usual_body(&self) -> NewBody {
+        match self.bodies.first().map(|body| &body.role) {
             _ if self.method.scheme.for_membranes().is_some() => NewBody::Membrane,
             Some(role) if role.kind() == BodyKind::Solid && role.has_weight() => NewBody::FreeBody,
             _ if self.method.scheme.for_particles().is_some() => NewBody::Cloud,
             _ => NewBody::Obstacle,
-        };
-        let mut bodies: Vec<_> = NewBody::iter().filter(fits).collect();
-        bodies.sort_by_key(|&body| body != usual);
-        bodies
+        }
     }
 }
 
@@ -95,11 +78,9 @@ impl Config {
     fn keys_of(&self, new: NewBody) -> Vec<(&'static str, Value)> {
         let setup = &self.setup;
         let (density, h, step) = (setup.method.density, setup.domain.h, setup.step);
-        if let Some(problem) = setup.solver.problem() {
-            let has_values = !problem.is_flow() && *problem != Problem::Mask;
-            return has_values.then(|| ("inside", 1.into())).into_iter().collect();
-        }
+        let has_values = setup.solver.problem().is_some_and(|problem| !problem.is_flow() && *problem != Problem::Mask);
         let own = match new {
+            NewBody::Obstacle if has_values => vec![("inside", 1.into())],
             NewBody::Obstacle => Vec::new(),
             NewBody::Membrane => {
                 // A network has no force law, and its stiffness is a mere factor.
@@ -140,29 +121,46 @@ impl Config {
 
     /// Writes out the defaults that a body of `kind` would alter, and removes the keys that it would make invalid.
     fn making_room_for(&self, kind: BodyKind) -> Vec<Change> {
-        let (setup, scheme) = (&self.setup, self.setup.method.scheme);
-        let mut changes = vec![Change::new("coupling.scheme", scheme)];
-        match &setup.solver {
-            SolverSettings::Layers(_) => return Vec::new(),
-            SolverSettings::Spectral(_) if kind == BodyKind::Membrane => return Vec::new(),
-            SolverSettings::Spectral(_) => changes.extend([
-                Change::new("time.projection", Projection::BrownCortezMinion),
-                Change::of("time.stepper", false),
-                Change::of("coupling.advection", false),
-            ]),
+        let scheme = self.setup.method.scheme;
+        match &self.setup.solver {
+            SolverSettings::Layers(_) => Vec::new(),
+            SolverSettings::Spectral(_) if kind == BodyKind::Membrane => Vec::new(),
             SolverSettings::Projection(settings) if kind == BodyKind::Membrane && scheme.for_membranes().is_none() => {
-                changes = vec![
-                    Change::new("coupling.scheme", SchemeName::Dfib),
-                    Change::new("time.projection", settings.projection),
-                ];
-                changes.extend(scheme.for_particles().map(|sum| Change::new("coupling.blobs", sum)));
+                let under = |new: SchemeName| {
+                    let mut changes =
+                        vec![Change::new("coupling.scheme", new), Change::new("time.projection", settings.projection)];
+                    changes.extend(scheme.for_particles().map(|sum| Change::new("coupling.blobs", sum)));
+                    changes.extend(self.stating_kinds());
+                    changes
+                };
+                let with_dfib = under(SchemeName::Dfib);
+                if self.after(&with_dfib).is_ok() { with_dfib } else { under(SchemeName::Composite) }
             }
-            SolverSettings::Projection(_) => {}
+            SolverSettings::Spectral(_) => {
+                let mut changes = self.keeping_the_method();
+                changes.push(Change::new("time.projection", Projection::BrownCortezMinion));
+                changes
+            }
+            SolverSettings::Projection(_) => self.keeping_the_method(),
         }
-        let unstated =
-            setup.bodies.iter().enumerate().filter(|(index, _)| self.value(&format!("body.{index}.kind")).is_none());
+    }
+
+    /// Writes out the scheme and the kinds of body, whose defaults depend on the box, and removes the keys that only a
+    /// periodic box of membranes takes.
+    pub(super) fn keeping_the_method(&self) -> Vec<Change> {
+        let mut changes = vec![Change::new("coupling.scheme", self.setup.method.scheme)];
+        if let SolverSettings::Spectral(_) = self.setup.solver {
+            changes.extend([Change::of("time.stepper", false), Change::of("coupling.advection", false)]);
+        }
+        changes.extend(self.stating_kinds());
         changes
-            .extend(unstated.map(|(index, body)| Change::new(&format!("body.{index}.kind"), Role::kind(&body.role))));
-        changes
+    }
+
+    /// The changes that write out the `kind` of each body that has none.
+    fn stating_kinds(&self) -> impl Iterator<Item = Change> {
+        self.setup.bodies.iter().enumerate().filter_map(|(index, body)| {
+            let key = format!("body.{index}.kind");
+            self.value(&key).is_none().then(|| Change::new(&key, body.role.kind()))
+        })
     }
 }

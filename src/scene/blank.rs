@@ -1,96 +1,92 @@
 //! An empty box, as File > New makes it.
 
 use super::Scene;
+use super::scheme::SchemeName;
+use super::sides::{self, SideKind};
 use crate::error::{Error, Result};
-use crate::input::domain::SIDE_NAMES;
-
-/// The cells across the height of a new box.
-const CELLS: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumIter, strum::EnumMessage)]
-pub enum BlankSide {
-    /// What leaves here comes back in at the opposite side
-    Periodic,
-    /// The fluid sticks to it
-    Wall,
-    /// A wall that slides along itself at speed 1, to the right or upwards
-    #[strum(to_string = "Moving wall")]
-    MovingWall,
-    /// A wall that the fluid slides along freely
-    Slip,
-    /// The fluid comes in at speed 1
-    Inflow,
-    /// The fluid leaves freely
-    Outflow,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Blank {
-    /// In heights.
+    /// Two or three.
+    pub dimension: usize,
+    /// In heights. A 3D box is as deep as it is high.
     pub width: usize,
-    /// The low and the high side along x and along y. Without them, the box is part of an unbounded stream.
-    pub sides: Option<[[BlankSide; 2]; 2]>,
+    /// The low and the high side along each axis; 2D leaves out the third. Without sides, the box is part of an unbounded stream.
+    pub sides: Option<[[SideKind; 2]; 3]>,
 }
 
 impl Blank {
     /// The usual boxes, by name.
     pub const USUAL: [(&str, Self); 5] = {
-        use BlankSide::*;
+        use SideKind::*;
         [
-            ("Periodic box", Self { width: 1, sides: Some([[Periodic; 2]; 2]) }),
-            ("Closed box", Self { width: 1, sides: Some([[Wall; 2]; 2]) }),
-            ("Cavity", Self { width: 1, sides: Some([[Wall; 2], [Wall, MovingWall]]) }),
-            ("Channel", Self { width: 3, sides: Some([[Inflow, Outflow], [Wall; 2]]) }),
-            ("Open stream", Self { width: 3, sides: None }),
+            ("Periodic box", Self { dimension: 2, width: 1, sides: Some([[Periodic; 2]; 3]) }),
+            ("Closed box", Self { dimension: 2, width: 1, sides: Some([[Wall; 2]; 3]) }),
+            ("Cavity", Self { dimension: 2, width: 1, sides: Some([[Wall; 2], [Wall, MovingWall], [Wall; 2]]) }),
+            ("Channel", Self { dimension: 2, width: 3, sides: Some([[Inflow, Outflow], [Wall; 2], [Wall; 2]]) }),
+            ("Open stream", Self { dimension: 2, width: 3, sides: None }),
         ]
     };
 
-    /// Sets one side. A periodic side needs a periodic one opposite, so that one follows.
-    pub fn set(&mut self, axis: usize, end: usize, side: BlankSide) {
-        let Some(sides) = &mut self.sides else { return };
-        sides[axis][1 - end] = match (side, sides[axis][1 - end]) {
-            (BlankSide::Periodic, _) => BlankSide::Periodic,
-            (BlankSide::Inflow, BlankSide::Periodic) => BlankSide::Outflow,
-            (_, BlankSide::Periodic) => BlankSide::Wall,
-            (_, opposite) => opposite,
-        };
-        sides[axis][end] = side;
+    /// The cells across the height of the box.
+    pub fn cells(&self) -> usize {
+        if self.dimension == 2 { 64 } else { 32 }
+    }
+
+    /// Sets one side, and the opposite one if it has to follow.
+    pub fn set(&mut self, axis: usize, end: usize, kind: SideKind) {
+        if let Some(kinds) = &mut self.sides {
+            sides::set(&mut kinds[..self.dimension], axis, end, kind);
+        }
     }
 
     pub fn scene(&self) -> Result<Scene> {
-        let has = |side| self.sides.is_some_and(|sides| sides.as_flattened().contains(&side));
-        if has(BlankSide::Inflow) && !has(BlankSide::Outflow) {
-            return Err(Error::Input(
-                "The fluid that comes in has no way out. Make another side an outflow.".to_owned(),
-            ));
-        }
-        let (boundary, stream, scheme) = match self.sides {
-            None => ("\"unbounded\"".to_owned(), "free_stream = [1, 0]\n", "scheme = \"layers\""),
-            Some(sides) => (written(sides), "", "scheme = \"dfib\"\nkernel = \"bspline4\""),
+        let Some(kinds) = &self.sides else {
+            return self.scene_with("\"unbounded\"", SchemeName::Layers);
         };
-        let (width, across) = (self.width, self.width * CELLS);
+        let kinds = &kinds[..self.dimension];
+        if sides::traps_inflow(kinds) {
+            return Err(Error::Input(sides::NO_WAY_OUT.to_owned()));
+        }
+        let boundary = sides::boundary(kinds).to_string();
+        self.scene_with(&boundary, SchemeName::Dfib).or_else(|_| self.scene_with(&boundary, SchemeName::Composite))
+    }
+
+    fn scene_with(&self, boundary: &str, scheme: SchemeName) -> Result<Scene> {
+        let size = &[self.width, 1, 1][..self.dimension];
+        let cells: Vec<_> = size.iter().map(|length| length * self.cells()).collect();
+        let is_flat = self.dimension == 2;
+        let tools = if is_flat { "Draw or Shape" } else { "Shape" };
+        let viscosity = if is_flat { 0.004 } else { 0.01 };
+        let upright = if is_flat { "" } else { "up = \"y\"\nzoom = 1.15\n" };
+        let stream = if scheme.is_unbounded() { "free_stream = [1, 0]\n" } else { "" };
+        let kernel = if scheme.is_unbounded() { "" } else { "kernel = \"bspline4\"\n" };
         let text = format!(
-            "version = 1\ntitle = \"New scene\"\ndescription = \"An empty box. Add a body with Draw or Shape.\"\n\n\
-             [domain]\nsize = [{width}, 1]\ncells = [{across}, {CELLS}]\nboundary = {boundary}\n\n\
-             [fluid]\ndensity = 1\nviscosity = 0.004\n{stream}\n[time]\nstep = \"h/8\"\nend = 30\n\n\
-             [coupling]\n{scheme}\n\n[view]\nplots = []\nduration = 60\n"
+            "version = 1\ntitle = \"New scene\"\ndescription = \"An empty box. Add a body with {tools}.\"\n\n\
+             [domain]\nsize = {size:?}\ncells = {cells:?}\nboundary = {boundary}\n\n\
+             [fluid]\ndensity = 1\nviscosity = {viscosity}\n{stream}\n[time]\nstep = \"h/8\"\nend = 30\n\n\
+             [coupling]\nscheme = \"{scheme}\"\n{kernel}\n[view]\n{upright}plots = []\nduration = 60\n"
         );
         Scene::parse("the new scene", &text)
     }
 }
 
-/// The value of `domain.boundary`.
-fn written(sides: [[BlankSide; 2]; 2]) -> String {
-    let entry = |axis: usize, end: usize| {
-        let moving = |along: usize, speed: i32| {
-            format!("{{ velocity = {:?} }}", [0, 1].map(|other| if other == along { speed } else { 0 }))
-        };
-        let value = match sides[axis][end] {
-            BlankSide::MovingWall => moving(1 - axis, 1),
-            BlankSide::Inflow => moving(axis, [1, -1][end]),
-            named => format!("\"{}\"", named.to_string().to_lowercase()),
-        };
-        format!("{} = {value}", SIDE_NAMES[axis][end])
-    };
-    format!("{{ {} }}", [entry(0, 0), entry(0, 1), entry(1, 0), entry(1, 1)].join(", "))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Simulation;
+
+    #[test]
+    fn each_usual_box_with_sides_runs_in_2d_and_3d_and_has_those_sides() {
+        for (name, usual) in Blank::USUAL {
+            let Some(kinds) = usual.sides else { continue };
+            for dimension in [2, 3] {
+                let scene = Blank { dimension, ..usual }.scene().unwrap();
+                assert_eq!(scene.config.side_kinds().unwrap(), kinds[..dimension], "{name}");
+                let mut run = Simulation::new(&scene).unwrap();
+                run.step().unwrap();
+                assert_eq!(run.summary().max_velocity > 0.0, ["Cavity", "Channel"].contains(&name), "{name}");
+            }
+        }
+    }
 }

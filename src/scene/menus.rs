@@ -20,8 +20,6 @@ pub struct Entry {
     pub help: &'static str,
     pub changes: Vec<Change>,
     pub is_current: bool,
-    /// Why it cannot be chosen, if it cannot.
-    pub refusal: Option<String>,
 }
 
 impl Menu {
@@ -36,14 +34,13 @@ impl Menu {
             help: value.get_documentation().unwrap_or_default(),
             changes: vec![Change::of(key, value.to_string())],
             is_current: value == current,
-            refusal: None,
         };
         Self { key, entries: values.into_iter().map(entry).collect() }
     }
 }
 
 impl Config {
-    /// One or two menus. The first picks what a pane is named after.
+    /// One or two menus. The first picks what a pane is named after. [`Trials`](super::trials::Trials) says which entries can be chosen.
     pub fn menus(&self) -> Vec<Menu> {
         let (setup, scheme) = (&self.setup, self.setup.method.scheme);
         if let (Some(settings), SchemeName::Forcing) = (setup.solver.projection(), scheme) {
@@ -53,7 +50,6 @@ impl Config {
                 help,
                 changes: vec![Change::new(key, count)],
                 is_current: count == settings.corrections.min(2),
-                refusal: None,
             };
             let stages =
                 setup.is_forced().then(|| Menu { key, entries: STAGES.into_iter().enumerate().map(stage).collect() });
@@ -68,14 +64,7 @@ impl Config {
             .iter_mut()
             .zip(setup.schemes())
             .for_each(|(entry, scheme)| entry.changes = self.switch_to(scheme));
-        let kernels = setup.method.kernel.map(|current| {
-            let mut menu = Menu::of("coupling.kernel", Kernel::iter(), current);
-            menu.entries
-                .iter_mut()
-                .zip(Kernel::iter())
-                .for_each(|(entry, kernel)| entry.refusal = scheme.refuses(kernel));
-            menu
-        });
+        let kernels = setup.method.kernel.map(|current| Menu::of("coupling.kernel", Kernel::iter(), current));
         [schemes].into_iter().chain(kernels).collect()
     }
 }

@@ -17,13 +17,16 @@ pub mod lesson;
 pub mod menus;
 mod moving;
 mod offers;
+mod reshaping;
 mod save;
 pub mod scheme;
 pub mod settings;
 pub mod setup;
+pub mod sides;
 pub mod solver;
 #[cfg(test)]
 mod tests;
+pub mod trials;
 pub mod view;
 
 use std::path::Path;

@@ -8,7 +8,6 @@ use super::setup::Setup;
 use super::solver::SolverSettings;
 use crate::immersed::kind::BodyKind;
 use crate::input::shape::Geometry;
-use crate::kernel::Scheme;
 use crate::observe::quantity::{Plot, Quantity};
 use crate::text::number;
 
@@ -20,17 +19,12 @@ pub const STAGES: [(&str, &str); 3] = [
 ];
 
 impl Setup {
-    /// The schemes that this scene can switch between.
+    /// The schemes that do the same job as the one in use. The reader may still refuse some of them in this scene.
     pub fn schemes(&self) -> Vec<SchemeName> {
         let current = self.method.scheme;
-        let suits = |name: &SchemeName| match &self.solver {
-            SolverSettings::Spectral(_) => name.for_membranes().is_some(),
-            SolverSettings::Layers(_) => name.is_unbounded(),
-            _ if current.for_membranes().is_some() => name.for_membranes().is_some_and(Scheme::is_staggered),
-            _ if current.for_particles().is_some() => name.for_particles().is_some_and(|sum| sum.suits(&self.domain)),
-            _ => *name == current,
-        };
-        SchemeName::iter().filter(suits).collect()
+        let job =
+            |name: SchemeName| (name.for_membranes().is_some(), name.for_particles().is_some(), name.is_unbounded());
+        SchemeName::iter().filter(|&name| job(name) == job(current)).collect()
     }
 
     /// Whether a flow is computed, and not a scalar or a mask.

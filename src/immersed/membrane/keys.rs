@@ -125,7 +125,7 @@ impl MembraneSettings {
                 geometry
             }
         };
-        settings.fill = node.get("fill").or(0, Node::count)?;
+        settings.fill = node.get("fill").or_shown(0, Node::count)?;
         if settings.fill > 0 && matches!(&geometry, Geometry::Network(network) if network.loops.is_empty()) {
             return Err(node.get("fill").fault("this network has no closed loop of springs to fill. Remove it"));
         }
