@@ -4,6 +4,7 @@
 #![cfg(all(feature = "gui", target_os = "linux"))]
 
 mod desktop;
+mod editing;
 mod files;
 #[path = "../pixels/mod.rs"]
 mod pixels;

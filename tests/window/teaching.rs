@@ -98,6 +98,7 @@ fn a_new_box_has_the_sides_that_were_chosen_and_takes_a_body() {
     desktop.click("New");
     desktop.click("Closed box");
     desktop.pick("Wall", "Inflow");
+    desktop.pick("Outflow", "Wall");
     desktop.control("The fluid that comes in has no way out");
     desktop.click("Channel");
     desktop.click("Create");

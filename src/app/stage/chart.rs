@@ -26,8 +26,37 @@ pub struct Curve {
     pub pen: Pen,
     /// In order of their first entry.
     pub points: Vec<[f64; 2]>,
-    /// Where stretches of other colours end, in order. The pen's own colour comes after the last.
-    pub earlier: Vec<(f64, Color32)>,
+    /// The stretches that other methods made, in order. The curve's own name and colour come after the last.
+    pub earlier: Vec<Stretch>,
+}
+
+/// A part of a curve that has a name and a colour of its own.
+pub struct Stretch {
+    /// Its last place on the horizontal axis.
+    pub end: f64,
+    pub name: String,
+    pub colour: Color32,
+}
+
+impl Curve {
+    /// The name, the pen and the points of each stretch among the first `count` points. Each starts where the last one ends.
+    pub fn stretches(&self, count: usize) -> impl Iterator<Item = (&str, Pen, &[[f64; 2]])> {
+        let points = &self.points[..count];
+        let earlier = self.earlier.iter().map(|stretch| (stretch.end, &stretch.name, stretch.colour));
+        let mut taken = 0usize;
+        earlier.chain([(f64::INFINITY, &self.name, self.pen.colour)]).map(move |(end, name, colour)| {
+            let from = taken.saturating_sub(1);
+            taken = points.partition_point(|&[x, _]| x <= end);
+            (name.as_str(), Pen { colour, ..self.pen }, &points[from..taken])
+        })
+    }
+
+    /// The name and the value of the first point at `x` or beyond, unless the curve starts later or ends sooner.
+    fn reading(&self, x: f64) -> Option<(&str, f64)> {
+        let &[at, value] = self.points.get(self.points.partition_point(|point| point[0] < x))?;
+        let stretch = self.earlier.iter().find(|stretch| at <= stretch.end);
+        (self.points[0][0] <= x).then_some((stretch.map_or(&self.name, |stretch| &stretch.name).as_str(), value))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -121,11 +150,8 @@ impl Chart {
             let past = curve.points.partition_point(|&[x, _]| self.now.is_none_or(|now| x <= now));
             let ahead = Pen { colour: curve.pen.colour.lerp_to_gamma(palette.well, 0.65), ..curve.pen };
             ahead.draw(&painter, thinned(curve.points[past.saturating_sub(1)..].iter().map(place)), 1.5);
-            let mut from = 0usize;
-            for &(end, colour) in curve.earlier.iter().chain([&(f64::INFINITY, curve.pen.colour)]) {
-                let to = curve.points[..past].partition_point(|&[x, _]| x <= end);
-                let stretch = &curve.points[std::mem::replace(&mut from, to).saturating_sub(1)..to];
-                Pen { colour, ..curve.pen }.draw(&painter, thinned(stretch.iter().map(place)), 2.0);
+            for (_, pen, points) in curve.stretches(past) {
+                pen.draw(&painter, thinned(points.iter().map(place)), 2.0);
             }
             if let Some(tip) = curve.points[..past].last().filter(|_| self.now.is_some()) {
                 painter.circle_filled(place(tip), 3.5, curve.pen.colour);
@@ -159,10 +185,7 @@ impl Chart {
 
     /// Each curve's value at `x`.
     pub fn readings(&self, x: f64) -> String {
-        let reading = |curve: &Curve| {
-            let [_, y] = curve.points.get(curve.points.partition_point(|point| point[0] < x))?;
-            Some(format!("{}: {}", curve.name, short(*y, 3)))
-        };
+        let reading = |curve: &Curve| curve.reading(x).map(|(name, value)| format!("{name}: {}", short(value, 3)));
         let place = format!("{} = {}", self.across.0, short(x, 3));
         [place].into_iter().chain(self.curves.iter().filter_map(reading)).collect::<Vec<_>>().join("\n")
     }

@@ -25,6 +25,7 @@ use self::chart::{Chart, Pen};
 pub use self::flat::paint as paint_flat;
 use self::layout::Layout;
 use self::legend::{AutoRange, Legend, robust_level};
+pub use self::titles::badge;
 use self::trails::Trails;
 use super::theme::{Palette, Theme, regular};
 use crate::input::domain::Domain;

@@ -1,10 +1,11 @@
 //! What each plot shows.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use bevy::math::DVec3;
 
-use super::chart::{Chart, Curve, Pen};
+use super::chart::{Chart, Curve, Pen, Stretch};
 use super::{measure, pen_of, worst};
 use crate::app::theme::Palette;
 use crate::observe::quantity::Plot;
@@ -33,16 +34,24 @@ pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
     };
     let (mut curves, across) = (Vec::new(), place_axis(plot, frame));
     for (index, pane) in frame.panes.iter().enumerate() {
-        let (pen, strands) = (pen_of(frame, index, palette), strands(plot, pane));
+        let pen = pen_of(frame, index, palette);
+        let series = own_series(frame, index);
         let twins = frame.panes.iter().filter(|other| other.method.hue == pane.method.hue).count();
         let name = if twins > 1 { format!("{} {}", pane.method.name, index + 1) } else { pane.method.name.to_owned() };
-        // What an earlier method made stays in that method's colour.
-        let past = pane.series.iter().filter(|sample| across.is_none() && sample.summary.time <= pane.snapshot.time);
+        // What an earlier method made keeps that method's name and colour.
+        let past = series.iter().filter(|sample| across.is_none() && sample.summary.time <= pane.snapshot.time);
         let successors = past.clone().skip(1).map(|sample| sample.method).chain([pane.method]);
-        let switches = past.zip(successors).filter(|(sample, next)| sample.method != *next);
-        let earlier: Vec<_> =
-            switches.map(|(sample, _)| (sample.summary.time, palette.hue(sample.method.hue))).collect();
-        curves.extend(strands.into_iter().enumerate().map(|(strand, (part, points))| Curve {
+        let switches: Vec<_> = past.zip(successors).filter(|(sample, next)| sample.method != *next).collect();
+        let earlier = |part: &str| -> Vec<_> {
+            let stretch = |sample: &Sample| Stretch {
+                end: sample.summary.time,
+                name: format!("{} {part}", sample.method.name).trim().to_owned(),
+                colour: palette.hue(sample.method.hue),
+            };
+            switches.iter().map(|(sample, _)| stretch(sample)).collect()
+        };
+        curves.extend(strands(plot, pane, series).into_iter().enumerate().map(|(strand, (part, points))| Curve {
+            earlier: earlier(&part),
             name: if frame.panes.len() == 1 && !part.is_empty() {
                 part
             } else {
@@ -50,7 +59,6 @@ pub fn chart(plot: Plot, frame: &Frame, palette: &Palette) -> Chart {
             },
             pen: Pen { pattern: pen.pattern + strand * twins, ..pen },
             points,
-            earlier: earlier.clone(),
         }));
     }
     let exact = frame.panes.iter().find_map(|pane| pane.snapshot.exact.as_ref().filter(|(of, _)| *of == plot));
@@ -86,9 +94,21 @@ fn place_axis(plot: Plot, frame: &Frame) -> Option<(&'static str, [f64; 2])> {
     }
 }
 
-fn strands(plot: Plot, pane: &PaneFrame) -> Strands {
+/// A pane's samples from its fork on. What came before the fork is drawn once, as the curve of the pane that made it.
+fn own_series(frame: &Frame, index: usize) -> &[Arc<Sample>] {
+    let is_inherited = |sample: &Arc<Sample>| {
+        frame.panes[..index].iter().any(|other| {
+            let place = other.series.partition_point(|own| own.summary.time < sample.summary.time);
+            other.series.get(place).is_some_and(|own| Arc::ptr_eq(own, sample))
+        })
+    };
+    let series = &frame.panes[index].series;
+    &series[series.iter().rposition(is_inherited).unwrap_or(0)..]
+}
+
+fn strands(plot: Plot, pane: &PaneFrame, series: &[Arc<Sample>]) -> Strands {
     let over_time = |read: &dyn Fn(&Sample) -> Option<f64>| -> Vec<_> {
-        pane.series.iter().filter_map(|sample| Some([sample.summary.time, read(sample)?])).collect()
+        series.iter().filter_map(|sample| Some([sample.summary.time, read(sample)?])).collect()
     };
     let named = |name: &str, read: &dyn Fn(&Summary) -> Option<f64>| {
         (name.to_owned(), over_time(&|sample| read(&sample.summary)))
@@ -184,4 +204,37 @@ fn force_along(pane: &PaneFrame) -> Strands {
         (name.to_owned(), samples.iter().map(|sample| [sample[0], sample[part]]).collect())
     };
     [("normal", 1), ("tangential", 2)].map(strand).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::Theme;
+    use crate::observe::snapshot::Request;
+    use crate::sim::session::Session;
+    use crate::{Change, Scene};
+
+    #[test]
+    fn a_late_pane_has_its_name_only_on_what_it_computed() {
+        let mut session = Session::new(&Scene::load("leak").unwrap()).unwrap();
+        let play_to = |session: &mut Session, time: f64| {
+            session.aim(time);
+            while session.work() > 0 {
+                session.sample();
+            }
+        };
+        play_to(&mut session, 0.2);
+        session.add_pane(&[Change::new("coupling.scheme", "composite")]).unwrap();
+        play_to(&mut session, 0.4);
+        let readings = |session: &mut Session, time: f64| {
+            chart(Plot::PeakVelocity, &session.frame(&Request::default()), Theme::Dark.palette()).readings(time)
+        };
+        let names = |text: String| -> Vec<_> {
+            text.lines().filter_map(|line| Some(line.split_once(':')?.0.to_owned())).collect()
+        };
+        assert_eq!(names(readings(&mut session, 0.1)), ["IBMAC", "DFIB"]);
+        assert_eq!(names(readings(&mut session, 0.3)), ["IBMAC", "DFIB", "Composite"]);
+        session.remove_pane(1);
+        assert_eq!(names(readings(&mut session, 0.1)), ["IBMAC", "DFIB"]);
+    }
 }

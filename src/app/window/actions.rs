@@ -32,8 +32,12 @@ pub enum Action {
     Record,
     #[strum(message = "Reset")]
     Reset,
+    #[strum(message = "Redo")]
+    Redo,
     #[strum(message = "Undo")]
     Undo,
+    #[strum(message = "Edit the scene")]
+    EditScene,
     #[strum(message = "New…")]
     New,
     #[strum(message = "Gallery of scenes")]
@@ -90,7 +94,9 @@ impl Action {
             Self::Slower => plain(Key::ArrowDown),
             Self::Record => command(Key::R),
             Self::Reset => plain(Key::R),
+            Self::Redo => KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z),
             Self::Undo => command(Key::Z),
+            Self::EditScene => plain(Key::E),
             Self::New => command(Key::N),
             Self::Gallery => plain(Key::G),
             Self::Open => command(Key::O),
@@ -112,26 +118,43 @@ impl Action {
             Self::Quit => command(Key::Q),
         }
     }
+
+    /// The shortcut that menus show, and any other that people are used to.
+    pub fn shortcuts(self) -> impl Iterator<Item = KeyboardShortcut> {
+        let other = (self == Self::Redo).then_some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y));
+        [self.shortcut()].into_iter().chain(other)
+    }
 }
 
 impl WindowState {
     /// Keys go to a control that has the focus, and otherwise here.
     pub fn follow_keys(&mut self, context: &Context, recorder: &Recorder) {
-        if context.egui_wants_keyboard_input() {
+        // Esc takes the focus from a text field before this runs, and is meant for that field alone.
+        if context.egui_wants_keyboard_input() || self.controls.entries.is_typing() {
             return;
         }
-        for action in
-            Action::iter().filter(|action| context.input_mut(|input| input.consume_shortcut(&action.shortcut())))
-        {
+        let is_asked_for =
+            |action: &Action| action.shortcuts().any(|keys| context.input_mut(|input| input.consume_shortcut(&keys)));
+        for action in Action::iter().filter(is_asked_for) {
             self.act(action, recorder);
         }
         let is_pressed = |key| context.input(|input| input.key_pressed(key));
-        if let Some((tool, _)) = Tool::on_offer(&self.run.frame.config().setup).find(|&(_, key)| is_pressed(key)) {
+        if let Some((tool, _)) = Tool::on_offer(&self.run).find(|&(_, key)| is_pressed(key)) {
             self.tools.tool = tool;
         }
         if is_pressed(Key::Escape) && self.page.take().is_none() {
             self.selection = Default::default();
+            self.is_editing_scene = false;
             (self.is_presenting, self.tools.tool, self.notice) = (false, Tool::Look, None);
+        }
+    }
+
+    /// Whether `action` has anything to act on.
+    pub fn can(&self, action: Action) -> bool {
+        match action {
+            Action::Undo => self.run.frame.can_undo,
+            Action::Redo => self.run.frame.can_redo,
+            _ => true,
         }
     }
 
@@ -147,6 +170,8 @@ impl WindowState {
             Action::Slower => run.speed = run.speed.saturating_sub(1),
             Action::Reset => run.send(Command::Reset),
             Action::Undo => run.send(Command::Undo),
+            Action::Redo => run.send(Command::Redo),
+            Action::EditScene => self.is_editing_scene ^= true,
             Action::Record if recorder.job.is_some() => {}
             Action::Record => self.ask_about_recording(),
             Action::New => self.dialog = Some(Dialog::New(Blank::USUAL[0].1)),
@@ -164,7 +189,7 @@ impl WindowState {
                     let fields = run.frame.config().setup.fields();
                     fields.iter().chain(&fields).copied().skip_while(|&field| field != run.view.field).nth(1)
                 };
-                (run.view.field, run.view.range) = (following.unwrap_or(run.view.field), None);
+                super::display::show_field(run, following.unwrap_or(run.view.field));
             }
             Action::Home => super::camera::reset(run),
             Action::Controls => self.has_controls ^= true,

@@ -8,7 +8,6 @@ use crate::app::theme::{Palette, bold, regular};
 use crate::input::setting::{Range, Setting};
 use crate::observe::snapshot::Look;
 use crate::scene::Change;
-use crate::scene::config::Config;
 use crate::scene::menus::Menu;
 use crate::scene::settings::SETTINGS;
 use crate::sim::session::worker::Command;
@@ -25,9 +24,8 @@ const FOR_BODIES: [&str; 7] = [
     "body.*.drag",
 ];
 const FOREMOST: [&str; 4] = ["coupling.blob_radius", "fluid.viscosity", "scalar.diffusivity", "time.step"];
-/// The cells along the first axis that are on offer, and the most in all that the window suggests.
+/// The cells along the first axis that are on offer.
 const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
-const MOST_CELLS: usize = 1 << 21;
 const SPACINGS: [&str; 7] = ["4*h", "2*h", "1.5*h", "h", "h/2", "h/4", "h/8"];
 
 fn help(key: &str) -> &'static str {
@@ -110,11 +108,9 @@ fn method(ui: &mut Ui, run: &mut Run, index: usize, palette: &Palette) {
             let width = if share_a_line { width } else { 204.0 };
             let list = |ui: &mut Ui| {
                 for entry in &menu.entries {
-                    let button =
-                        ui.add_enabled(entry.refusal.is_none(), Button::selectable(entry.is_current, &entry.label));
-                    let button = button
-                        .on_hover_text(entry.help)
-                        .on_disabled_hover_text(entry.refusal.as_deref().unwrap_or_default());
+                    let refusal = run.trials[index].refusal(&entry.changes);
+                    let button = ui.add_enabled(refusal.is_none(), Button::selectable(entry.is_current, &entry.label));
+                    let button = button.on_hover_text(entry.help).on_disabled_hover_text(refusal.unwrap_or_default());
                     if button.clicked() && !entry.is_current {
                         let changes = entry.changes.clone();
                         run.edit(Intent::Own, Some(index), move |_| changes.clone());
@@ -131,7 +127,7 @@ fn method(ui: &mut Ui, run: &mut Run, index: usize, palette: &Palette) {
     });
 }
 
-/// A new pane takes the first scheme that is not on show yet.
+/// A new pane takes the first scheme that can run and is not on show yet.
 fn add_pane(ui: &mut Ui, run: &mut Run) {
     let panes = &run.frame.panes;
     let help = "Fork the last pane as it is now, and go on with another scheme";
@@ -140,29 +136,11 @@ fn add_pane(ui: &mut Ui, run: &mut Run) {
         let is_shown = |label: &str| {
             shown.iter().flat_map(|menu| &menu.entries).any(|entry| entry.is_current && entry.label == label)
         };
-        let unseen = shown.last().and_then(|menu| menu.entries.iter().find(|entry| !is_shown(&entry.label)));
+        let trials = &run.trials[panes.len() - 1];
+        let mut entries = shown.last().into_iter().flat_map(|menu| &menu.entries);
+        let unseen = entries.find(|entry| !is_shown(&entry.label) && trials.refusal(&entry.changes).is_none());
         run.send(Command::AddPane(unseen.map(|entry| entry.changes.clone()).unwrap_or_default()));
     }
-}
-
-/// The bodies whose number of markers is free to change.
-pub fn resamplable(config: &Config) -> impl Iterator<Item = usize> {
-    config.setup.bodies.iter().enumerate().filter(|(_, body)| !body.has_fixed_markers()).map(|(index, _)| index)
-}
-
-/// The changes that give the same box `across` cells along its first axis, if square cells allow it.
-/// A curve keeps its markers as many cells apart as they were.
-pub fn regridded(config: &Config, across: usize) -> Option<Vec<Change>> {
-    let domain = &config.setup.domain;
-    let scaled =
-        |count: &usize| (count * across).is_multiple_of(domain.cells[0]).then(|| count * across / domain.cells[0]);
-    let cells = domain.cells[..domain.dimension].iter().map(scaled).collect::<Option<Vec<_>>>()?;
-    let markers = resamplable(config).map(|body| format!("body.{body}.markers")).filter_map(|key| {
-        Some(Change::new(&key, (config.number(&key)? * across as f64 / domain.cells[0] as f64).round().max(3.0)))
-    });
-    let is_sensible =
-        domain.fine.is_none() && cells.iter().all(|&count| count >= 8) && cells.iter().product::<usize>() <= MOST_CELLS;
-    is_sensible.then(|| [Change::new("domain.cells", format!("{cells:?}"))].into_iter().chain(markers).collect())
 }
 
 fn grid(ui: &mut Ui, run: &mut Run, state: &ControlState) {
@@ -170,9 +148,9 @@ fn grid(ui: &mut Ui, run: &mut Run, state: &ControlState) {
         (state.config(run).clone(), "The cells along the x axis. The box stays as it is, and the run starts again");
     let now = config.setup.domain.cells[0];
     let list = |ui: &mut Ui| {
-        for across in CELLS.into_iter().filter(|&across| regridded(&config, across).is_some()) {
+        for across in CELLS.into_iter().filter(|&across| config.regridded(across).is_some()) {
             if ui.selectable_label(across == now, across.to_string()).clicked() && across != now {
-                run.edit(Intent::Own, state.only, move |config| regridded(config, across).unwrap_or_default());
+                run.edit(Intent::Own, state.only, move |config| config.regridded(across).unwrap_or_default());
             }
         }
     };
@@ -183,7 +161,7 @@ fn grid(ui: &mut Ui, run: &mut Run, state: &ControlState) {
 fn markers(ui: &mut Ui, run: &mut Run, state: &ControlState) {
     let frame = run.frame.clone();
     let snapshot = &frame.panes[state.only.unwrap_or(0)].snapshot;
-    let mut bodies = resamplable(state.config(run)).filter_map(|index| snapshot.body(index));
+    let mut bodies = state.config(run).resamplable().filter_map(|index| snapshot.body(index));
     let Some(body) = bodies.find(|body| body.look == Look::Membrane) else {
         return;
     };
@@ -195,25 +173,9 @@ fn markers(ui: &mut Ui, run: &mut Run, state: &ControlState) {
     let list = |ui: &mut Ui| {
         for spacing in SPACINGS.into_iter().filter(|spacing| ui.button(spacing.replace('*', "")).clicked()) {
             let for_body = move |body| Change::of(format!("body.{body}.spacing"), spacing);
-            run.edit(Intent::Own, state.only, move |config| resamplable(config).map(for_body).collect());
+            run.edit(Intent::Own, state.only, move |config| config.resamplable().map(for_body).collect());
         }
     };
     let combo = ComboBox::from_id_salt("spacing").width(78.0).selected_text(format!("{in_cells:.2} h"));
     row(ui, "Marker spacing  Δs", &help, |ui| combo.show_ui(ui, list).response.on_hover_text(&help));
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Scene;
-
-    #[test]
-    fn another_grid_keeps_the_box_and_the_markers_spacing_in_cells() {
-        let oblong = [Change::new("domain.size", "[1.5, 1]"), Change::new("domain.cells", "[48, 32]")];
-        let config = Scene::load("leak").unwrap().with(&oblong).unwrap().config;
-        let finer = config.after(&regridded(&config, 96).unwrap()).unwrap().config.setup;
-        assert_eq!((finer.domain.cells, finer.domain.size), ([96, 64, 1], config.setup.domain.size));
-        assert_eq!(finer.bodies[0].geometry.marker_count(), 2 * config.setup.bodies[0].geometry.marker_count());
-        assert!(regridded(&config, 64).is_none());
-    }
 }

@@ -137,7 +137,8 @@ impl WindowState {
 
 fn shortcuts(ui: &mut Ui) -> bool {
     ui.heading("Keyboard shortcuts");
-    let keys = Action::iter().map(|action| (ui.ctx().format_shortcut(&action.shortcut()), action.label()));
+    let keys = Action::iter().flat_map(|action| action.shortcuts().map(move |keys| (keys, action.label())));
+    let keys = keys.map(|(keys, what)| (ui.ctx().format_shortcut(&keys), what));
     let more = [("1 to 9", "Pick a tool"), ("Esc", "Leave a page, a tool or the presentation")]
         .map(|(key, what)| (key.to_owned(), what));
     let entries: Vec<_> = keys.chain(more).collect();

@@ -6,9 +6,10 @@ use strum::{EnumMessage, IntoEnumIterator};
 use super::run::Run;
 use super::settings::{heading, row, wide_slider};
 use crate::app::figures::round_up;
+use crate::app::stage::camera::Camera;
 use crate::immersed::kind::BodyKind;
 use crate::input::setting::Setting;
-use crate::observe::quantity::{Criterion, Overlay, Seeds, Surface, Upright};
+use crate::observe::quantity::{Criterion, Overlay, Quantity, Seeds, Surface, Upright};
 use crate::scene::setup::Setup;
 use crate::scene::view::{AXES, View};
 use crate::sim::session::Frame;
@@ -19,11 +20,10 @@ fn declared(key: &str) -> (&'static str, &'static str) {
 }
 
 pub fn show(ui: &mut Ui, run: &mut Run) {
-    let (is_flat, view) = (run.frame.is_flat(), &mut run.view);
     heading(ui, "Show");
-    if choice(ui, "view.field", &mut view.field, run.frame.config().setup.fields(), ui.available_width()) {
-        view.range = None;
-    }
+    field(ui, run);
+    let is_flat = run.frame.is_flat();
+    let view = &mut run.view;
     if !is_flat {
         CollapsingHeader::new("Vortices and streamlines").default_open(true).show_unindented(ui, |ui| {
             vortices(ui, view, &run.frame);
@@ -53,6 +53,41 @@ pub fn show(ui: &mut Ui, run: &mut Run) {
         }
         fixed_value(ui, "Fixed colour range", "view.range", &mut view.range, || peak(&run.frame));
     });
+}
+
+/// The list of fields. In 3D a field shows only on slices, so the list has an entry for having none.
+fn field(ui: &mut Ui, run: &mut Run) {
+    const NO_FIELD: &str = "No field";
+    let is_flat = run.frame.is_flat();
+    let shown = (is_flat || run.view.slices != [None; 3]).then_some(run.view.field);
+    let list = |ui: &mut Ui| {
+        for field in run.frame.config().setup.fields() {
+            let entry = ui.selectable_label(shown == Some(field), field.get_message().unwrap_or_default());
+            if entry.on_hover_text(field.get_documentation().unwrap_or_default()).clicked() {
+                show_field(run, field);
+            }
+        }
+        if !is_flat && ui.selectable_label(shown.is_none(), NO_FIELD).on_hover_text("Remove the slices").clicked() {
+            run.view.slices = [None; 3];
+        }
+    };
+    let name = shown.and_then(|field| field.get_message()).unwrap_or(NO_FIELD);
+    let help = shown.and_then(|field| field.get_documentation()).unwrap_or("Choose one to see it on a slice");
+    let combo = ComboBox::from_id_salt("view.field").width(ui.available_width()).selected_text(name);
+    combo.show_ui(ui, list).response.on_hover_text(format!("{}: {help}", declared("view.field").0));
+}
+
+/// Shows `field`. A 3D view with no slice gets the one through the middle that most nearly faces the eye.
+pub fn show_field(run: &mut Run, field: Quantity) {
+    let view = &mut run.view;
+    if view.field != field {
+        view.field = field;
+        view.range = None;
+    }
+    if !run.frame.is_flat() && view.slices == [None; 3] {
+        let camera = Camera::new(egui::Rect::ZERO, view, &run.frame.config().setup.domain);
+        view.slices[camera.back.abs().max_position()] = Some(0.5);
+    }
 }
 
 /// Whether an overlay has anything to show in any pane.

@@ -5,7 +5,7 @@ use egui::{Align2, Painter, Rect, Stroke, Ui, vec2};
 
 use crate::app::stage::camera::shift_into_box;
 use crate::app::stage::chart::{Chart, Curve};
-use crate::app::stage::{PaneContents, pen_of};
+use crate::app::stage::{PaneContents, badge, pen_of};
 use crate::app::theme::{Palette, regular};
 use crate::kernel::Profile;
 use crate::observe::snapshot::{Footprint, Request};
@@ -68,11 +68,13 @@ impl Inspection {
             }
         }
         painter.circle(camera.project(marker + shift), 4.5, palette.text, Stroke::new(1.5, palette.well));
-        let words = format!("{} reads {}", COMPONENTS[self.axis], footprint.reads);
-        let text = painter.layout(words, regular(13.0), palette.text, camera.rect.width() - 24.0);
-        let place = Align2::LEFT_BOTTOM.anchor_size(camera.rect.left_bottom() + vec2(12.0, -10.0), text.size());
-        painter.rect_filled(place.expand2(vec2(6.0, 4.0)), 4, palette.panel);
-        painter.galley(place.min, text, palette.text);
+        // The foot of the pane belongs to the badge of escaped parcels, and its top to the banner of a run that has stopped.
+        if contents.frame.panes[pane].trouble.is_none() {
+            let words = format!("{} reads {}", COMPONENTS[self.axis], footprint.reads);
+            let text = painter.layout(words, regular(13.0), palette.text, camera.rect.width() - 28.0);
+            let place = Rect::from_min_size(camera.rect.left_top() + vec2(14.0, 10.0), text.size());
+            badge(painter, place, text, palette);
+        }
     }
 }
 

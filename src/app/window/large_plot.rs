@@ -132,7 +132,11 @@ pub fn show(ui: &mut Ui, id: egui::Id, chart: &Chart, sweep: Option<&Sweep>, pal
             } else {
                 LineStyle::Dashed { length: [12.0, 4.0, 22.0][(pattern - 1) % 3] }
             };
-            plot.line(Line::new(&curve.name, placed(&curve.points)).color(colour).width(3.0).style(style));
+            for (name, pen, points) in curve.stretches(curve.points.len()) {
+                if points.len() > 1 || name == curve.name {
+                    plot.line(Line::new(name, placed(points)).color(pen.colour).width(3.0).style(style));
+                }
+            }
             if let Some(sweep) = sweep {
                 plot.points(Points::new(&curve.name, placed(&curve.points)).color(colour).radius(5.0));
                 for (_, ends) in sweep.fits.iter().filter(|fit| fit.0 == index) {

@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use egui::{Context, Frame, Margin, Panel, ScrollArea, Ui};
+use egui::{Align, Button, Context, Frame, Layout, Margin, Panel, ScrollArea, Ui};
 
 use super::state::{Departure, WindowState};
 use super::tools::Tool;
-use super::{camera, controls, display, inspector, transport, warnings};
+use super::{camera, controls, display, inspector, scene_panel, transport, warnings};
 use crate::app::figures::short;
 use crate::app::record::Recorder;
 use crate::app::stage::{self, PaneContents, Stage, StageInput};
@@ -47,6 +47,7 @@ impl WindowState {
         if self.dialog.is_none() {
             self.follow_keys(ui.ctx(), recorder);
         }
+        self.controls.entries.begin_frame(&self.run);
         if let Some(path) = ui.input_mut(|input| input.raw.dropped_files.pop()).map(|file| file.path().to_owned()) {
             self.depart(Departure::File(path));
         }
@@ -55,6 +56,7 @@ impl WindowState {
         if !self.is_presenting {
             Panel::top("menu").frame(frame(8, 5)).show(ui, |ui| self.menu(ui, recorder));
         }
+        self.tools.follow(&self.run);
         if !self.is_presenting && !self.is_run_hidden() {
             Panel::bottom("transport").frame(frame(10, 6)).show(ui, |ui| transport::show(ui, &mut self.run, palette));
             let chosen = self.selection.body(&self.run);
@@ -77,11 +79,15 @@ impl WindowState {
                     .frame(frame(16, 12))
                     .show(ui, |ui| self.lesson_panel(ui));
             }
+            if self.is_editing_scene {
+                Panel::right("scene").resizable(false).exact_size(290.0).frame(frame(12, 4)).show(ui, |ui| {
+                    ScrollArea::vertical()
+                        .auto_shrink(false)
+                        .show(ui, |ui| scene_panel::show(ui, &mut self.run, &mut self.controls.entries));
+                });
+            }
             let strip = frame(12, 0).fill(palette.stage).inner_margin(Margin { top: 6, ..Margin::symmetric(12, 0) });
-            Panel::top("hint")
-                .frame(strip)
-                .show_separator_line(false)
-                .show(ui, |ui| self.tools.hint(ui, &mut self.run));
+            Panel::top("hint").frame(strip).show_separator_line(false).show(ui, |ui| self.strip(ui));
         }
         if self.is_presenting && !self.is_run_hidden() {
             self.equations_panel(ui, frame(12, 8).fill(palette.stage));
@@ -96,6 +102,17 @@ impl WindowState {
         }
         self.show_notice(ui.ctx(), room, recorder);
         self.show_dialog(ui.ctx());
+    }
+
+    /// The row above the panes: the tool's hint, and the switch of the scene panel.
+    fn strip(&mut self, ui: &mut Ui) {
+        let contents = |ui: &mut Ui| {
+            let switch = Button::new("Edit scene").selected(self.is_editing_scene);
+            let help = "The title, the box and its sides, the flow and the parcels (E)";
+            self.is_editing_scene ^= ui.add(switch).on_hover_text(help).clicked();
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.tools.hint(ui, &mut self.run));
+        };
+        ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), contents));
     }
 
     fn show_stage(&mut self, ui: &mut Ui, stage: &mut Stage) {

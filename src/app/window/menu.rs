@@ -12,7 +12,7 @@ use crate::app::record::Recorder;
 impl WindowState {
     pub fn menu(&mut self, ui: &mut Ui, recorder: &mut Recorder) {
         MenuBar::new().ui(ui, |ui| {
-            ui.spacing_mut().button_padding.x = 8.0;
+            ui.spacing_mut().button_padding.x = 6.5;
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.menu_button("File", |ui| {
                 self.entries(ui, &[&[Action::New, Action::Open, Action::OpenCase]], recorder);
@@ -24,6 +24,9 @@ impl WindowState {
                     &[Action::Quit],
                 ];
                 self.entries(ui, &groups, recorder);
+            });
+            ui.menu_button("Edit", |ui| {
+                self.entries(ui, &[&[Action::Undo, Action::Redo], &[Action::EditScene]], recorder);
             });
             if ui.add(Button::selectable(self.page == Some(Page::Gallery), "Scenes")).clicked() {
                 self.act(Action::Gallery, recorder);
@@ -39,16 +42,20 @@ impl WindowState {
                 self.entries(ui, &groups, recorder);
             });
             ui.add(egui::Separator::default().spacing(20.0));
-            for (tool, key) in Tool::on_offer(&self.run.frame.config().setup) {
+            for (tool, key) in Tool::on_offer(&self.run) {
                 let help = format!("{} ({})", tool.get_documentation().unwrap_or_default(), key.name());
                 if ui.selectable_value(&mut self.tools.tool, tool, tool.to_string()).on_hover_text(help).clicked() {
                     self.page = None;
                 }
             }
             ui.add(egui::Separator::default().spacing(20.0));
-            let undo = ui.add_enabled(self.run.frame.can_undo, Button::new("Undo"));
-            if undo.on_hover_text("Take back the last edit, and return to the moment before it").clicked() {
-                self.act(Action::Undo, recorder);
+            for (action, help) in [
+                (Action::Undo, "Take back the last edit, and return to the moment before it"),
+                (Action::Redo, "Make the undone edit again, and return to the moment of the undo"),
+            ] {
+                if ui.add_enabled(self.can(action), Button::new(action.label())).on_hover_text(help).clicked() {
+                    self.act(action, recorder);
+                }
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let button = Button::new((RichText::new("●").color(self.theme.palette().alarm), "Record"));
@@ -66,10 +73,8 @@ impl WindowState {
                 ui.separator();
             }
             for &action in *group {
-                if ui
-                    .add(Button::new(action.label()).shortcut_text(ui.ctx().format_shortcut(&action.shortcut())))
-                    .clicked()
-                {
+                let button = Button::new(action.label()).shortcut_text(ui.ctx().format_shortcut(&action.shortcut()));
+                if ui.add_enabled(self.can(action), button).clicked() {
                     self.act(action, recorder);
                 }
             }

@@ -35,6 +35,7 @@ impl WindowState {
                     self.record(Subject::Still(Box::new(shot)), recorder);
                 }
                 Report::Failed(error) => {
+                    self.controls.entries.hear_of(&error);
                     self.show_error(&error);
                     (self.after_saving, self.opening) = (None, None);
                 }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::observe::snapshot::Request;
 use crate::scene::Change;
+use crate::scene::adding::NewBody;
 use crate::scene::config::Config;
+use crate::scene::trials::Trials;
 use crate::scene::view::View;
 use crate::sim::session::worker::{Command, Link, Playback, Report, Waker};
 use crate::sim::session::{Frame, Intent, Session};
@@ -17,6 +19,8 @@ const USUAL_SPEED: usize = 4;
 pub struct Run {
     link: Link,
     pub frame: Arc<Frame>,
+    /// For each pane of the frame, the changes that its settings accept.
+    pub trials: Vec<Trials>,
     pub playback: Playback,
     pub view: View,
     /// An index into [`SPEEDS`].
@@ -31,6 +35,7 @@ impl Run {
         let frame = Arc::new(session.frame(&Request::of(&view)));
         Ok(Self {
             link: Link::start(session, wake)?,
+            trials: frame.panes.iter().map(|pane| Trials::new(&pane.config)).collect(),
             frame,
             playback: Playback::default(),
             view,
@@ -57,7 +62,17 @@ impl Run {
             self.view.follow(&self.frame.config().view, &frame.config().view);
             (self.frame, self.playback) = (Arc::new(frame), playback);
         }
+        let mut earlier = std::mem::take(&mut self.trials).into_iter();
+        for pane in &self.frame.panes {
+            let kept = earlier.next().and_then(|trials| trials.carried_over_to(&pane.config));
+            self.trials.push(kept.unwrap_or_else(|| Trials::new(&pane.config)));
+        }
         before
+    }
+
+    /// Whether every pane can take such a body.
+    pub fn can_add(&self, body: NewBody) -> bool {
+        self.trials.iter().all(|trials| trials.can_add(body))
     }
 
     pub fn send(&mut self, command: Command) {

@@ -155,5 +155,6 @@ impl Selection {
 fn field(ui: &mut Ui, run: &mut Run, controls: &mut ControlState, key: &str, name: &str, help: &str) {
     if let Some(text) = controls.config(run).text(key) {
         row(ui, name, help, |ui| controls.entry(ui, run, key, text).on_hover_text(help));
+        controls.entries.show_refusal(ui, key);
     }
 }

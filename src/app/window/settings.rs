@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use egui::{
-    Align, Button, ComboBox, Layout, Response, RichText, Slider, SliderClamping, TextEdit, Ui, WidgetInfo, vec2,
-};
+use egui::{Align, Button, ComboBox, Layout, Response, RichText, Slider, SliderClamping, Ui, WidgetInfo, vec2};
 
+use super::entries::{Entries, Look};
 use super::run::Run;
 use crate::app::theme::bold;
 use crate::input::setting::{Range, Setting};
@@ -16,6 +15,8 @@ use crate::text::number;
 
 /// A value of more characters than this gets a line of its own.
 const SHORT: usize = 9;
+/// The slider of a whole number spans at least this many, if its range does.
+const LEAST_COUNTS: f64 = 10.0;
 
 /// What the controls remember from frame to frame.
 #[derive(Default)]
@@ -26,8 +27,7 @@ pub struct ControlState {
     centres: HashMap<String, f64>,
     /// The slider that is being dragged, its value, and whether that has yet to be sent.
     held: Option<(String, f64, bool)>,
-    /// The key that is being typed, and the text so far.
-    typed: Option<(String, String)>,
+    pub entries: Entries,
 }
 
 pub fn heading(ui: &mut Ui, text: &str) {
@@ -96,6 +96,7 @@ impl ControlState {
             } else {
                 row(ui, &name, setting.help, |ui| self.entry(ui, run, key, text).on_hover_text(setting.help));
             }
+            self.entries.show_refusal(ui, key);
             return self.slider(ui, run, key, &name, setting);
         };
         let list = |ui: &mut Ui| {
@@ -110,15 +111,11 @@ impl ControlState {
     /// A field that takes a number or an expression.
     pub fn entry(&mut self, ui: &mut Ui, run: &mut Run, key: &str, written: String) -> Response {
         let held = self.held.as_ref().filter(|(held, ..)| held == key).map(|&(_, value, _)| number(value));
-        let typed = self.typed.take_if(|(typed, _)| typed == key).map(|(_, text)| text);
-        let mut text = typed.or(held).unwrap_or_else(|| written.clone());
-        let (width, align) = if written.len() > SHORT { (f32::INFINITY, Align::LEFT) } else { (76.0, Align::RIGHT) };
-        let field = TextEdit::singleline(&mut text).id(egui::Id::new(key));
-        let response = ui.add(field.desired_width(width).horizontal_align(align));
-        if response.has_focus() {
-            self.typed = Some((key.to_owned(), text));
-        } else if response.lost_focus() && text != written && !ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-            self.set(run, Intent::Own, Change::new(key, text));
+        let look = if written.len() > SHORT { Look::Wide } else { Look::Number(76.0) };
+        let (response, finished) = self.entries.field(ui, key, &held.unwrap_or(written), look);
+        if let Some(text) = finished {
+            let change = Change::new(key, text);
+            self.entries.submit(run, key, self.only, move |_| Ok(vec![change.clone()]));
         }
         response
     }
@@ -130,6 +127,10 @@ impl ControlState {
             held.as_ref().map_or((current, false), |&(_, value, is_unsent)| (value, is_unsent));
         let centre = *self.centres.entry(key.to_owned()).or_insert(current);
         let slider = match setting.range {
+            Range::Count(low, high) => {
+                let top = (3.0 * centre).max(low as f64 + LEAST_COUNTS).min(high as f64);
+                Slider::new(&mut value, low as f64..=top).integer()
+            }
             Range::Between(low, high) => Slider::new(&mut value, low..=high),
             Range::Positive | Range::NonNegative if centre > 0.0 => {
                 Slider::new(&mut value, centre / 30.0..=centre * 30.0).logarithmic(true)

@@ -55,6 +55,8 @@ pub struct WindowState {
     pub theme: Theme,
     pub is_presenting: bool,
     pub has_controls: bool,
+    /// Whether the scene panel is open.
+    pub is_editing_scene: bool,
     pub is_quitting: bool,
     pub tools: Tools,
     pub selection: Selection,
@@ -102,6 +104,7 @@ impl WindowState {
             theme,
             is_presenting: false,
             has_controls: true,
+            is_editing_scene: false,
             is_quitting: false,
             tools: Tools::default(),
             selection: Selection::default(),

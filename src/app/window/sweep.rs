@@ -4,7 +4,6 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use super::controls::{regridded, resamplable};
 use crate::error::{Error, Result};
 use crate::export::results;
 use crate::immersed::kind::BodyKind;
@@ -46,7 +45,7 @@ impl Plan {
         // Finer grids and longer steps than the scene's own may be unstable, so the values go the other way.
         let cells = [8, 4, 2, 1].map(|part| setup.domain.cells[0] / part).into_iter();
         let cells: Vec<_> =
-            cells.filter(|&cells| regridded(config, cells).is_some()).map(|cells| cells.to_string()).collect();
+            cells.filter(|&cells| config.regridded(cells).is_some()).map(|cells| cells.to_string()).collect();
         plans.extend((!cells.is_empty()).then(|| plan(GRID, "Cells along x", cells.join(", "))));
         let is_swept = |setting: &&Setting| {
             matches!(setting.range, Range::Positive | Range::NonNegative)
@@ -71,14 +70,12 @@ impl Plan {
     pub fn study(&self, panes: &[Scene], end: &str, measures: &[Measure]) -> Result<(Study, Vec<Vec<Scene>>)> {
         let run = |pane: &Scene, value: &str| {
             let mut changes = match &self.key[..] {
-                GRID => {
-                    value.trim().parse().ok().and_then(|cells| regridded(&pane.config, cells)).ok_or_else(|| {
-                        Error::Input(format!(
-                            "this box cannot have `{}` square cells along x. Use another count",
-                            value.trim()
-                        ))
-                    })?
-                }
+                GRID => value.trim().parse().ok().and_then(|cells| pane.config.regridded(cells)).ok_or_else(|| {
+                    Error::Input(format!(
+                        "this box cannot have `{}` square cells along x. Use another count",
+                        value.trim()
+                    ))
+                })?,
                 key if key.ends_with(".spacing") => {
                     sampled(&pane.config).map(|body| Change::new(&format!("body.{body}.spacing"), value)).collect()
                 }
@@ -97,7 +94,8 @@ impl Plan {
 /// The bodies whose markers take part in the run, and can be spaced anew.
 fn sampled(config: &Config) -> impl Iterator<Item = usize> {
     let setup = &config.setup;
-    resamplable(config)
+    config
+        .resamplable()
         .filter(|&body| setup.bodies[body].role.kind() == BodyKind::Membrane || setup.solver.problem().is_some())
 }
 

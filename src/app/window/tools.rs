@@ -57,7 +57,8 @@ pub enum Tool {
 
 impl Tool {
     /// The tools that can do something in a scene, each with its key.
-    pub fn on_offer(setup: &Setup) -> impl Iterator<Item = (Self, Key)> + use<> {
+    pub fn on_offer(run: &Run) -> impl Iterator<Item = (Self, Key)> + use<> {
+        let setup = &run.frame.config().setup;
         let (is_flat, has_membrane) = (setup.domain.dimension == 2, setup.has(BodyKind::Membrane));
         let is_carried = matches!(setup.solver.problem(), Some(Problem::Transport { velocity: Some(_), .. }));
         let offer = |tool: Self| match tool {
@@ -72,7 +73,7 @@ impl Tool {
             Self::Dye => (setup.can_carry_dye(), Key::D),
             Self::Probe => (true, Key::Num8),
             Self::Inspect => (is_flat && has_membrane, Key::Num9),
-            Self::Throw => (setup.new_bodies().contains(&NewBody::Cloud), Key::Num0),
+            Self::Throw => (run.can_add(NewBody::Cloud), Key::Num0),
         };
         let mut tools: Vec<_> = Self::iter().filter(|&tool| offer(tool).0).map(|tool| (tool, offer(tool).1)).collect();
         tools.sort_by_key(|&(_, key)| (key == Key::D, key == Key::Num0, key));
@@ -108,19 +109,21 @@ pub struct Tools {
     figure: Figure,
     /// What Draw and Shape are to make, if the user has chosen.
     new_body: Option<NewBody>,
+    /// What Draw and Shape can make in this scene.
+    offered: Vec<NewBody>,
     drag: Option<(Drag, WorkPlane)>,
 }
 
 impl Tools {
     /// The strip above the panes: what the scene is about, or how to use the tool.
     pub fn hint(&mut self, ui: &mut Ui, run: &mut Run) {
-        if Tool::on_offer(&run.frame.config().setup).all(|(tool, _)| tool != self.tool) {
+        if Tool::on_offer(run).all(|(tool, _)| tool != self.tool) {
             self.tool = Tool::Look;
         }
         ui.horizontal(|ui| {
             let frame = run.frame.clone();
             let (title, words) = match self.tool {
-                Tool::Look => (frame.title.clone(), frame.config().description.as_str()),
+                Tool::Look => (frame.title.clone(), frame.description.as_str()),
                 tool => (tool.to_string(), tool.get_documentation().unwrap_or_default()),
             };
             ui.add(Label::new(RichText::new(title).font(bold(15.0))).truncate());
@@ -137,15 +140,23 @@ impl Tools {
         });
     }
 
+    /// Finds out what Draw and Shape can make, while one of them is in use.
+    pub fn follow(&mut self, run: &Run) {
+        if matches!(self.tool, Tool::Draw | Tool::Shape) {
+            self.offered = NewBody::iter().filter(|&body| run.can_add(body)).collect();
+        }
+    }
+
     /// What Draw and Shape make: the user's choice if this flow can hold it, or else the scene's usual kind.
     fn new_body(&self, setup: &Setup) -> NewBody {
-        let offered = setup.new_bodies();
-        self.new_body.filter(|chosen| offered.contains(chosen)).unwrap_or(offered[0])
+        let mut choices = self.new_body.into_iter().chain([setup.usual_body()]).chain(NewBody::iter());
+        choices.find(|body| self.offered.contains(body)).unwrap_or(setup.usual_body())
     }
 
     fn body_options(&mut self, ui: &mut Ui, setup: &Setup) {
-        let (offered, current) = (setup.new_bodies(), self.new_body(setup));
-        for body in NewBody::iter().filter(|body| offered.len() > 1 && offered.contains(body)) {
+        let current = self.new_body(setup);
+        let choices = if self.offered.len() > 1 { self.offered.clone() } else { Vec::new() };
+        for body in choices {
             let label = ui.selectable_label(body == current, body.get_message().unwrap_or_default());
             if label.on_hover_text(body.get_documentation().unwrap_or_default()).clicked() {
                 self.new_body = Some(body);

@@ -1,0 +1,230 @@
+//! The panel for what belongs to the whole scene: its words, its box and sides, its flow and its parcels.
+
+use egui::{Align, Layout, Response, RichText, Ui, vec2};
+use toml::Value;
+
+use super::entries::{Entries, Look};
+use super::new_scene::side_list;
+use super::run::Run;
+use super::settings::{heading, row};
+use crate::app::theme::bold;
+use crate::input::domain::SIDE_NAMES;
+use crate::input::reader::Read;
+use crate::input::setting::Setting;
+use crate::observe::quantity::Overlay;
+use crate::scene::Change;
+use crate::scene::config::Config;
+use crate::scene::sides::SideKind;
+use crate::scene::view::AXES;
+use crate::sim::session::worker::Command;
+use crate::text::number;
+
+const VELOCITY_COMPONENTS: [&str; 3] = ["u", "v", "w"];
+/// The width of the names before a row of fields, one for each axis.
+const NAME_WIDTH: f32 = 58.0;
+
+/// Gives the changes for the value that was typed in the field of one axis.
+type AxisEdit = fn(&Config, &str, usize, &Value) -> Read<Vec<Change>>;
+
+pub fn show(ui: &mut Ui, run: &mut Run, entries: &mut Entries) {
+    let frame = run.frame.clone();
+    ui.add_space(6.0);
+    ui.horizontal(|ui| {
+        ui.label(RichText::new("Scene").font(bold(16.0)));
+        if frame.panes.len() > 1 {
+            ui.weak("in all panes");
+        }
+    });
+    let mut form = Form { config: frame.config(), run, entries };
+    form.words(ui, "title", &frame.title);
+    form.words(ui, "description", &frame.description);
+    form.size(ui);
+    form.sides(ui);
+    form.flow(ui);
+    form.parcels(ui);
+    ui.add_space(6.0);
+}
+
+struct Form<'a> {
+    /// The settings of the first pane, which the fields show.
+    config: &'a Config,
+    run: &'a mut Run,
+    entries: &'a mut Entries,
+}
+
+/// What is typed, as a number if it is one and otherwise as a formula.
+fn typed(text: &str) -> Value {
+    text.parse::<i64>()
+        .map(Value::from)
+        .or_else(|_| text.parse::<f64>().map(Value::from))
+        .unwrap_or_else(|_| text.into())
+}
+
+fn help(key: &str) -> &'static str {
+    Setting::of(key).map_or("", |setting| setting.help)
+}
+
+/// Sets one component of the vector at `key`, and nothing else.
+fn set_component(config: &Config, key: &str, axis: usize, value: &Value) -> Read<Vec<Change>> {
+    Ok(vec![Change::of(key, config.vector_with(key, axis, value.clone()))])
+}
+
+impl Form<'_> {
+    fn words(&mut self, ui: &mut Ui, key: &str, written: &str) {
+        heading(ui, Setting::of(key).map_or(key, |setting| setting.label));
+        let (response, finished) = self.entries.field(ui, key, written, Look::Wide);
+        response.on_hover_text(help(key));
+        if let Some(text) = finished {
+            self.run.send(Command::Reword(Change::of(key, text)));
+        }
+        self.entries.show_refusal(ui, key);
+    }
+
+    /// The field of a number or a formula, which is zero if the scene does not write it.
+    fn value(
+        &mut self,
+        ui: &mut Ui,
+        key: &str,
+        look: Look,
+        changes: impl Fn(&Config, &Value) -> Read<Vec<Change>> + Send + 'static,
+    ) -> Response {
+        let written = match self.config.value(key) {
+            // A length is shown with all of its digits, since cells have to fit it exactly.
+            Some(Value::Float(value)) if number(*value).parse() != Ok(*value) => value.to_string(),
+            _ => self.config.text(key).unwrap_or_else(|| "0".to_owned()),
+        };
+        let (response, finished) = self.entries.field(ui, key, &written, look);
+        if let Some(value) = finished.as_deref().map(typed) {
+            self.entries.submit(self.run, key, None, move |config| changes(config, &value));
+        }
+        response
+    }
+
+    /// A `name`, and a short field for each component of the vector at `key`.
+    fn vector(&mut self, ui: &mut Ui, name: &str, key: &'static str, edit: AxisEdit) {
+        let keys: Vec<_> = (0..self.config.setup.domain.dimension).map(|axis| format!("{key}.{axis}")).collect();
+        ui.horizontal(|ui| {
+            ui.allocate_ui_with_layout(vec2(NAME_WIDTH, 20.0), Layout::left_to_right(Align::Center), |ui| {
+                ui.set_min_width(NAME_WIDTH);
+                ui.label(name).on_hover_text(help(key));
+            });
+            let gap = ui.spacing().item_spacing.x;
+            let look = Look::Number((ui.available_width() + gap) / keys.len() as f32 - gap);
+            for (axis, own_key) in keys.iter().enumerate() {
+                let field = self.value(ui, own_key, look, move |config, value| edit(config, key, axis, value));
+                field.on_hover_text(format!("{name} along {}", AXES[axis]));
+            }
+        });
+        for key in &keys {
+            self.entries.show_refusal(ui, key);
+        }
+    }
+
+    /// A line for the formula of each component of the velocity at `key`.
+    fn velocity(
+        &mut self,
+        ui: &mut Ui,
+        key: &str,
+        help: &str,
+        changes: impl Fn(&Config, usize, &Value) -> Read<Vec<Change>> + Copy + Send + 'static,
+    ) {
+        for (axis, name) in VELOCITY_COMPONENTS[..self.config.setup.domain.dimension].iter().enumerate() {
+            let key = format!("{key}.{axis}");
+            ui.horizontal(|ui| {
+                ui.add_sized(vec2(34.0, 20.0), egui::Label::new(RichText::new(format!("{name} =")).weak()));
+                self.value(ui, &key, Look::Wide, move |config, value| changes(config, axis, value)).on_hover_text(help);
+            });
+            self.entries.show_refusal(ui, &key);
+        }
+    }
+
+    fn size(&mut self, ui: &mut Ui) {
+        heading(
+            ui,
+            &format!("Box, along {}", if self.config.setup.domain.dimension == 2 { "x and y" } else { "x, y and z" }),
+        );
+        self.vector(ui, "Origin", "domain.origin", set_component);
+        self.vector(ui, "Length", "domain.size", |config, _, axis, length| config.with_length(axis, length));
+        self.vector(ui, "Cells", "domain.cells", |config, _, axis, count| config.with_cells(axis, count));
+    }
+
+    fn sides(&mut self, ui: &mut Ui) {
+        heading(ui, "Sides");
+        let Some(kinds) = self.config.side_kinds() else {
+            ui.label("None: the grid is unbounded.");
+            return;
+        };
+        for (axis, pair) in kinds.into_iter().enumerate() {
+            for (end, kind) in pair.into_iter().enumerate() {
+                self.side(ui, axis, end, kind);
+            }
+        }
+    }
+
+    fn side(&mut self, ui: &mut Ui, axis: usize, end: usize, kind: SideKind) {
+        let domain = &self.config.setup.domain;
+        let name = SIDE_NAMES[axis][end];
+        let key = format!("domain.boundary.{name}");
+        let label = name[..1].to_uppercase() + &name[1..];
+        let place = format!("{} = {}", AXES[axis], number(domain.ends(axis)[end]));
+        let picked = row(ui, &label, help("domain.boundary"), |ui| {
+            let picked = side_list(ui, name, kind);
+            ui.weak(place);
+            picked
+        });
+        // A refusal is out of date once any side has changed.
+        let written = self.config.text("domain.boundary").unwrap_or_default();
+        self.entries.follow(&key, &written);
+        if let Some(picked) = picked {
+            self.entries.begin(&key, &written);
+            self.entries.submit(self.run, &key, None, move |config| {
+                let is_so_already = config.side_kinds().is_some_and(|kinds| kinds[axis][end] == picked);
+                if is_so_already { Ok(Vec::new()) } else { config.with_side(axis, end, picked) }
+            });
+        }
+        self.entries.show_refusal(ui, &key);
+        if matches!(kind, SideKind::Inflow | SideKind::MovingWall) {
+            let help =
+                format!("A number, or a formula in {} and t, such as 4*y*(1 - y)", AXES[..domain.dimension].join(", "));
+            self.velocity(ui, &format!("{key}.velocity"), &help, move |config, component, value| {
+                config.with_side_velocity(axis, end, component, value.clone())
+            });
+        }
+    }
+
+    fn flow(&mut self, ui: &mut Ui) {
+        let setup = &self.config.setup;
+        if !setup.is_flow() {
+            return;
+        }
+        // Without a free stream of its own, an unbounded flow takes its initial velocity for one.
+        let has_stream = self.config.value("fluid.free_stream").is_some()
+            || setup.solver.problem().is_some() && setup.velocity.is_empty();
+        let key = if has_stream { "fluid.free_stream" } else { "fluid.velocity" };
+        heading(ui, Setting::of(key).map_or(key, |setting| setting.label));
+        self.velocity(ui, key, help(key), move |config, axis, value| set_component(config, key, axis, value));
+        if self.config.value("fluid.gravity").is_some() || setup.bodies.iter().any(|body| body.role.has_weight()) {
+            ui.add_space(4.0);
+            self.vector(ui, "Gravity", "fluid.gravity", set_component);
+        }
+    }
+
+    fn parcels(&mut self, ui: &mut Ui) {
+        let bodies = &self.config.setup.bodies;
+        let membranes = self.config.setup.membranes(0.0).map(|membrane| membrane.index);
+        let closed: Vec<_> = membranes.filter(|&index| !bodies[index].is_open()).collect();
+        if !closed.is_empty() {
+            heading(ui, "Parcels of fluid");
+        }
+        for index in closed {
+            let key = format!("body.{index}.fill");
+            let own_key = key.clone();
+            let changes = move |_: &Config, count: &Value| Ok(vec![Change::of(&own_key, count.clone())]);
+            let name = format!("In body {}", index + 1);
+            if row(ui, &name, help(&key), |ui| self.value(ui, &key, Look::Number(76.0), changes)).changed() {
+                self.run.view.overlays.insert(Overlay::Parcels);
+            }
+            self.entries.show_refusal(ui, &key);
+        }
+    }
+}
