@@ -58,7 +58,7 @@ impl Blank {
         let is_flat = self.dimension == 2;
         let tools = if is_flat { "Draw or Shape" } else { "Shape" };
         let viscosity = if is_flat { 0.004 } else { 0.01 };
-        let upright = if is_flat { "" } else { "up = \"y\"\nzoom = 1.15\n" };
+        let upright = if is_flat { "" } else { "up = \"y\"\n" };
         let stream = if scheme.is_unbounded() { "free_stream = [1, 0]\n" } else { "" };
         let kernel = if scheme.is_unbounded() { "" } else { "kernel = \"bspline4\"\n" };
         let text = format!(

@@ -3,7 +3,7 @@
 use egui::{Button, CollapsingHeader, ComboBox, RichText, Ui};
 
 use super::run::Run;
-use super::settings::{ControlState, heading, name_of, row};
+use super::settings::{ControlState, heading, help, name_of, row};
 use crate::app::theme::{Palette, bold, regular};
 use crate::input::setting::{Range, Setting};
 use crate::observe::snapshot::Look;
@@ -27,10 +27,6 @@ const FOREMOST: [&str; 4] = ["coupling.blob_radius", "fluid.viscosity", "scalar.
 /// The cells along the first axis that are on offer.
 const CELLS: [usize; 12] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024];
 const SPACINGS: [&str; 7] = ["4*h", "2*h", "1.5*h", "h", "h/2", "h/4", "h/8"];
-
-fn help(key: &str) -> &'static str {
-    Setting::of(key).map_or("", |setting| setting.help)
-}
 
 pub fn show(ui: &mut Ui, run: &mut Run, state: &mut ControlState, palette: &Palette) {
     heading(ui, "Method");

@@ -81,9 +81,8 @@ impl WindowState {
             }
             if self.is_editing_scene {
                 Panel::right("scene").resizable(false).exact_size(290.0).frame(frame(12, 4)).show(ui, |ui| {
-                    ScrollArea::vertical()
-                        .auto_shrink(false)
-                        .show(ui, |ui| scene_panel::show(ui, &mut self.run, &mut self.controls.entries));
+                    let form = |ui: &mut Ui| scene_panel::show(ui, &mut self.run, &mut self.controls.entries);
+                    self.is_editing_scene = !ScrollArea::vertical().auto_shrink(false).show(ui, form).inner;
                 });
             }
             let strip = frame(12, 0).fill(palette.stage).inner_margin(Margin { top: 6, ..Margin::symmetric(12, 0) });
@@ -104,8 +103,11 @@ impl WindowState {
         self.show_dialog(ui.ctx());
     }
 
-    /// The row above the panes: the tool's hint, and the switch of the scene panel.
+    /// The row above the panes: the tool's hint, and the switch of the scene panel wherever the hint is the scene's title.
     fn strip(&mut self, ui: &mut Ui) {
+        if self.tools.tool != Tool::Look {
+            return self.tools.hint(ui, &mut self.run);
+        }
         let contents = |ui: &mut Ui| {
             let switch = Button::new("Edit scene").selected(self.is_editing_scene);
             let help = "The title, the box and its sides, the flow and the parcels (E)";

@@ -6,7 +6,7 @@ use toml::Value;
 use super::entries::{Entries, Look};
 use super::new_scene::side_list;
 use super::run::Run;
-use super::settings::{heading, row};
+use super::settings::{heading, help, row};
 use crate::app::theme::bold;
 use crate::input::domain::SIDE_NAMES;
 use crate::input::reader::Read;
@@ -26,14 +26,16 @@ const NAME_WIDTH: f32 = 58.0;
 /// Gives the changes for the value that was typed in the field of one axis.
 type AxisEdit = fn(&Config, &str, usize, &Value) -> Read<Vec<Change>>;
 
-pub fn show(ui: &mut Ui, run: &mut Run, entries: &mut Entries) {
+/// Says whether the panel is to close.
+pub fn show(ui: &mut Ui, run: &mut Run, entries: &mut Entries) -> bool {
     let frame = run.frame.clone();
     ui.add_space(6.0);
-    ui.horizontal(|ui| {
+    let header = ui.horizontal(|ui| {
         ui.label(RichText::new("Scene").font(bold(16.0)));
         if frame.panes.len() > 1 {
             ui.weak("in all panes");
         }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.button("Close").clicked()).inner
     });
     let mut form = Form { config: frame.config(), run, entries };
     form.words(ui, "title", &frame.title);
@@ -43,6 +45,7 @@ pub fn show(ui: &mut Ui, run: &mut Run, entries: &mut Entries) {
     form.flow(ui);
     form.parcels(ui);
     ui.add_space(6.0);
+    header.inner
 }
 
 struct Form<'a> {
@@ -58,10 +61,6 @@ fn typed(text: &str) -> Value {
         .map(Value::from)
         .or_else(|_| text.parse::<f64>().map(Value::from))
         .unwrap_or_else(|_| text.into())
-}
-
-fn help(key: &str) -> &'static str {
-    Setting::of(key).map_or("", |setting| setting.help)
 }
 
 /// Sets one component of the vector at `key`, and nothing else.

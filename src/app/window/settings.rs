@@ -59,6 +59,11 @@ pub fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
     ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), row).inner).inner
 }
 
+/// The help line of the setting at `key`.
+pub fn help(key: &str) -> &'static str {
+    Setting::of(key).map_or("", |setting| setting.help)
+}
+
 /// A setting's name and symbol.
 pub fn name_of(setting: &Setting) -> String {
     format!("{}  {}", setting.label, setting.symbol).trim_end().to_owned()
