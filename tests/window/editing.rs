@@ -71,7 +71,7 @@ fn a_periodic_box_becomes_a_channel_in_every_pane_and_a_faulty_formula_can_be_me
     let status = desktop.wait_for_the_end();
     assert!((0..2).all(|pane| (momentum(&status, pane) - 1.0).abs() < 0.02), "{status}");
 
-    desktop.key("ctrl+s");
+    desktop.key("ctrl+shift+s");
     desktop.enter("channel");
     desktop.control("Saved channel.toml");
     let saved = std::fs::read_to_string(desktop.file("channel.toml")).unwrap();
