@@ -124,11 +124,16 @@ impl Config {
         Self { title: other.title.clone(), description: other.description.clone(), ..self }
     }
 
-    /// `changes` without the edits that give a setting the value that it is written with already.
+    /// `changes` without the edits that leave the scene as it is written.
     pub fn news_in(&self, changes: &ChangeSet) -> ChangeSet {
         let is_news = |edit: &Edit| {
-            let is_same =
-                matches!(&edit.action, Action::Set(value) if self.value(&edit.key.to_string()) == Some(value));
+            let written = self.value(&edit.key.to_string());
+            let is_same = match &edit.action {
+                Action::Set(value) => written == Some(value),
+                // In the view, an empty table of slices is not the same as none.
+                Action::Remove => written.is_none() && edit.key.section != Section::View,
+                Action::Open => written.is_some(),
+            };
             let is_whole_list = edit.key.parts.is_empty() && edit.key.section.declared().is_list();
             let is_overwritten = changes.edits().iter().any(|other| other != edit && edit.key.is_within(&other.key));
             !is_same || is_whole_list || is_overwritten

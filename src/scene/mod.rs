@@ -24,16 +24,19 @@ pub mod menus;
 mod moving;
 mod offers;
 pub mod released;
+mod reshaping;
 mod save;
 pub mod scheme;
 mod sections;
 pub mod settings;
 pub mod setup;
 mod side_by_side;
+pub mod sides;
 pub mod solver;
 #[cfg(test)]
 mod tests;
 mod text;
+pub mod trials;
 mod unchecked;
 pub mod view;
 

@@ -57,6 +57,15 @@ impl Sections {
         sections
     }
 
+    /// Whether `other` has the same text in each section that passes `test`.
+    pub fn agree_on(&self, other: &Self, test: impl Fn(Section) -> bool) -> bool {
+        let agrees = |section: &Section| match (self.0.get(section), other.0.get(section)) {
+            (Some(own), Some(others)) => Arc::ptr_eq(own, others) || own == others,
+            _ => false,
+        };
+        self.0.keys().chain(other.0.keys()).filter(|section| test(**section)).all(agrees)
+    }
+
     /// The value of a dotted key.
     pub fn value(&self, key: &str) -> Option<&Value> {
         let mut path = key.split('.');

@@ -5,6 +5,7 @@
 
 mod adapters;
 mod desktop;
+mod editing;
 mod files;
 #[path = "../pixels/mod.rs"]
 mod pixels;

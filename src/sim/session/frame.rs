@@ -17,6 +17,7 @@ use crate::sim::Snapshot;
 pub struct Frame {
     /// The scene's title, or else its name.
     pub title: String,
+    pub description: String,
     pub time: f64,
     /// The latest time that the run has been at. It lies ahead after a rewind.
     pub horizon: f64,
@@ -28,6 +29,7 @@ pub struct Frame {
     /// A number that changes with each edit by the user, and is zero before the first.
     pub revision: u64,
     pub can_undo: bool,
+    pub can_redo: bool,
     pub history_bytes: usize,
 }
 
@@ -109,13 +111,15 @@ impl Session {
         });
         Frame {
             title: self.panes[0].run.start.title().to_owned(),
+            description: self.panes[0].run.config.description.clone(),
             time: self.time(),
             horizon: self.panes.iter().map(|pane| pane.horizon).fold(0.0, f64::max),
             end: self.end(),
             span: self.span,
             panes: panes.collect(),
             revision: self.revision,
-            can_undo: !self.undo.is_empty(),
+            can_undo: self.edits.can_undo(),
+            can_redo: self.edits.can_redo(),
             history_bytes: self.panes.iter().map(|pane| pane.history.bytes()).sum(),
         }
     }
