@@ -1,12 +1,38 @@
-//! The checks of a body that need it built on the grid. They are the same at the start of a run and in its middle.
+//! The checks of bodies and sides that need them built on the grid. The checks are the same at the start of a run and in its middle.
 
+use super::config::Transition;
 use super::setup::Setup;
+use crate::fluid::Boundary;
 use crate::immersed::kind::{Declared, Immersed};
 use crate::immersed::membrane::keys::MembraneSettings;
 use crate::immersed::solid::Solid;
 use crate::input::reader::{Fault, Read};
 
+impl Transition {
+    /// Refuses the new bodies and sides of a run that goes on at `time`, if a run could not start with them.
+    pub fn check_at(&self, time: f64) -> Read<()> {
+        let setup = &self.config.setup;
+        setup.check_new_bodies(&self.bodies, time)?;
+        match setup.domain.dimension {
+            _ if !self.alters_sides => Ok(()),
+            2 => setup.check_sides::<2>(time),
+            _ => setup.check_sides::<3>(time),
+        }
+    }
+}
+
 impl Setup {
+    /// Refuses velocities on the sides that are not finite at `time`, or that let more fluid in than out.
+    fn check_sides<const D: usize>(&self, time: f64) -> Read<()> {
+        let Some(settings) = self.solver.projection() else { return Ok(()) };
+        let boundary = Boundary { sides: self.domain.sides(), velocities: settings.side_velocities.clone() };
+        let mesh = self.domain.mesh::<D>();
+        boundary.values(&mesh, &mesh.vector_zeros(), time, 0.0).map(drop).map_err(|error| {
+            let message = error.to_string();
+            Fault::at("domain.boundary", message.trim_start_matches("domain.boundary: "))
+        })
+    }
+
     /// Refuses a body that joins a run at `time` and that the solver could not feel or measure.
     /// A body is new unless `origins` has an earlier index for it.
     pub fn check_new_bodies(&self, origins: &[Option<usize>], time: f64) -> Read<()> {

@@ -36,6 +36,8 @@ pub struct Transition {
     pub config: Config,
     /// Whether any setting that a solver reads is edited.
     pub alters_setup: bool,
+    /// Whether the velocity on a side may have changed.
+    pub alters_sides: bool,
     pub bodies: Origins,
     /// The origin of each group of tracers.
     pub tracers: Origins,
@@ -100,7 +102,8 @@ impl Config {
         };
         let gestures = changes.gestures().iter().map(|gesture| gesture.read(&config.setup)).collect::<Read<_>>()?;
         let needs_restart = alters_setup && !self.setup.can_become(&config.setup, &bodies);
-        Ok(Transition { config, alters_setup, bodies, tracers, gestures, needs_restart })
+        let alters_sides = changes.touches(|section| matches!(section, Section::Domain | Section::Parameters));
+        Ok(Transition { config, alters_setup, alters_sides, bodies, tracers, gestures, needs_restart })
     }
 
     /// The same for a run that goes on at `time`. A new body gets the checks that it would get at the start.
@@ -112,7 +115,7 @@ impl Config {
             let message = "this alters the initial state, so it cannot apply mid-run. Set it in the scene";
             return Err(culprit.key.fault(message));
         }
-        transition.config.setup.check_new_bodies(&transition.bodies, time)?;
+        transition.check_at(time)?;
         Ok(transition)
     }
 

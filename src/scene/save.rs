@@ -17,7 +17,12 @@ fn update(written: &mut toml_edit::Table, old: &Table, new: &Table, is_top: bool
     written.retain(|key, _| new.contains_key(key));
     for (key, value) in new.iter().filter(|&(key, value)| old.get(key) != Some(value)) {
         let is_section = is_top && Setting::of(key).is_none();
-        let (item, was) = (written.entry(key).or_insert(Item::None), old.get(key));
+        if is_section && written.get(key).is_some_and(Item::is_value) {
+            // An inline table becomes a section, whose header takes none of the spaces around the old key.
+            written.remove(key);
+        }
+        let item = written.entry(key).or_insert(Item::None);
+        let was = old.get(key);
         match value {
             Value::Table(table) if is_section => *item = Item::Table(section(item.as_table(), was, table)),
             Value::Array(entries) if is_section && !entries.is_empty() => {

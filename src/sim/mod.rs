@@ -63,6 +63,8 @@ pub struct Simulation {
     dye: Option<Dye>,
     /// How the last step ended.
     health: Health,
+    /// The number of the last step that jolted the markers, if any has since the run was started or rewound.
+    last_jolt: Option<u64>,
     backup: Backup,
     failure: Option<Instability>,
     /// The wall time spent in steps, and their number.
@@ -133,6 +135,7 @@ impl Simulation {
             engine,
             dye,
             health: Health::Calm,
+            last_jolt: None,
             failure: saved.failure.take(),
             effort: Default::default(),
             warnings: saved.additions.warnings.clone(),
@@ -214,6 +217,9 @@ impl Simulation {
         let jolting_step = if before == Health::Jolted { setup.step } else { dt };
         if is_last && self.health.max(before) == Health::Jolted && self.is_beyond_stiffness_limit(jolting_step) {
             self.health = Health::Ringing;
+        }
+        if self.health == Health::Jolted {
+            self.last_jolt = Some(next.steps);
         }
         if !self.health.is_unstable() {
             self.note_sliding(time);

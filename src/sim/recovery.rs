@@ -55,8 +55,14 @@ impl Simulation {
         *is_in_engine = true;
     }
 
+    /// Whether the present state is known to be good. Markers that swing too fast for the step can pass through one calm
+    /// step, so the run must also have had no jolt for a while.
+    pub(super) fn is_in_good_state(&self) -> bool {
+        self.health == Health::Calm && self.last_jolt.is_none_or(|jolt| self.clock.steps >= jolt + BACKUP_INTERVAL)
+    }
+
     pub(super) fn back_up_if_due(&mut self) {
-        if self.health == Health::Calm && self.clock.steps >= self.backup.saved.clock.steps + BACKUP_INTERVAL {
+        if self.is_in_good_state() && self.clock.steps >= self.backup.saved.clock.steps + BACKUP_INTERVAL {
             self.back_up();
         }
     }
@@ -77,7 +83,7 @@ impl Simulation {
     /// A second run in the same state, with the same last good state.
     pub(crate) fn fork(&self) -> Self {
         let backup = Backup { saved: self.last_good_state(), is_in_engine: false };
-        Self { backup, health: self.health, ..self.at(&self.saved_state()) }
+        Self { backup, health: self.health, last_jolt: self.last_jolt, ..self.at(&self.saved_state()) }
     }
 
     /// Whether a step of `dt` is beyond the stiffness limit of the bodies as they stand.
@@ -112,6 +118,7 @@ impl Simulation {
         }
         self.clock = self.backup.saved.clock;
         self.health = Health::Calm;
+        self.last_jolt = None;
         self.engine.limits(&self.config.setup, times)
     }
 

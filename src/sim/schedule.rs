@@ -3,7 +3,6 @@
 use super::{Simulation, engines, memory, spectral};
 use crate::error::Result;
 use crate::immersed::dye::Dye;
-use crate::immersed::watch::Health;
 use crate::scene::change_set::ChangeSet;
 use crate::scene::config::{Config, Transition};
 use crate::scene::event::Event;
@@ -88,7 +87,7 @@ impl Simulation {
 
     /// Makes the first event ahead take effect, as `transition`.
     fn enter(&mut self, transition: Transition) {
-        let is_good = self.health == Health::Calm;
+        let is_good = self.is_in_good_state();
         if !is_good {
             self.take_backup_from_engine();
         }

@@ -35,7 +35,8 @@ fn sliding_keeps_a_sheared_drop_whole_and_continues_from_a_checkpoint() {
     let wound = finish("capsule", &format!("{SHEARED_DROP}; body.0.sliding=never")).summary();
     assert!(wound.warnings[0].contains("cells apart"));
 
-    let (folder, mut run) = (tempfile::tempdir().unwrap(), start("capsule", SHEARED_DROP));
+    let (folder, mut run) =
+        (tempfile::tempdir().unwrap(), start("capsule", &format!("{SHEARED_DROP}; body.0.sliding=when-uneven")));
     run.run_until(29.0).unwrap();
     run.save_checkpoint(folder.path().join("a")).unwrap();
     let mut resumed = Simulation::load_checkpoint(folder.path().join("a")).unwrap();

@@ -83,6 +83,12 @@ fn one_side_changes_and_the_others_stay() {
 }
 
 #[test]
+fn an_inflow_with_no_way_out_is_refused_before_it_stops_the_run() {
+    let cavity = BOX.replace("[16, 16]", "[16, 16], boundary = 'wall'");
+    assert!(with_event(&cavity, "domain.boundary.left.velocity = [1, 0]").unwrap_err().contains("cannot leave"));
+}
+
+#[test]
 fn the_indices_of_one_event_all_mean_the_state_before_it() {
     let scene = format!("{BOX}{CIRCLES}");
     let places = |set: &str| {

@@ -260,7 +260,7 @@ fn a_kind_that_cannot_work_is_refused_with_the_remedy() {
         (format!("coupling.scheme=forcing; body=[{{kind='membrane', {disk}}}]"), "no scheme for membranes"),
         (format!("body=[{{kind='sold', {disk}}}]"), "Did you mean `solid`?"),
         (format!("body=[{{kind='cloud', {disk}}}]"), "Make the shape `cloud`"),
-        (format!("coupling.scheme=dfib; body=[{{{disk}, density=2}}]"), "the `kind` that takes it"),
+        (format!("coupling.scheme=dfib; body=[{{{disk}, stiffness=1, density=2}}]"), "the `kind` that takes it"),
         ("body=[{shape='line', points=[[1,0.2],[1,0.6]], density=2}]".to_owned(), "no mass"),
         ("body=[{shape='line', points=[[1,0.2],[1,0.2]]}]".to_owned(), "two or more different points"),
         ("body=[{shape='rectangle', center=[1,0.5], size=[0.4,0.1], modulus=10}]".to_owned(), "has to be clamped"),

@@ -110,7 +110,7 @@ fn what_cannot_work_is_refused_with_the_reason() {
         ("particles", "domain.boundary={bottom='wall', top='wall'}", "blob-grid"),
         ("particles", "body.0.stiffness=1", "does not apply to a cloud"),
         ("particle-tank", "body.0.center=[2,0.5]", "outside the domain"),
-        ("ellipse", "coupling.scheme=blob-grid", "does not apply to a projection method under `blob-grid`"),
+        ("ellipse", "coupling.scheme=blob-grid", "`blob-grid` is no scheme for membranes"),
     ] {
         let message = Scene::load(scene).unwrap().with(&changes(change)).unwrap_err().to_string();
         assert!(message.contains(words), "{change}: {message}");

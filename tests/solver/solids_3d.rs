@@ -160,7 +160,7 @@ fn what_cannot_work_is_refused_and_a_sealed_duct_is_warned_of() {
         ("body.0.angle=t; body.0.turning_axis=[0,0,0]", "no direction"),
         ("body.0.turning_axis=[1,0,0]", "no `angle`"),
         ("body.0.angle=sqrt(0.01 - t)", "not finite"),
-        ("body.0.stiffness=1", "does not apply to a rigid body"),
+        ("body.0.kind=solid; body.0.stiffness=1", "does not apply to a rigid body"),
         ("body.0={shape='rectangle', center=[0,0], size=[1,1]}", "does not fit a 3D domain"),
         ("body=[{shape='box', center=[0,0,0], size=[1,1,0]}]", "above 0"),
         ("body=[{shape='box', center=[0,0,0], size=[1,1,1], modulus=5}]", "2D only"),

@@ -150,7 +150,7 @@ fn a_bad_filament_or_formula_is_refused_with_its_key() {
         ("swimmer", "body.0.springs=[['t', 1, 1, 1]]", "body.0.springs.0.0"),
         ("swimmer", "body.0.masses=[[0, 1, 't']]", "`t` is not known"),
         ("pump", "body.0.target=['x']", "a list of 2"),
-        ("cylinder", "body=[{shape='filament', x='s', y=0}]", "needs a scheme for those"),
+        ("cylinder", "body=[{kind='solid', shape='filament', x='s', y=0}]", "needs a scheme for those"),
         ("drop", "body.0.stretching=1", "does not apply"),
     ] {
         let message = Scene::load(scene).unwrap().with(&changes(list)).unwrap_err().to_string();

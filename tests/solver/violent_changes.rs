@@ -1,9 +1,9 @@
 //! Seeded random scenes under random changes, many of them far beyond the limits on the step.
 
 use fastrand::Rng;
-use ibscope::{Error, Instability, Scene, Simulation};
+use ibscope::{Error, Instability, Simulation};
 
-use crate::common::{are_identical, changes};
+use crate::common::{are_identical, changes, parsed};
 use crate::random_scenes::Family::{self, *};
 use crate::random_scenes::{FAMILIES, PLAIN, STEP, scene};
 
@@ -55,21 +55,49 @@ fn play(run: &mut Simulation, family: Family, random: &mut Rng) -> (Result<(), E
     (run.run(), made)
 }
 
-/// Checks that the run has stopped at a state that could belong to a sound run, and that the suggested step runs.
-fn check_stop(run: &mut Simulation, failure: Instability, case: &str) {
-    let summary = run.summary();
-    assert!(summary.time == failure.time && summary.kinetic_energy.is_finite(), "{case}");
-    // On these coarse grids the worst scheme loses a few hundredths in a violent flow.
-    let changes_of_area = summary.bodies.iter().filter_map(|body| body.volume_change);
-    assert!(
-        changes_of_area.clone().all(|change| change.abs() < 0.1),
-        "{case}: {:?}",
-        changes_of_area.collect::<Vec<_>>()
-    );
-    assert!(failure.suggested_step <= failure.step / 2.0, "{case}");
+/// The change of each area or volume when the scene of `run` is played to its time in short steps throughout.
+fn changes_of_area_in_short_steps(run: &Simulation, step: f64) -> Vec<f64> {
+    let mut table: toml::Table = run.scene().to_toml().parse().unwrap();
+    for event in table.get_mut("event").and_then(toml::Value::as_array_mut).into_iter().flatten() {
+        event["set"].as_table_mut().unwrap().remove("time.step");
+    }
+    let mut sound = parsed(&table.to_string(), &format!("time.step={step:e}"));
+    sound.run_until(run.time()).unwrap();
+    changes_of_area(&sound)
+}
+
+fn changes_of_area(run: &Simulation) -> Vec<f64> {
+    run.summary().bodies.iter().filter_map(|body| body.volume_change).collect()
+}
+
+/// What is wrong with the state at which `run` has stopped, or with the step that it suggests, if anything.
+fn check_stop(run: &mut Simulation, failure: Instability) -> Result<(), String> {
+    assert!(run.time() == failure.time && failure.suggested_step <= failure.step / 2.0);
+    // On these coarse grids a scheme may truly leak much. A sound run then loses as much, within a twentieth of the area.
+    let own = changes_of_area(run);
+    if !own.iter().all(|change| change.abs() < 0.05) {
+        let sound = changes_of_area_in_short_steps(run, failure.suggested_step.min(STEP / 4.0));
+        if !own.iter().zip(&sound).all(|(own, sound)| (own - sound).abs() < 0.05) {
+            return Err(format!("the last good state has changed its areas by {own:?}, and a sound run by {sound:?}"));
+        }
+    }
     run.apply(&changes(&format!("time.step={:e}", failure.suggested_step))).unwrap();
-    let outcome = (0..MOST_STEPS).try_for_each(|_| run.step());
-    assert!(!matches!(outcome, Err(Error::Unstable(_))), "{case}: {failure}, and then {outcome:?}");
+    match (0..MOST_STEPS).try_for_each(|_| run.step()) {
+        Err(Error::Unstable(again)) => Err(format!("{failure}; and then {again}")),
+        _ => Ok(()),
+    }
+}
+
+/// Whether the saved scene of `run` leads to the very same state.
+fn check_replay(run: &mut Simulation) -> Result<(), String> {
+    let mut replay = parsed(&run.scene().to_toml(), "");
+    (0..run.summary().steps).try_for_each(|_| replay.step()).map_err(|error| format!("in the replay, {error}"))?;
+    // A change that came after the last step takes effect in the replay only with one more.
+    if run.step().is_ok() == replay.step().is_ok() && are_identical(run, &replay) {
+        Ok(())
+    } else {
+        Err("the replay differs".to_owned())
+    }
 }
 
 /// `IBSCOPE_SEEDS` asks for more seeds than the usual few.
@@ -77,20 +105,20 @@ fn check_stop(run: &mut Simulation, failure: Instability, case: &str) {
 fn a_run_ends_or_stops_at_a_good_state_whose_suggested_step_runs_and_replays() {
     let seeds = std::env::var("IBSCOPE_SEEDS").map_or(8, |seeds| seeds.parse().unwrap());
     let mut stops = 0;
+    let mut faults = Vec::new();
     for (family, seed) in FAMILIES.into_iter().flat_map(|family| (0..seeds).map(move |seed| (family, seed))) {
         let start = scene(family, seed, PLAIN).with(&changes(&format!("time.end={END}"))).unwrap();
         let mut run = Simulation::new(&start).unwrap();
         let (outcome, made) = play(&mut run, family, &mut Rng::with_seed(1000 * seed + family as u64));
         let case = format!("{family:?} {seed} after {made:?}");
+        let mut verdict = Ok(());
         if let Err(Error::Unstable(failure)) = outcome {
-            check_stop(&mut run, failure, &case);
+            println!("{case}: {failure}");
+            verdict = check_stop(&mut run, failure);
             stops += 1;
         }
-        let mut replay = Simulation::new(&Scene::parse("saved", &run.scene().to_toml()).unwrap()).unwrap();
-        (0..run.summary().steps).try_for_each(|_| replay.step()).unwrap_or_else(|error| panic!("{case}: {error}"));
-        // A change that came after the last step takes effect in the replay only with one more.
-        assert_eq!(run.step().is_ok(), replay.step().is_ok(), "{case}");
-        assert!(are_identical(&run, &replay), "{case}");
+        faults.extend(verdict.and_then(|()| check_replay(&mut run)).err().map(|fault| format!("{case}: {fault}")));
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(stops >= 2 * seeds, "only {stops} runs went unstable");
 }

@@ -218,7 +218,7 @@ fn what_cannot_work_is_refused_with_the_reason() {
         ("cylinder", "domain.cells=[64,160]", "Use more"),
         ("cylinder", "domain.cells=[2000,160]", "Use fewer"),
         ("cylinder", "coupling.scheme=dfib", "equal cells"),
-        ("cylinder", "body.0.stiffness=1", "does not apply to a rigid body"),
+        ("cylinder", "body.0.kind=solid; body.0.stiffness=1", "does not apply to a rigid body"),
         ("cylinder", "body.0.radius=1e-4", "too thin"),
         ("circle", "domain.boundary=wall; coupling.scheme=collocated", "periodic solver"),
         ("circle", "fluid.gravity=[0,-1]", "does not apply to a periodic box"),

@@ -82,7 +82,7 @@ pub fn sliding(painter: &Painter, picture: Rect, pane: &PaneFrame, palette: &Pal
     let size = (picture.size().min_elem() / 30.0).clamp(11.0, 18.0);
     let text =
         painter.layout_no_wrap(format!("markers slide since t = {}", short(since, 3)), regular(size), palette.text);
-    let rect = Align2::LEFT_TOP.anchor_size(picture.left_top() + vec2(14.0, 10.0), text.size());
+    let rect = Align2::RIGHT_BOTTOM.anchor_size(picture.right_bottom() - vec2(14.0, 10.0), text.size());
     badge(painter, rect, text, palette);
 }
 

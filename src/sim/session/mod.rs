@@ -213,7 +213,9 @@ impl Session {
         let mut needs_restart = false;
         for (Pane { run, .. }, list) in self.panes.iter().zip(&lists) {
             let transition = run.config.transition(list)?;
-            transition.config.setup.check_new_bodies(&transition.bodies, run.time())?;
+            if !transition.needs_restart {
+                transition.check_at(run.time())?;
+            }
             needs_restart |= transition.needs_restart;
         }
         if needs_restart {

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use super::MethodLabel;
 use super::history::History;
 use crate::error::{Error, Result};
-use crate::immersed::watch::Health;
 use crate::scene::Scene;
 use crate::scene::change_set::ChangeSet;
 use crate::scene::gesture::{GestureKind, WrittenGesture};
@@ -83,7 +82,7 @@ impl Pane {
         }
         let spacing = (span / SAVED_STATES).max(STEPS_BETWEEN_STATES * self.run.config.setup.step);
         // A run that is rewound takes the saved state for a good one.
-        let is_good = !self.is_in_trouble() && self.run.health == Health::Calm;
+        let is_good = !self.is_in_trouble() && self.run.is_in_good_state();
         if budget == 0 || !is_good || !self.history.has_gap(self.run.time(), spacing) {
             return Duration::ZERO;
         }

@@ -484,9 +484,9 @@ fn playback_that_an_instability_has_stopped_always_says_why_and_goes_on_when_the
     let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
     let set_step = |step: f64| Command::Edit(Intent::Own, Box::new(move |_, _| vec![Change::of("time.step", step)]));
     link.send(Command::Pace(f64::INFINITY));
-    link.send(set_step(0.02));
+    link.send(set_step(0.03));
     link.send(Command::Play);
-    for step in [0.03, 0.04, 1e-3] {
+    for step in [0.04, 0.05, 1e-3] {
         assert!(frame_at_rest(&link).panes.iter().all(|pane| matches!(pane.trouble, Some(Error::Unstable(_)))));
         link.send(set_step(step));
     }
