@@ -8,35 +8,24 @@
 
 #[cfg(feature = "gui")]
 mod app;
-mod bench;
-mod body;
 mod cli;
-mod elliptic;
 mod error;
 mod export;
-mod files;
 mod fluid;
-mod grid;
+mod host;
 mod immersed;
 mod input;
-mod interrupt;
-mod kernel;
-mod layers;
 mod named;
+mod numerics;
 mod observe;
-mod parallel;
 #[doc(hidden)]
 pub mod reference;
 mod scene;
-mod script;
 mod sim;
-mod spectral;
-mod stopwatch;
+mod solver;
 mod study;
-mod system;
 mod text;
 mod validate;
-mod vector;
 
 #[doc(hidden)]
 pub use crate::cli::main;

@@ -1,6 +1,6 @@
 //! A step allocates nothing, and a run stays within its memory budget at any size.
 
-#[path = "../src/bench/growth.rs"]
+#[path = "../src/validate/bench/growth.rs"]
 mod growth;
 
 use std::alloc::{GlobalAlloc, Layout, System};

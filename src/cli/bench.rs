@@ -3,11 +3,11 @@
 use strum::IntoEnumIterator;
 
 use super::output;
-use crate::bench::{Subject, events, growth, race};
 use crate::error::Result;
+use crate::host::stopwatch::Phase;
 use crate::immersed::cloud::projected_force::BlobSum;
 use crate::scene::BUILT_IN;
-use crate::stopwatch::Phase;
+use crate::validate::bench::{Subject, events, growth, race};
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -176,7 +176,7 @@ fn pace() -> Result<()> {
     let mut rows = header(&["scene", "solver, s", "playing, s", "pace"]);
     for (name, _) in BUILT_IN {
         output::note(format!("Timing {name}"));
-        let [solving, playing] = crate::bench::pace(name)?;
+        let [solving, playing] = crate::validate::bench::pace(name)?;
         rows.push(row(*name, [solving, playing, solving / playing]));
     }
     output::print(format!("Each scene with all of its panes, on two threads\n{}\n", output::table(&rows)))

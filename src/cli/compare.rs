@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Options, output, run};
 use crate::error::{Error, Result};
 use crate::export::results::{Results, clear_runs, folder_of_run};
-use crate::interrupt;
+use crate::host::interrupt;
 use crate::observe::snapshot::Request;
 use crate::scene::{Change, Scene, UncheckedScene};
 use crate::sim::Simulation;

@@ -108,15 +108,15 @@ pub fn main() -> ExitCode {
         Some(Command::Export(command)) => command.execute(),
         Some(Command::Completions(command)) => command.execute(),
     };
-    for warning in crate::files::take_warnings() {
+    for warning in crate::host::files::take_warnings() {
         output::note(format!("warning: {warning}"));
     }
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             output::note(format!("error: {error}"));
-            if !crate::system::has_terminal() {
-                crate::system::show_error(&error.to_string());
+            if !crate::host::system::has_terminal() {
+                crate::host::system::show_error(&error.to_string());
             }
             ExitCode::from(error.exit_status())
         }

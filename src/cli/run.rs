@@ -8,8 +8,8 @@ use super::Options;
 use super::output::{self, Progress};
 use crate::error::{Error, Result};
 use crate::export::results::{self, MAX_FRAMES, Results, USUAL_FRAMES};
-use crate::files::{self, Draft};
-use crate::interrupt;
+use crate::host::files::{self, Draft};
+use crate::host::interrupt;
 use crate::sim::{Simulation, Summary, checkpoint};
 use crate::text::{number, tuple};
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::output::{self, Progress};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::text::suggest;
 use crate::validate::Lab;
 use crate::validate::cases::{self, Case};

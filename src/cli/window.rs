@@ -24,7 +24,7 @@ impl Window {
 
     #[cfg(feature = "gui")]
     fn open(&self) -> Result<()> {
-        crate::system::leave_own_console();
+        crate::host::system::leave_own_console();
         // Bad input is refused before any window appears.
         let session = crate::sim::session::Session::open(&self.scene, &self.options.changes)?;
         match crate::app::window::Opening::prepare() {
@@ -39,7 +39,7 @@ impl Window {
     }
 
     fn in_terminal(&self, reason: &str) -> Result<()> {
-        if !crate::system::has_terminal() {
+        if !crate::host::system::has_terminal() {
             return Err(Error::System(format!("no window: {reason}")));
         }
         if checkpoint::is_checkpoint(&self.scene) {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::stale;
 use crate::error::Result;
-use crate::files::{self, Draft};
+use crate::host::files::{self, Draft};
 use crate::sim::{Snapshot, Summary};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -92,7 +92,7 @@ impl Series {
 
     /// The series in the file at `path`, if one of its rows is `summary`. Such a file holds the run's own past.
     pub fn leading_to(path: &Path, summary: &Summary) -> Option<Self> {
-        let text = crate::files::read_data(path).ok()?;
+        let text = crate::host::files::read_data(path).ok()?;
         let mut lines = text.lines();
         let mut series = Self::with_header(lines.next()?.split(',').map(str::to_owned).collect());
         series.rows = lines.map(|line| line.split(',').map(|cell| cell.parse().ok()).collect()).collect();

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 
 use super::csv::{self, quoted};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::text::number;
 
 type Drawn<T> = Result<T, Box<dyn std::error::Error>>;

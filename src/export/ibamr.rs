@@ -6,19 +6,19 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::body::links::Links;
-use crate::body::{Topology, curve, surface};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::immersed::membrane::keys::MembraneSettings;
 use crate::immersed::membrane::{Law, per_edge};
+use crate::numerics::geometry::links::Links;
+use crate::numerics::geometry::{Topology, curve, surface};
+use crate::numerics::vector::{Point, Vector, nearest_image};
 use crate::observe::snapshot::Request;
 use crate::scene::Scene;
 use crate::scene::body::Role;
 use crate::scene::import::ibamr::OTHER_FILES;
 use crate::scene::key::Section;
 use crate::sim::Simulation;
-use crate::vector::{Point, Vector, nearest_image};
 
 /// The files of a scene, before they are written.
 pub struct Structures {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::{csv, stale, vtk};
 use crate::error::Result;
-use crate::files::{self, Draft};
+use crate::host::files::{self, Draft};
 use crate::observe::snapshot::Request;
 use crate::sim::{Simulation, Summary};
 

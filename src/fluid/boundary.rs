@@ -3,10 +3,10 @@
 use std::array::from_fn;
 
 use crate::error::{Error, Result};
-use crate::grid::axis::{GHOSTS, Staggering};
-use crate::grid::mesh::{Mesh, Region, Values, indices};
-use crate::grid::sides::{Side, Sides};
 use crate::input::expr::Expr;
+use crate::numerics::grid::axis::{GHOSTS, Staggering};
+use crate::numerics::grid::mesh::{Mesh, Region, Values, indices};
+use crate::numerics::grid::sides::{Side, Sides};
 use crate::text::number;
 
 /// A mismatch of inflow and outflow up to this fraction is put down to sampling, and spread over the open faces.

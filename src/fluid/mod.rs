@@ -19,18 +19,18 @@ use std::f64::consts::SQRT_2;
 
 pub use self::boundary::{Boundary, SideValues, SideVelocities};
 pub use self::method::{AdvectionStep, Projection, Step, ViscousStep};
-use crate::elliptic::{End, Separable};
 use crate::error::{Error, Result};
-use crate::grid::Grid;
-use crate::grid::axis::{GridAxis, Staggering};
-use crate::grid::differences::Flux;
-use crate::grid::mesh::{Mesh, Values, indices};
-use crate::grid::samples::Samples;
-use crate::grid::sides::{Side, Sides};
 use crate::input::expr::Expr;
-use crate::parallel;
+use crate::numerics::elliptic::{Condition, Separable};
+use crate::numerics::grid::Grid;
+use crate::numerics::grid::axis::{GridAxis, Staggering};
+use crate::numerics::grid::differences::Flux;
+use crate::numerics::grid::mesh::{Mesh, Values, indices};
+use crate::numerics::grid::samples::Samples;
+use crate::numerics::grid::sides::{Side, Sides};
+use crate::numerics::parallel;
+use crate::numerics::vector::Point;
 use crate::text::number;
-use crate::vector::Point;
 
 /// TGA's parameter a. With this value its two implicit factors are the same.
 const TGA: f64 = 2.0 - SQRT_2;
@@ -64,7 +64,9 @@ pub struct Fluid<const D: usize> {
 impl<const D: usize> Fluid<D> {
     /// A fluid at rest.
     pub fn new(mesh: Mesh<D>, sides: Sides) -> Self {
-        let ends = from_fn(|axis| sides.0[axis].map(|side| if side == Side::Given { End::Fixed } else { End::Free }));
+        let ends = from_fn(|axis| {
+            sides.0[axis].map(|side| if side == Side::Given { Condition::Dirichlet } else { Condition::Neumann })
+        });
         let ([velocity, force, advection, next, explicit], [pressure, potential, divergence, impulse]) =
             (from_fn(|_| mesh.vector_zeros()), from_fn(|_| mesh.zeros()));
         Self {
@@ -82,7 +84,7 @@ impl<const D: usize> Fluid<D> {
             divergence,
             impulse,
             viscous: from_fn(|axis| Separable::new(&mesh, Staggering::of_velocity(axis), ends)),
-            poisson: Separable::new(&mesh, Staggering::of_cells(), [[End::Free; 2]; D]),
+            poisson: Separable::new(&mesh, Staggering::of_cells(), [[Condition::Neumann; 2]; D]),
             mesh,
         }
     }

@@ -1,4 +1,4 @@
-//! The things that are immersed in a fluid, one folder for each kind, and the step that couples them all to it.
+//! The things that are immersed in a fluid, one folder for each kind.
 //!
 //! Each folder has the kind's scene keys (`keys.rs`), its step and saved state, and its numbers and picture (`picture.rs`).
 
@@ -9,6 +9,5 @@ pub mod kind;
 pub mod membrane;
 pub mod plate;
 pub mod solid;
-pub mod solver;
 pub mod tracers;
 pub mod watch;

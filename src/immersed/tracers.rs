@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::grid::samples::{Samples, vector_at};
 use crate::input::domain::Domain;
 use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Count, Positive, Rows};
 use crate::input::setting::{MAX_TRACERS, Setting, live};
-use crate::vector::{self, Point, even_points, resized};
+use crate::numerics::grid::samples::{Samples, vector_at};
+use crate::numerics::vector::{self, Point, even_points, resized};
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[

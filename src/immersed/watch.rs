@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::vector::{Vector, dot};
+use crate::numerics::vector::{Vector, dot};
 
 /// Markers that reverse on this many steps in a row, and ever more widely, are ringing.
 const REVERSALS: u32 = 12;

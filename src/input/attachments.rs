@@ -8,10 +8,10 @@ use toml::Value;
 
 use super::formats::curve::{self, Drawing};
 use super::formats::{FileError, mesh, unread};
-use crate::body::manifold::Manifold;
-use crate::body::remesh;
 use crate::error::{Error, Result};
-use crate::files::{self, MAX_DATA_BYTES};
+use crate::host::files::{self, MAX_DATA_BYTES};
+use crate::numerics::geometry::manifold::Manifold;
+use crate::numerics::geometry::remesh;
 
 /// Its copies share what has been read.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::reader::{Node, Read};
-use crate::grid::samples::{SampleAxis, Samples};
+use crate::numerics::grid::samples::{SampleAxis, Samples};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CellTable {

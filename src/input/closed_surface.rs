@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::placement::Placement;
 use super::reader::{Node, Read};
 use super::setting::MAX_MARKERS;
-use crate::body::manifold::Manifold;
-use crate::body::{Shell, Topology, red_cell, remesh, surface};
+use crate::numerics::geometry::manifold::Manifold;
+use crate::numerics::geometry::{Shell, Topology, red_cell, remesh, surface};
+use crate::numerics::vector::{Point, Vector, peak, resized};
 use crate::text::number;
-use crate::vector::{Point, Vector, peak, resized};
 
 /// The longest edge that holds fluid, in cells. A kernel is about this wide where it is strong.
 const LONGEST_TIGHT_EDGE: f64 = 2.0;

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::body::curve::{edges, wedge};
-use crate::vector::{Point, Vector, bounds, dot, norm};
+use crate::numerics::geometry::curve::{edges, wedge};
+use crate::numerics::vector::{Point, Vector, bounds, dot, norm};
 
 /// The largest shares of a polygon's area and of its perimeter that a slight crossing cuts off.
 const SLIGHT_AREA: f64 = 0.01;

@@ -2,12 +2,12 @@
 
 use super::reader::{Node, Read};
 use super::setting::MAX_CELLS;
-use crate::grid::Grid;
-use crate::grid::axis::{GridAxis, stretched_lines};
-use crate::grid::mesh::Mesh;
-use crate::grid::sides::{Side, Sides};
+use crate::numerics::grid::Grid;
+use crate::numerics::grid::axis::{GridAxis, stretched_lines};
+use crate::numerics::grid::mesh::Mesh;
+use crate::numerics::grid::sides::{Side, Sides};
+use crate::numerics::vector::{Point, Vector, resized};
 use crate::text::{is_same_name, number, tuple};
-use crate::vector::{Point, Vector, resized};
 
 /// The names of the low and the high side along each axis.
 pub const SIDE_NAMES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["back", "front"]];
@@ -255,7 +255,7 @@ impl Domain {
 
     /// Whether the box around `points` overlaps this one.
     pub fn overlaps(&self, points: &[Point<3>]) -> bool {
-        let [low, high] = crate::vector::bounds(points);
+        let [low, high] = crate::numerics::vector::bounds(points);
         (0..self.dimension)
             .all(|axis| self.is_periodic(axis) || low[axis] < self.ends(axis)[1] && high[axis] > self.ends(axis)[0])
     }

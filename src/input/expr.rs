@@ -7,8 +7,8 @@ use std::str::FromStr;
 
 use strum::VariantNames;
 
+use crate::numerics::vector::Point;
 use crate::text::suggest;
-use crate::vector::Point;
 
 /// How deeply an expression may nest.
 const MAX_DEPTH: usize = 32;

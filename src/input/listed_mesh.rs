@@ -6,10 +6,10 @@ use super::closed_surface::ClosedSurface;
 use super::placement::Placement;
 use super::reader::{Node, Read};
 use super::setting::MAX_MARKERS;
-use crate::body::Triangle;
-use crate::body::manifold::{Defect, Manifold};
+use crate::numerics::geometry::Triangle;
+use crate::numerics::geometry::manifold::{Defect, Manifold};
+use crate::numerics::vector::Point;
 use crate::text::tuple;
-use crate::vector::Point;
 
 /// The surface of `triangles`, turned outward, or why they make none.
 pub fn closed(points: &[Point<3>], triangles: &[Triangle]) -> Result<Manifold, String> {

@@ -2,8 +2,8 @@
 
 use super::expr::{Expr, Variable};
 use super::reader::{Node, Read};
-use crate::body::rigid::Pose;
-use crate::vector::{Point, Vector, norm, resized, unit};
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::vector::{Point, Vector, norm, resized, unit};
 
 /// Functions of time. The body moves as far as its path does, and turns about an axis whose direction is fixed.
 #[derive(Clone, Debug, PartialEq)]

@@ -10,9 +10,9 @@ use super::expr::Expr;
 use super::placement::{Placement, listed_points};
 use super::polyline::Polyline;
 use super::reader::{Node, Read};
-use crate::body::curve;
+use crate::numerics::geometry::curve;
+use crate::numerics::vector::{Point, Vector};
 use crate::text::{is_same_name, tuple};
-use crate::vector::{Point, Vector};
 
 /// A closed curve, as a function of s from 0 to 2π.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +51,7 @@ impl Outline {
     pub fn pivot(&self) -> Point<2> {
         match self {
             Self::Ellipse { center, .. } => *center,
-            _ => crate::body::rigid::centroid(&self.corners()),
+            _ => crate::numerics::geometry::rigid::centroid(&self.corners()),
         }
     }
 

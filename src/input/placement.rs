@@ -2,7 +2,7 @@
 
 use super::reader::{Node, Read};
 use super::setting::MAX_MARKERS;
-use crate::vector::{Point, Vector, bounds, resized};
+use crate::numerics::vector::{Point, Vector, bounds, resized};
 
 /// Where the points of a file go.
 #[derive(Clone, Copy, Debug, PartialEq)]

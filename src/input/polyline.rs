@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::placement::listed_points;
 use super::reader::{Node, Read};
-use crate::vector::{Point, norm};
+use crate::numerics::vector::{Point, norm};
 
 /// Corners, each with its s, which goes from 0 to 2π in proportion to arc length.
 #[derive(Clone, Debug, PartialEq)]

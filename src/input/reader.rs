@@ -10,8 +10,8 @@ use toml::{Table, Value};
 use super::attachments::{Attachment, Attachments};
 use super::expr::{Expr, Scope, Variable};
 use super::setting::{KeyTree, Range, Setting};
+use crate::numerics::vector::Point;
 use crate::text::{is_same_name, number, suggest};
-use crate::vector::Point;
 
 /// What is wrong with a scene, and where.
 #[derive(Clone, Debug)]
@@ -274,8 +274,8 @@ impl<'a> Node<'a> {
             return Err(self.fault(format!("there are more than {most} points. Use fewer")));
         }
         let point = |index| match self.row(index, 0) {
-            Ok(row) if row.len() == dimension => Ok(crate::vector::resized(&row)),
-            _ => Ok(crate::vector::resized(self.entry(index).point(dimension)?)),
+            Ok(row) if row.len() == dimension => Ok(crate::numerics::vector::resized(&row)),
+            _ => Ok(crate::numerics::vector::resized(self.entry(index).point(dimension)?)),
         };
         (0..self.length()?).map(point).collect()
     }
@@ -306,6 +306,6 @@ impl<'a> Node<'a> {
 
     /// A point or vector; in 2D its third entry is zero.
     pub fn point(&self, dimension: usize) -> Read<Point<3>> {
-        Ok(crate::vector::resized(&self.per_axis(dimension, Self::number)?))
+        Ok(crate::numerics::vector::resized(&self.per_axis(dimension, Self::number)?))
     }
 }

@@ -10,9 +10,9 @@ use super::outline::Outline;
 use super::polyline::Polyline;
 use super::reader::{Node, Read};
 use super::setting::{MAX_MARKERS, MAX_REFINEMENTS, MAX_TRACERS};
-use crate::body::network::Network;
-use crate::body::{Shell, Topology, curve};
-use crate::vector::{Point, Vector, norm, resized};
+use crate::numerics::geometry::network::Network;
+use crate::numerics::geometry::{Shell, Topology, curve};
+use crate::numerics::vector::{Point, Vector, norm, resized};
 
 #[derive(Clone, Copy, Debug, PartialEq, strum::EnumString, strum::VariantNames, strum::EnumMessage, strum::Display)]
 #[strum(serialize_all = "kebab-case")]

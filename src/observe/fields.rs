@@ -1,7 +1,7 @@
 //! The named fields that a solver provides, and all of them on the whole grid for other programs to read.
 
-use crate::grid::samples::Samples;
 use crate::input::domain::Domain;
+use crate::numerics::grid::samples::Samples;
 
 /// Each has one or more components, wherever on the grid the solver keeps them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]

@@ -6,8 +6,8 @@ use super::fields::{FieldName, FieldSource};
 use super::slice::Slice;
 use super::snapshot::{Request, Snapshot};
 use super::streamlines::traced;
-use crate::grid::samples::{Samples, vector_at};
-use crate::vector::{Point, Vector};
+use crate::numerics::grid::samples::{Samples, vector_at};
+use crate::numerics::vector::{Point, Vector};
 
 /// About how many arrows stand along the longer side of a picture, and how many samples streamlines are drawn through.
 const ARROWS: f64 = 32.0;

@@ -5,9 +5,9 @@ use ndarray::{Array2, ArrayView2};
 use super::quantity::Quantity;
 use super::slice::Slice;
 use super::snapshot::{Footprint, Plane};
-use crate::grid::{Centres, Edges, Faces, Filter, Location};
-use crate::kernel::{Coupling, GridVelocity, Scheme};
-use crate::vector::{Point, Vector, resized};
+use crate::numerics::grid::{Centres, Edges, Faces, Filter, Location};
+use crate::numerics::kernel::{Coupling, GridVelocity, Scheme};
+use crate::numerics::vector::{Point, Vector, resized};
 
 /// About how many samples of the interpolant span the longer side of a picture.
 const FINE_SAMPLES: f64 = 384.0;

@@ -5,8 +5,8 @@
 
 use ndarray::Array3;
 
-use crate::body::Triangle;
-use crate::vector::{Point, Vector, dot, unit};
+use crate::numerics::geometry::Triangle;
+use crate::numerics::vector::{Point, Vector, dot, unit};
 
 /// The index of a point of the lattice along each axis.
 pub type Node = [usize; 3];
@@ -109,8 +109,8 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::body::surface;
-    use crate::vector::norm;
+    use crate::numerics::geometry::surface;
+    use crate::numerics::vector::norm;
 
     fn sampled(shape: Node, value: impl Fn(Point<3>) -> f64) -> Array3<f32> {
         Array3::from_shape_fn(shape, |node| value(Vector(Node::from(node).map(|index| index as f64))) as f32)
@@ -143,7 +143,7 @@ mod tests {
             [
                 (area / (4.0 * PI * PI * ring * tube) - 1.0).abs(),
                 (surface::volume(&points, &triangles) / (2.0 * PI * PI * ring * tube * tube) - 1.0).abs(),
-                crate::vector::peak(points.iter().map(|&point| norm(from_core(point)) / tube - 1.0)),
+                crate::numerics::vector::peak(points.iter().map(|&point| norm(from_core(point)) / tube - 1.0)),
             ]
         };
         let (coarse, fine) = (errors(4.0), errors(8.0));

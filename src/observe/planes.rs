@@ -6,7 +6,7 @@ use super::fields::{FieldName, FieldSource};
 use super::quantity::Quantity;
 use super::slice::Slice;
 use super::snapshot::Plane;
-use crate::grid::samples::{SampleAxis, Samples};
+use crate::numerics::grid::samples::{SampleAxis, Samples};
 
 /// The most samples across a picture of a stretched grid.
 const MOST_SAMPLES: f64 = 640.0;
@@ -64,6 +64,6 @@ fn sampled(quantity: Quantity, parts: &[Samples], slice: &Slice) -> Plane {
     }
     let shape = slice.axes.map(|axis| positions[axis].len());
     let values = Array2::from_shape_vec(shape, values.into_iter().map(|value| value as f32).collect());
-    let first = slice.point(crate::vector::Vector(slice.axes.map(|axis| positions[axis][0])));
+    let first = slice.point(crate::numerics::vector::Vector(slice.axes.map(|axis| positions[axis][0])));
     Plane { quantity, axes: slice.axes, first, spacing, is_periodic, values: values.expect("one value a position") }
 }

@@ -3,9 +3,9 @@
 use ndarray::{Array2, Axis, CowArray, Ix2};
 
 use super::snapshot::Request;
-use crate::grid::{Filter, Slabs};
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector};
+use crate::numerics::grid::{Filter, Slabs};
+use crate::numerics::vector::{Point, Vector};
 
 /// A plane through the box.
 pub struct Slice {

@@ -7,9 +7,9 @@ use ndarray::Array2;
 use super::quantity::{Plot, Quantity, Seeds};
 use super::streamlines::Streamline;
 use super::vortices::{VortexPicture, VortexRequest};
-use crate::body::Topology;
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, in_space};
+use crate::numerics::geometry::Topology;
+use crate::numerics::vector::{Point, Vector, in_space};
 
 /// What a snapshot is to hold besides the bodies. Nothing else is computed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -188,7 +188,7 @@ impl Snapshot {
         let clouds = self.clouds.iter().map(|cloud| (cloud.index, &cloud.points));
         let mut lists: Vec<_> = self.bodies.iter().map(|body| (body.index, &body.markers)).chain(clouds).collect();
         lists.sort_by_key(|&(index, _)| index);
-        lists.into_iter().map(|(_, points)| crate::vector::arrays(points))
+        lists.into_iter().map(|(_, points)| crate::numerics::vector::arrays(points))
     }
 
     /// Each sample of the scene's `view.field` with its position: over the box in 2D, on the view's slices in 3D.

@@ -4,9 +4,9 @@ use std::f64::consts::GOLDEN_RATIO;
 
 use super::quantity::Seeds;
 use super::slice::Slice;
-use crate::grid::samples::{Samples, vector_at};
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, dot, even_points, norm, unit};
+use crate::numerics::grid::samples::{Samples, vector_at};
+use crate::numerics::vector::{Point, Vector, dot, even_points, norm, unit};
 
 /// The steps that span the longest side of the box, and the most that are taken each way from a seed.
 const STEPS_A_SIDE: f64 = 96.0;
@@ -34,7 +34,7 @@ pub fn traced(velocity: &[Samples], domain: &Domain, slices: &[Slice], seeds: Se
         };
         slices.iter().cycle().enumerate().take(count).map(placed).collect()
     };
-    let step = crate::vector::peak(domain.size) / STEPS_A_SIDE;
+    let step = crate::numerics::vector::peak(domain.size) / STEPS_A_SIDE;
     let line = |seed: Point<3>| {
         let mut points = followed(velocity, domain, seed, -step);
         points.reverse();
@@ -78,7 +78,7 @@ mod tests {
         assert!(lines.iter().map(|line| line.points.len()).sum::<usize>() > 2 * lines.len() * MOST_STEPS / 3);
         for Streamline { points, seed } in &lines {
             // Linear interpolation is off by up to (kh)²/8 along each of two axes.
-            let drift = crate::vector::peak(points.iter().map(|&point| psi(point) - psi(points[*seed])));
+            let drift = crate::numerics::vector::peak(points.iter().map(|&point| psi(point) - psi(points[*seed])));
             assert!(drift < 2.0 * (TAU / 32.0).powi(2) / 8.0, "{drift}");
             for pair in points.windows(2) {
                 let (stride, speed) = (pair[1].0 - pair[0].0, (pair[0].1 + pair[1].1) / 2.0);

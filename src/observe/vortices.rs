@@ -8,9 +8,9 @@ use ndarray::Array3;
 
 use super::isosurface::{Isosurface, Node, interpolated};
 use super::quantity::Criterion;
-use crate::grid::samples::{SampleAxis, Samples};
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, unit};
+use crate::numerics::grid::samples::{SampleAxis, Samples};
+use crate::numerics::vector::{Point, Vector, unit};
 
 /// Each cell is divided, up to this many times along each axis, for as long as the lattice has no more than so many cells.
 const MOST_DIVISIONS: f64 = 3.0;
@@ -189,8 +189,8 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
+    use crate::numerics::vector::{dot, norm, peak};
     use crate::observe::fields::{FieldName, FieldSource};
-    use crate::vector::{dot, norm, peak};
     use crate::{Scene, Simulation};
 
     const PEAK_FRACTION: VortexRequest = VortexRequest { criterion: Criterion::Q, threshold: 0.5, level: None };

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::samples::Samples;
 use crate::input::domain::Domain;
+use crate::numerics::grid::samples::Samples;
 use crate::text::{number, tuple};
 
 /// A flow is unresolved where its velocity changes by more than this part of its whole range from one cell

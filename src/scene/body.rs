@@ -11,8 +11,8 @@ use crate::immersed::solid::keys::SolidSettings;
 use crate::input::domain::Domain;
 use crate::input::reader::{Fault, Node, Read};
 use crate::input::shape::Geometry;
-use crate::layers::keys::InterfaceSettings;
-use crate::vector::resized;
+use crate::numerics::vector::resized;
+use crate::solver::layers::keys::InterfaceSettings;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Body {

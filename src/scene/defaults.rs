@@ -4,14 +4,14 @@ use super::body::Role;
 use super::key::Section;
 use super::kinds::stated_kind;
 use super::setup::Setup;
-use crate::grid::sides::Side;
 use crate::immersed::kind::BodyKind;
 use crate::immersed::tracers::Scatter;
 use crate::input::domain::SIDE_NAMES;
 use crate::input::reader::{Node, Read};
 use crate::input::shape::Geometry;
+use crate::numerics::grid::sides::Side;
+use crate::numerics::vector::Vector;
 use crate::text::{number, tuple};
-use crate::vector::Vector;
 
 /// A free body that is this much denser than the default fluid was probably given in kg/m³.
 const SUSPECT_DENSITY: f64 = 100.0;

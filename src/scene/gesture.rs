@@ -5,7 +5,7 @@ use toml::Value;
 use super::settings::{self, KEYS, check_keys};
 use super::setup::Setup;
 use crate::input::reader::Read;
-use crate::vector::Point;
+use crate::numerics::vector::Point;
 
 /// The key under which a gesture is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]

@@ -3,8 +3,8 @@
 use super::body::Role;
 use super::setup::Setup;
 use crate::input::reader::{Fault, Read};
-use crate::layers::keys::InterfaceSettings;
-use crate::layers::{Curve, FOURIER_LIMIT, GeometryError, MAX_POINTS};
+use crate::solver::layers::keys::InterfaceSettings;
+use crate::solver::layers::{Curve, FOURIER_LIMIT, GeometryError, MAX_POINTS};
 use crate::text::number;
 
 impl Setup {

@@ -10,7 +10,7 @@ use super::equation::Term;
 use super::text::join_dotted_keys;
 use super::{Scene, VERSION};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::input::reader::line_at;
 
 macro_rules! lessons {

@@ -1,8 +1,6 @@
 //! The scene format: plain data, expressions and validation. See `docs/scenes.md`.
 
-pub mod adding;
 mod admission;
-pub mod blank;
 pub mod body;
 pub mod builtin;
 mod change;
@@ -10,6 +8,7 @@ pub mod change_set;
 pub mod config;
 mod defaults;
 mod earlier;
+pub mod editing;
 pub mod equation;
 pub mod event;
 pub mod gesture;
@@ -20,23 +19,18 @@ pub mod key;
 mod kinds;
 mod layers;
 pub mod lesson;
-pub mod menus;
-mod moving;
 mod offers;
 pub mod released;
-mod reshaping;
 mod save;
 pub mod scheme;
 mod sections;
 pub mod settings;
 pub mod setup;
 mod side_by_side;
-pub mod sides;
 pub mod solver;
 #[cfg(test)]
 mod tests;
 mod text;
-pub mod trials;
 mod unchecked;
 pub mod view;
 
@@ -54,7 +48,7 @@ use self::sections::Sections;
 use self::unchecked::Source;
 pub(crate) use self::unchecked::UncheckedScene;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::input::attachments::Attachments;
 use crate::input::reader::{Fault, Read};
 

@@ -1,8 +1,8 @@
 //! The values of `coupling.scheme`.
 
 use crate::immersed::cloud::projected_force::BlobSum;
-use crate::kernel::{Kernel, Scheme};
 use crate::named::named;
+use crate::numerics::kernel::{Kernel, Scheme};
 
 named! {
     /// How the membranes and the fluid act on each other or, in a scene without membranes, how its other bodies do.

@@ -17,11 +17,11 @@ use crate::input::reader::{Fault, Log, Node, Read};
 use crate::input::setting::Range::{Any, Between, Changes, Choice, Count, NonNegative, Positive, Rows, Text};
 use crate::input::setting::{KeyTree, MAX_CELLS, MAX_MARKERS, MAX_REFINEMENTS, Setting, fixed, live};
 use crate::input::shape::ShapeName;
-use crate::kernel::Kernel;
-use crate::layers;
-use crate::layers::keys::Equation;
+use crate::numerics::kernel::Kernel;
 use crate::observe::quantity::{Criterion, Overlay, Plot, Quantity, Seeds, Surface, Upright};
-use crate::spectral::{Advection, Stepper};
+use crate::solver::layers;
+use crate::solver::layers::keys::Equation;
+use crate::solver::spectral::{Advection, Stepper};
 use crate::text::suggest;
 
 /// The keys of one section stand together.

@@ -26,8 +26,8 @@ use crate::input::expr::{Expr, Scope, Variable, is_free_name};
 use crate::input::reader::{Fault, Log, Node, Read};
 use crate::input::setting::{MAX_MARKERS, MAX_TRACERS, SCENE_FACTOR};
 use crate::input::shape::Geometry;
-use crate::layers::keys::InterfaceSettings;
-use crate::vector::Point;
+use crate::numerics::vector::Point;
+use crate::solver::layers::keys::InterfaceSettings;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {

@@ -4,16 +4,16 @@ use super::key::Section;
 use super::kinds::stated_kind;
 use super::scheme::SchemeName;
 use crate::fluid::{Projection, SideVelocities};
-use crate::grid::sides::Side;
 use crate::immersed::cloud::projected_force::{BlobSum, Spreading};
 use crate::immersed::kind::BodyKind;
 use crate::input::domain::{Boundary, Domain, SIDE_NAMES};
 use crate::input::expr::Expr;
 use crate::input::reader::{Node, Read};
-use crate::kernel::Kernel;
-use crate::layers::keys::Problem;
-use crate::spectral::{self, Advection, Stepper};
-use crate::vector::Vector;
+use crate::numerics::grid::sides::Side;
+use crate::numerics::kernel::Kernel;
+use crate::numerics::vector::Vector;
+use crate::solver::layers::keys::Problem;
+use crate::solver::spectral::{self, Advection, Stepper};
 
 /// What every solver is told.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,7 +12,7 @@ use super::kinds::{altered_kinds, keep_kinds};
 use super::sections::Sections;
 use super::{BUILT_IN, Change, Scene, VERSION, builtin, settings, text};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::input::attachments::Attachments;
 use crate::input::reader::{Fault, Node, Read};
 use crate::text::suggest;

@@ -7,10 +7,10 @@ use toml::Value;
 use super::change::Change;
 use super::setup::Setup;
 use crate::input::reader::{Node, Read};
+use crate::numerics::vector::Point;
 use crate::observe::quantity::{Criterion, Overlay, Plot, Quantity, Seeds, Surface, Upright};
 use crate::observe::snapshot::Request;
 use crate::observe::vortices::VortexRequest;
-use crate::vector::Point;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct View {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Clock, ScheduledEvent, Simulation, engines, memory, migration};
 use crate::error::{Error, Instability, Result};
-use crate::files;
+use crate::host::files;
 use crate::immersed::dye::Dye;
 use crate::input::attachments::{Attachments, keep_first_outlines};
 use crate::observe::warning::Warning;

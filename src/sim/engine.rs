@@ -3,10 +3,11 @@
 use std::any::Any;
 
 use crate::error::{Error, Limit, Result};
-use crate::grid::mesh::Values;
 use crate::immersed::dye::Dye;
 use crate::immersed::watch::Health;
 use crate::input::domain::Domain;
+use crate::numerics::grid::mesh::Values;
+use crate::numerics::vector::{Point, Vector, dot, nearest_image, resized};
 use crate::observe::fields::FieldSource;
 use crate::observe::slice::Slice;
 use crate::observe::snapshot::{Plane, Request, Snapshot};
@@ -15,7 +16,6 @@ use crate::observe::warning::Warning;
 use crate::scene::config::Transition;
 use crate::scene::setup::Setup;
 use crate::text::tuple;
-use crate::vector::{Point, Vector, dot, nearest_image, resized};
 
 pub trait Engine: FieldSource + Send {
     /// Advances from `time` by `dt`, and judges the state that the step ends with. After an error the state is as it was.

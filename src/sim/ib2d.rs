@@ -3,10 +3,11 @@
 use super::engine::{Engine, StepLimits};
 use super::spectral::SpectralEngine;
 use crate::error::{Error, Result};
-use crate::grid::samples::Samples;
+use crate::host::stopwatch::Phase;
 use crate::immersed::dye::Dye;
 use crate::immersed::ib2d::{Models, State, Surroundings};
 use crate::immersed::watch::Health;
+use crate::numerics::grid::samples::Samples;
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::slice::Slice;
 use crate::observe::snapshot::{Plane, Request, Snapshot};
@@ -14,8 +15,7 @@ use crate::observe::summary::Summary;
 use crate::observe::warning::Warning;
 use crate::scene::config::Transition;
 use crate::scene::setup::Setup;
-use crate::spectral::{Solver, add_body_force};
-use crate::stopwatch::Phase;
+use crate::solver::spectral::{Solver, add_body_force};
 use crate::text::number;
 
 pub struct Ib2dEngine {

@@ -6,16 +6,16 @@
 use ndarray::Array2;
 use serde::Deserialize;
 
-use crate::body::rigid::Pose;
-use crate::grid::axis::GHOSTS;
-use crate::grid::mesh::{Mesh, indices};
 use crate::immersed::membrane::MarkerState;
 use crate::immersed::plate::PlateState;
 use crate::immersed::solid::SolidState;
-use crate::immersed::solver::State;
 use crate::immersed::watch::Watch;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::axis::GHOSTS;
+use crate::numerics::grid::mesh::{Mesh, indices};
+use crate::numerics::vector::{Vector, resized};
 use crate::scene::setup::Setup;
-use crate::vector::{Vector, resized};
+use crate::solver::projection::State;
 
 #[derive(Deserialize)]
 struct WithSides {

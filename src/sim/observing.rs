@@ -1,8 +1,9 @@
 //! What a run shows of itself, whatever its solver.
 
 use super::Simulation;
-use crate::grid::samples::{Samples, vector_at};
 use crate::immersed::dye::Dye;
+use crate::numerics::grid::samples::{Samples, vector_at};
+use crate::numerics::vector::{Point, Vector};
 use crate::observe::fields::{FieldName, FieldSource, Fields};
 use crate::observe::quantity::Quantity;
 use crate::observe::slice::Slice;
@@ -12,7 +13,6 @@ use crate::observe::warning::Warning;
 use crate::observe::{flow_lines, planes};
 use crate::scene::key::Section;
 use crate::text::number;
-use crate::vector::{Point, Vector};
 
 impl FieldSource for Simulation {
     fn field(&self, name: FieldName) -> Vec<Samples<'_>> {

@@ -6,14 +6,14 @@ use std::cell::RefCell;
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use crate::error::{Error, Result};
 use crate::fluid::Projection;
-use crate::grid::axis::Staggering;
-use crate::grid::mesh::Values;
-use crate::grid::samples::Samples;
 use crate::immersed::cloud::Clouds;
 use crate::immersed::membrane::{Markers, Potential};
-use crate::immersed::solver::{Method, Solver, State};
 use crate::immersed::watch::Health;
 use crate::immersed::{kind, tracers};
+use crate::numerics::grid::axis::Staggering;
+use crate::numerics::grid::mesh::Values;
+use crate::numerics::grid::samples::Samples;
+use crate::numerics::vector::{Point, Vector, norm, resized};
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::interpolant;
 use crate::observe::slice::Slice;
@@ -24,8 +24,8 @@ use crate::scene::config::Transition;
 use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::ProjectionSettings;
+use crate::solver::projection::{Method, Solver, State};
 use crate::text::number;
-use crate::vector::{Point, Vector, norm, resized};
 
 pub struct ProjectionEngine<const D: usize> {
     /// Finding the pressure borrows the solver's Poisson solver.
@@ -121,8 +121,9 @@ impl<const D: usize> ProjectionEngine<D> {
     /// Refuses a step to `time` that no method could take.
     fn check_bodies(&mut self, setup: &Setup, time: f64) -> Result<()> {
         let (solver, domain) = (self.solver.get_mut(), &setup.domain);
-        let is_lost =
-            |(pose, velocity): (_, crate::body::rigid::Pose)| !norm((velocity + pose).at(Vector([1.0; 3]))).is_finite();
+        let is_lost = |(pose, velocity): (_, crate::numerics::geometry::rigid::Pose)| {
+            !norm((velocity + pose).at(Vector([1.0; 3]))).is_finite()
+        };
         if let Some(solid) = solver.solids.bodies.iter().find(|solid| is_lost(solid.path(time, setup.step))) {
             let (index, time) = (solid.index, number(time));
             return Err(Error::Input(format!(

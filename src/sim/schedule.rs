@@ -3,13 +3,13 @@
 use super::{Simulation, engines, memory, spectral};
 use crate::error::Result;
 use crate::immersed::dye::Dye;
+use crate::numerics::vector::resized;
 use crate::scene::change_set::ChangeSet;
 use crate::scene::config::{Config, Transition};
 use crate::scene::event::Event;
 use crate::scene::gesture::{Gesture, GestureKind, WrittenGesture};
 use crate::scene::key::Section;
 use crate::scene::{Change, Scene};
-use crate::vector::resized;
 
 /// An event in a run's schedule.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,11 +4,11 @@ use std::any::Any;
 
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use crate::error::Result;
-use crate::grid::operators::{curl_of_faces, whole};
-use crate::grid::samples::Samples;
 use crate::immersed::membrane::Markers;
 use crate::immersed::tracers;
 use crate::immersed::watch::Health;
+use crate::numerics::grid::operators::{curl_of_faces, whole};
+use crate::numerics::grid::samples::Samples;
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::interpolant;
 use crate::observe::slice::Slice;
@@ -19,7 +19,7 @@ use crate::scene::config::Transition;
 use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings;
-use crate::spectral::{Method, Solver, State};
+use crate::solver::spectral::{Method, Solver, State};
 
 pub struct SpectralEngine<const D: usize> {
     pub solver: Solver<D>,

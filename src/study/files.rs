@@ -6,7 +6,7 @@ use super::Study;
 use crate::error::{Error, Result};
 use crate::export::csv::{self, quoted};
 use crate::export::figure::{self, Axis, Figure};
-use crate::files::{self, Draft};
+use crate::host::files::{self, Draft};
 
 impl Study {
     /// The figure's path and the table's, once it is known that both can be written.

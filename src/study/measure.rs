@@ -4,9 +4,9 @@ use strum::{EnumMessage, IntoEnumIterator};
 
 use crate::immersed::kind::BodyKind;
 use crate::named::named;
+use crate::numerics::vector::{norm, peak, resized};
 use crate::scene::setup::Setup;
 use crate::sim::Summary;
-use crate::vector::{norm, peak, resized};
 
 named! {
     /// A number at the end of a run. Where its exact value is unknown, the error is its change from one run to the next.

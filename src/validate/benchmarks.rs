@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
+use crate::numerics::vector::Vector;
 use crate::validate::claim::order;
 use crate::validate::{Lab, largest};
-use crate::vector::Vector;
 
 /// Height and horizontal velocity on the cavity's centre line at Re = 100, from Ghia, Ghia and Shin (1982).
 const GHIA: [[f64; 2]; 8] = [

@@ -7,14 +7,14 @@ use super::{Lab, largest, smallest};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
 use crate::fluid::Fluid;
-use crate::grid::Grid;
-use crate::grid::axis::{GHOSTS, Staggering};
-use crate::grid::mesh::indices;
 use crate::immersed::cloud::blob::Blob;
 use crate::immersed::cloud::projected_force::{BlobSum, Projector, Spreading};
+use crate::numerics::grid::Grid;
+use crate::numerics::grid::axis::{GHOSTS, Staggering};
+use crate::numerics::grid::mesh::indices;
+use crate::numerics::vector::{Point, Vector, dot, norm, unit};
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
-use crate::vector::{Point, Vector, dot, norm, unit};
 
 /// Points in every direction, from the centre of a unit blob to `reach`.
 fn offsets<const D: usize>(from: f64, reach: f64) -> impl Iterator<Item = Point<D>> {

@@ -3,6 +3,7 @@
 //! A bound comes from the source or from a derivation, and never from our own result.
 
 mod bao;
+pub mod bench;
 mod benchmarks;
 pub mod cases;
 pub mod claim;
@@ -18,11 +19,11 @@ mod yang;
 use self::claim::{Claim, Origin, Results, Table};
 use crate::error::Result;
 use crate::export::figure::Figure;
+use crate::numerics::vector::{Point, Vector};
 use crate::observe::quantity::Quantity;
 use crate::observe::snapshot::Request;
 use crate::scene::Scene;
 use crate::sim::Simulation;
-use crate::vector::{Point, Vector};
 
 /// Where a case runs its scenes and leaves its results.
 pub struct Lab<'a> {

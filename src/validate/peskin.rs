@@ -3,10 +3,10 @@
 use super::claim::{ROUND_OFF, order};
 use super::{Lab, largest};
 use crate::error::Result;
+use crate::numerics::vector::norm;
 use crate::observe::quantity::Quantity;
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
-use crate::vector::norm;
 
 /// The time at which runs with different steps are compared.
 const END: f64 = 0.1;

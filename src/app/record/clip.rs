@@ -165,7 +165,7 @@ impl Clip {
                     // The clip of an unstable run is kept, but never replaces an earlier one.
                     let path = if instability.is_some() { video::free_name(&self.path) } else { self.path.clone() };
                     encoder.finish(&path)?;
-                    let path = crate::files::written_path(&path);
+                    let path = crate::host::files::written_path(&path);
                     return Ok(Some(Outcome { path, size: self.size, frames, is_cut_short, instability, warnings }));
                 }
             }

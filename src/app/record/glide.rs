@@ -44,6 +44,12 @@ impl Glide {
             return goal.clone();
         }
         let [x, y, z, log_zoom, azimuth, elevation] = self.pose();
-        View { center: crate::vector::Vector([x, y, z]), zoom: log_zoom.exp(), azimuth, elevation, ..goal.clone() }
+        View {
+            center: crate::numerics::vector::Vector([x, y, z]),
+            zoom: log_zoom.exp(),
+            azimuth,
+            elevation,
+            ..goal.clone()
+        }
     }
 }

@@ -118,7 +118,7 @@ fn draw(
 pub fn record(clip: Clip, subject: Subject, mut progress: impl FnMut(f64)) -> Result<Option<Outcome>> {
     let this_thread = std::thread::current();
     let wake: Waker = Arc::new(move || this_thread.unpark());
-    crate::interrupt::catch(wake.clone());
+    crate::host::interrupt::catch(wake.clone());
     let mut job = Job::start(clip, subject, &wake)?;
     let mut app = super::new_app(None).map_err(|obstacle| {
         job.cancel();
@@ -142,7 +142,7 @@ pub fn record(clip: Clip, subject: Subject, mut progress: impl FnMut(f64)) -> Re
         progress(job.progress[0] as f64 / job.progress[1] as f64);
         if has_failed {
             job.cancel();
-        } else if crate::interrupt::is_raised() {
+        } else if crate::host::interrupt::is_raised() {
             job.stop();
         }
         if has_shot && !has_failed {

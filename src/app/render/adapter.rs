@@ -111,7 +111,7 @@ fn first_that_works(display: Option<&OwnedDisplayHandle>) -> Result<(ChosenAdapt
         let info = adapter.get_info();
         (!info.name.to_lowercase().contains(&wanted), rank(info.device_type, saves_power))
     });
-    let screen = display.and_then(|display| crate::system::screen_surface(&instance, display));
+    let screen = display.and_then(|display| crate::host::system::screen_surface(&instance, display));
     let mut unfit_for_display = 0;
     let mut failures = Vec::new();
     for adapter in adapters {

@@ -10,13 +10,13 @@ use super::pen::Pen;
 use super::surfaces::Wedge;
 use crate::app::stage::PaneContents;
 use crate::app::stage::camera::shift_into_box;
-use crate::body::{Topology, Triangle};
 use crate::input::domain::Domain;
+use crate::numerics::geometry::{Topology, Triangle};
+use crate::numerics::vector::{self, Point};
 use crate::observe::quantity::Overlay;
 use crate::observe::snapshot::{BodyPicture, Look};
 use crate::observe::streamlines::Streamline;
 use crate::sim::Snapshot;
-use crate::vector::{self, Point};
 
 /// The most force arrows on one body.
 const MOST_FORCES: usize = 642;

@@ -10,8 +10,8 @@ use ndarray::s;
 
 use super::materials::Samples;
 use crate::app::stage::camera::Camera;
+use crate::numerics::vector::Point;
 use crate::observe::snapshot::{Plane, Snapshot};
-use crate::vector::Point;
 
 /// The most samples along a side of a texture that every adapter takes.
 const MOST_SAMPLES: usize = 8192;

@@ -8,9 +8,9 @@ use super::meshes::Mesh;
 use crate::app::Theme;
 use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::stage::{PaneContents, surface_values};
-use crate::body::{Topology, surface};
+use crate::numerics::geometry::{Topology, surface};
+use crate::numerics::vector::{self, Point};
 use crate::observe::snapshot::{BodyPicture, Look};
-use crate::vector::{self, Point};
 
 /// The cosine of the angle between the normals of a triangle and of its corner, below which the corner is on a sharp edge.
 const SHARP_EDGE: f64 = 0.95;

@@ -8,10 +8,10 @@ use super::materials::linear;
 use super::meshes::Mesh;
 use super::pen::Pen;
 use crate::app::stage::PaneContents;
-use crate::grid::sides::Side;
 use crate::input::domain::Domain;
 use crate::input::expr::Expr;
-use crate::vector::Point;
+use crate::numerics::grid::sides::Side;
+use crate::numerics::vector::Point;
 
 /// A plate's thickness as a part of the box's shortest side, and about how many rules and arrows span that side.
 const THICKNESS: f64 = 0.035;

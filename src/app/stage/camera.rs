@@ -4,9 +4,9 @@ use bevy::math::DVec3;
 use egui::{Pos2, Rect, Vec2, vec2};
 
 use crate::input::domain::Domain;
+use crate::numerics::vector::{Point, resized};
 use crate::observe::quantity::Upright;
 use crate::scene::view::View;
-use crate::vector::{Point, resized};
 
 /// The eye's distance from what it looks at, in diagonals of the box. Zooming narrows the view, so this never changes.
 const DISTANCE: f64 = 2.4;
@@ -121,5 +121,5 @@ pub fn shift_into_box(domain: &Domain, point: impl Into<DVec3>) -> DVec3 {
 
 /// The lowest and highest corner of the box around `points`.
 pub fn bounds(points: &[Point<3>]) -> [DVec3; 2] {
-    crate::vector::bounds(points).map(DVec3::from)
+    crate::numerics::vector::bounds(points).map(DVec3::from)
 }

@@ -7,12 +7,12 @@ use super::camera::{Camera, bounds, shift_into_box};
 use super::chart::thinned;
 use super::{Gains, PaneContents, dots};
 use crate::app::theme::Palette;
-use crate::body::Topology;
-use crate::body::network::{Chain, Network};
 use crate::input::domain::Domain;
+use crate::numerics::geometry::Topology;
+use crate::numerics::geometry::network::{Chain, Network};
+use crate::numerics::vector::Point;
 use crate::observe::quantity::{Overlay, Quantity};
 use crate::observe::snapshot::{BodyPicture, Look};
-use crate::vector::Point;
 
 /// The least room between grid lines, markers and force arrows at which they can be told apart.
 const GRID_ROOM: f64 = 4.0;

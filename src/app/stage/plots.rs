@@ -8,12 +8,12 @@ use bevy::math::DVec3;
 use super::chart::{Chart, Curve, Pen, Stretch};
 use super::{measure, pen_of, worst};
 use crate::app::theme::Palette;
+use crate::numerics::vector::{self, resized};
 use crate::observe::quantity::Plot;
 use crate::observe::snapshot::Look;
 use crate::observe::snapshot::Plane;
 use crate::sim::session::{Frame, PaneFrame, Sample};
 use crate::sim::{BodySummary, ProbeSummary, Summary};
-use crate::vector::{self, resized};
 
 /// The first steps, which the plots of bodies leave out.
 const SETTLING: u64 = 12;

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::numerics::vector::Point;
 use crate::sim::session::Frame;
-use crate::vector::Point;
 
 /// How many past places make a trail, and how many gaps between them would cover the run in 3D.
 const PLACES: usize = 10;

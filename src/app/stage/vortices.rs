@@ -6,8 +6,8 @@ use egui::{Align2, Painter, Rect, Rgba, TextFormat, vec2};
 use super::PaneContents;
 use crate::app::figures::short;
 use crate::app::theme::{VORTEX_COLOURS, bold};
+use crate::numerics::vector::{Vector, dot};
 use crate::scene::view::AXES;
-use crate::vector::{Vector, dot};
 
 /// A surface is blue or red where the vorticity points down or up one direction, and pale between.
 pub struct VortexColouring {

@@ -12,7 +12,7 @@ use super::state::{Departure, Dialog, WindowState};
 use super::tools::Tool;
 use crate::app::Theme;
 use crate::app::record::Recorder;
-use crate::scene::blank::Blank;
+use crate::scene::editing::blank::Blank;
 use crate::sim::session::worker::Command;
 
 /// egui matches Ctrl+S when Ctrl+Shift+S is pressed, so of two actions on one key that with Shift comes first.

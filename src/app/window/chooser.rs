@@ -12,7 +12,7 @@ use egui::{Key, TextEdit, Ui};
 
 use super::exporting::ExportKind;
 use crate::export::video::{self, Format};
-use crate::parallel::spawn;
+use crate::numerics::parallel::spawn;
 use crate::scene::import::{CURVE_ENDINGS, MESH_ENDINGS};
 use crate::sim::checkpoint;
 use crate::sim::session::worker::Waker;
@@ -109,7 +109,7 @@ impl Chooser {
     pub fn browse(&mut self, wake: &Waker) {
         let (path, (sender, answer), wake) = (self.path(), mpsc::channel(), wake.clone());
         let dialog = rfd::AsyncFileDialog::new().set_title(self.purpose.title());
-        let dialog = match std::path::absolute(crate::files::folder_of(&path)) {
+        let dialog = match std::path::absolute(crate::host::files::folder_of(&path)) {
             Ok(folder) => dialog.set_directory(folder),
             Err(_) => dialog,
         };

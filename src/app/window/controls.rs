@@ -8,7 +8,7 @@ use crate::app::theme::{Palette, bold, regular};
 use crate::input::setting::{Range, Setting};
 use crate::observe::snapshot::Look;
 use crate::scene::Change;
-use crate::scene::menus::Menu;
+use crate::scene::editing::menus::Menu;
 use crate::scene::settings::SETTINGS;
 use crate::sim::session::worker::Command;
 use crate::sim::session::{Intent, MAX_PANES};
@@ -162,8 +162,9 @@ fn markers(ui: &mut Ui, run: &mut Run, state: &ControlState) {
         return;
     };
     drop(bodies);
-    let spacing = body.topology.area_vectors(&body.start[..]).into_iter().map(crate::vector::norm).sum::<f64>()
-        / body.start.len() as f64;
+    let spacing =
+        body.topology.area_vectors(&body.start[..]).into_iter().map(crate::numerics::vector::norm).sum::<f64>()
+            / body.start.len() as f64;
     let in_cells = spacing.powf(1.0 / (snapshot.domain.dimension - 1) as f64) / snapshot.domain.h;
     let help = format!("The distance between markers, of which there are {}. The run starts again", body.markers.len());
     let list = |ui: &mut Ui| {

@@ -77,7 +77,7 @@ impl WindowState {
             Purpose::Export(ExportKind::Structures) => self.named("-ibamr"),
             Purpose::SaveStudy => {
                 let is_taken = |path: &Path| path.exists() || path.with_extension("csv").exists();
-                crate::files::free_name(&self.named("").with_file_name("study.svg"), is_taken)
+                crate::host::files::free_name(&self.named("").with_file_name("study.svg"), is_taken)
             }
             _ => purpose.extension().map(|ending| self.suggestion(ending)).unwrap_or_default(),
         };
@@ -114,7 +114,7 @@ impl WindowState {
         let entries = |ui: &mut Ui| {
             for path in self.recent.clone() {
                 let button = Button::new(name(&path).to_string())
-                    .shortcut_text(name(crate::files::folder_of(&path)).to_string());
+                    .shortcut_text(name(crate::host::files::folder_of(&path)).to_string());
                 let whole = path.display().to_string();
                 if ui
                     .add_enabled(path.exists(), button)

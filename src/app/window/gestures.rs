@@ -10,9 +10,9 @@ use super::run::Run;
 use crate::app::stage::camera::shift_into_box;
 use crate::input::domain::Domain;
 use crate::scene::Change;
-use crate::scene::adding::NewBody;
 use crate::scene::body::Role;
 use crate::scene::config::Config;
+use crate::scene::editing::adding::NewBody;
 use crate::scene::setup::Setup;
 use crate::sim::session::PaneFrame;
 

@@ -7,7 +7,7 @@ use crate::app::stage::camera::shift_into_box;
 use crate::app::stage::chart::{Chart, Curve};
 use crate::app::stage::{PaneContents, badge, pen_of};
 use crate::app::theme::{Palette, regular};
-use crate::kernel::Profile;
+use crate::numerics::kernel::Profile;
 use crate::observe::snapshot::{Footprint, Request};
 use crate::sim::Snapshot;
 use crate::sim::session::Frame;

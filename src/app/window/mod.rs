@@ -101,7 +101,7 @@ impl Opening {
         let Self(mut app) = self;
         let proxy = std::sync::Mutex::new((**app.world().resource::<EventLoopProxyWrapper>()).clone());
         let wake: Waker = Arc::new(move || drop(proxy.lock().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp))));
-        crate::interrupt::catch(wake.clone());
+        crate::host::interrupt::catch(wake.clone());
         // Nothing is drawn until there is input, or another thread has news.
         let mode = UpdateMode::reactive_low_power(Duration::from_secs(3600));
         native::install(&mut app, wake.clone());

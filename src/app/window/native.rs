@@ -57,7 +57,7 @@ pub fn window() -> Window {
 }
 
 pub fn install(app: &mut App, wake: Waker) {
-    crate::system::intercept_quit(move || {
+    crate::host::system::intercept_quit(move || {
         IS_ASKED_TO_QUIT.store(true, Ordering::Relaxed);
         wake();
         !HAS_WORK.load(Ordering::Relaxed)
@@ -112,7 +112,7 @@ fn close(
     state.follow_with_recovery();
     let is_writing = recorder.job.is_some() || state.exporter.is_busy();
     HAS_WORK.store(is_writing || state.has_unsaved_work(), Ordering::Relaxed);
-    if !(state.is_quitting || crate::interrupt::is_raised() || adapter_lost.is_some()) {
+    if !(state.is_quitting || crate::host::interrupt::is_raised() || adapter_lost.is_some()) {
         return;
     }
     state.exporter.stop();

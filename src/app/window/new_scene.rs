@@ -7,8 +7,8 @@ use super::settings::{buttons, row};
 use super::state::{Departure, WindowState};
 use crate::app::theme::{Palette, regular};
 use crate::input::domain::SIDE_NAMES;
-use crate::scene::blank::Blank;
-use crate::scene::sides::SideKind;
+use crate::scene::editing::blank::Blank;
+use crate::scene::editing::sides::SideKind;
 
 /// The size of the list at each side of the drawing.
 const LIST: Vec2 = vec2(112.0, 22.0);

@@ -46,7 +46,7 @@ impl WindowState {
         self.notice = self.exporter.take_outcome().or(self.notice.take());
         // A recording or an export tells of files that went to other names when it is over.
         if recorder.job.is_none() && !self.exporter.is_busy() {
-            let warnings = crate::files::take_warnings();
+            let warnings = crate::host::files::take_warnings();
             if !warnings.is_empty() {
                 self.notice = Some(Notice::lasting(warnings.join("\n")).after(self.notice.take()));
             }

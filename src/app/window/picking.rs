@@ -4,9 +4,9 @@ use bevy::math::DVec3;
 use egui::Pos2;
 
 use crate::app::stage::camera::{Camera, shift_into_box};
-use crate::body::Topology;
+use crate::numerics::geometry::Topology;
+use crate::numerics::vector;
 use crate::observe::snapshot::{Look, Snapshot};
-use crate::vector;
 
 /// How near to something the pointer has to be, in points.
 pub const REACH: f32 = 28.0;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::app::Theme;
-use crate::files;
+use crate::host::files;
 
 pub const LEAST_SIZE: [u32; 2] = [480, 270];
 const MOST_SIDE: u32 = 8192;

@@ -15,7 +15,7 @@ use egui::Ui;
 
 use super::preferences;
 use super::settings::buttons;
-use crate::files;
+use crate::host::files;
 use crate::scene::{Change, Scene};
 use crate::sim::session::worker::Waker;
 

@@ -14,7 +14,7 @@ use crate::input::setting::Setting;
 use crate::observe::quantity::Overlay;
 use crate::scene::Change;
 use crate::scene::config::Config;
-use crate::scene::sides::SideKind;
+use crate::scene::editing::sides::SideKind;
 use crate::scene::view::AXES;
 use crate::sim::session::worker::Command;
 use crate::text::number;

@@ -10,11 +10,11 @@ use crate::app::stage::PaneContents;
 use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::theme::{Palette, bold};
 use crate::input::setting::{Range, Setting};
+use crate::numerics::vector::{self, Point};
 use crate::scene::Change;
 use crate::scene::settings::SETTINGS;
 use crate::sim::Snapshot;
 use crate::sim::session::Intent;
-use crate::vector::{self, Point};
 
 #[derive(Default)]
 pub struct Selection {

@@ -21,7 +21,7 @@ use super::tools::Tools;
 use crate::app::Theme;
 use crate::app::record::Clip;
 use crate::error::{Error, Result};
-use crate::scene::blank::Blank;
+use crate::scene::editing::blank::Blank;
 use crate::scene::{Change, Scene};
 use crate::sim::session::worker::{Command, Source, Waker};
 use crate::sim::session::{Intent, Session};

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::export::results;
 use crate::immersed::kind::BodyKind;
 use crate::input::setting::{Range, Setting};
-use crate::parallel::spawn_aside;
+use crate::numerics::parallel::spawn_aside;
 use crate::scene::config::Config;
 use crate::scene::settings::SETTINGS;
 use crate::scene::{Change, Scene};

@@ -11,14 +11,14 @@ use super::camera::{hit, sample};
 use crate::app::Theme;
 use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::stage::{self, PaneContents};
-use crate::body::{Topology, Triangle};
 use crate::error::Result;
+use crate::numerics::geometry::{Topology, Triangle};
+use crate::numerics::parallel::spawn_aside;
+use crate::numerics::vector;
 use crate::observe::snapshot::{Plane, Request};
-use crate::parallel::spawn_aside;
 use crate::scene::Scene;
 use crate::sim::session::worker::Waker;
 use crate::sim::session::{Frame, Session};
-use crate::vector;
 
 /// The size of the field's image, in pixels.
 pub const SIZE: Vec2 = vec2(240.0, 135.0);

@@ -14,17 +14,17 @@ use crate::app::stage::camera::{Camera, bounds, shift_into_box};
 use crate::app::stage::{self, PaneContents};
 use crate::app::theme::bold;
 use crate::immersed::kind::BodyKind;
-use crate::layers::keys::Problem;
+use crate::numerics::vector::norm;
 use crate::observe::quantity::{Overlay, Plot, Quantity};
 use crate::observe::snapshot::{BodyPicture, Look};
 use crate::scene::Change;
-use crate::scene::adding::NewBody;
 use crate::scene::config::Config;
+use crate::scene::editing::adding::NewBody;
 use crate::scene::setup::Setup;
 use crate::sim::Snapshot;
 use crate::sim::session::worker::Command;
 use crate::sim::session::{Intent, PaneFrame};
-use crate::vector::norm;
+use crate::solver::layers::keys::Problem;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumIter, strum::EnumMessage)]
 pub enum Tool {

@@ -10,7 +10,7 @@ use std::path::Path;
 use super::Encoder;
 use super::palette::Histogram;
 use crate::error::{Error, Result};
-use crate::files::{self, Draft};
+use crate::host::files::{self, Draft};
 
 /// The index of a pixel that stays as it was in the frame before.
 const UNCHANGED: u8 = 255;

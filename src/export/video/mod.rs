@@ -101,5 +101,5 @@ pub fn is_taken(path: &Path) -> bool {
 
 /// `path`, or the first numbered name beside it, at which a recording would replace nothing.
 pub fn free_name(path: &Path) -> PathBuf {
-    crate::files::free_name(path, is_taken)
+    crate::host::files::free_name(path, is_taken)
 }

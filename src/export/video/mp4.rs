@@ -13,7 +13,7 @@ use openh264::formats::YUVBuffer;
 use super::Encoder;
 use super::fast_start::move_index_to_front;
 use crate::error::{Error, Result};
-use crate::files::Draft;
+use crate::host::files::Draft;
 
 /// The length of a frame in the file's units of time.
 const TICKS: u32 = 1000;

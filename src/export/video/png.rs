@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use super::Encoder;
 use crate::error::{Error, Result};
-use crate::files::{self, Draft};
+use crate::host::files::{self, Draft};
 
 pub fn encode(pixels: &[u8], [width, height]: [u32; 2], compression: Compression) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -11,11 +11,11 @@ use self::shapes::Shapes;
 use self::xml::Document;
 use super::stale;
 use crate::error::Result;
-use crate::files;
+use crate::host::files;
+use crate::numerics::vector::Vector;
 use crate::observe::fields::Fields;
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
-use crate::vector::Vector;
 
 /// The folder of the frames, beside the indices.
 const FRAMES: &str = "vtk";

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::xml::Document;
-use crate::body::Topology;
 use crate::error::Result;
+use crate::numerics::geometry::Topology;
+use crate::numerics::vector::{Point, flattened};
 use crate::observe::snapshot::Look;
 use crate::sim::{Simulation, Snapshot};
-use crate::vector::{Point, flattened};
 
 /// The points of each cell in a row, and where each cell ends.
 #[derive(Default)]

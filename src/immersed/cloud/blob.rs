@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
 
-use crate::vector::{Point, dot};
+use crate::numerics::vector::{Point, dot};
 
 /// The coefficients of (1 − s)⁴.
 const BINOMIAL: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];

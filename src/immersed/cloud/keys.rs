@@ -8,8 +8,8 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Between, Choice, Count, NonNegative, Positive};
 use crate::input::setting::{MAX_MARKERS, Setting, fixed, live};
 use crate::input::shape::{Geometry, ShapeName};
+use crate::numerics::vector::Vector;
 use crate::text::number;
-use crate::vector::Vector;
 
 /// The smallest blob that the grid can resolve, and the usual one, in cells.
 const LEAST_RADIUS: f64 = 1.5;

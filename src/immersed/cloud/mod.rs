@@ -17,11 +17,11 @@ use self::projected_force::{PointForce, Projector, Spreading};
 use super::kind::{Declared, Immersed};
 use super::solid::Solids;
 use crate::fluid::{Fluid, SideValues, Step};
-use crate::grid::mesh::{Mesh, Values};
-use crate::grid::sides::Sides;
 use crate::input::shape::Geometry;
-use crate::kernel::{AtSides, Taps};
-use crate::vector::{self, Point, Vector, resized};
+use crate::numerics::grid::mesh::{Mesh, Values};
+use crate::numerics::grid::sides::Sides;
+use crate::numerics::kernel::{AtSides, Taps};
+use crate::numerics::vector::{self, Point, Vector, resized};
 
 /// Particles of one kind. Each obeys dV/dt = k (u − V) + g, and gives the fluid the force m k (V − u).
 #[derive(Clone)]

@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use ndarray::{ArrayViewMut2, aview1, s};
 
-use crate::grid::axis::GHOSTS;
-use crate::grid::mesh::Mesh;
-use crate::parallel::LANES;
+use crate::numerics::grid::axis::GHOSTS;
+use crate::numerics::grid::mesh::Mesh;
+use crate::numerics::parallel::LANES;
 
 pub struct PaddedField<const D: usize> {
     /// The lowest cell, counted from the box's.

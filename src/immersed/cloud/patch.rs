@@ -7,8 +7,8 @@ use fearless_simd::{Simd, f64x8};
 
 use super::blob::Blob;
 use super::padded::PaddedField;
-use crate::parallel::{Aligned, LANES, Lanes, load, load_at, vectorized};
-use crate::vector::{Point, Vector};
+use crate::numerics::parallel::{Aligned, LANES, Lanes, load, load_at, vectorized};
+use crate::numerics::vector::{Point, Vector};
 
 /// What each particle adds to the grid, and how far that reaches.
 #[derive(Clone, Copy, PartialEq)]
@@ -190,10 +190,10 @@ impl<const D: usize> Patch<D> {
 mod tests {
     use super::*;
     use crate::fluid::Fluid;
-    use crate::grid::Grid;
-    use crate::grid::axis::GHOSTS;
-    use crate::grid::mesh::indices;
-    use crate::vector::norm;
+    use crate::numerics::grid::Grid;
+    use crate::numerics::grid::axis::GHOSTS;
+    use crate::numerics::grid::mesh::indices;
+    use crate::numerics::vector::norm;
 
     /// Particles anywhere, the sides included, with reaches from under one group of lanes to over the whole box.
     fn check<const D: usize>(cells: [usize; D], has_walls: bool, random: &mut fastrand::Rng) {

@@ -2,9 +2,9 @@
 
 use super::Cloud;
 use crate::fluid::Fluid;
+use crate::numerics::vector::{self, in_space, norm};
 use crate::observe::snapshot::{CloudPicture, Request, Snapshot};
 use crate::observe::summary::BodySummary;
-use crate::vector::{self, in_space, norm};
 
 impl<const D: usize> Cloud<D> {
     pub fn summary(&self, fluid: &Fluid<D>) -> BodySummary {

@@ -5,13 +5,13 @@ use std::array::from_fn;
 use super::blob::Blob;
 use super::padded::PaddedField;
 use super::patch::{Patch, Term};
-use crate::elliptic::Unbounded;
 use crate::fluid::Fluid;
-use crate::grid::axis::Staggering;
-use crate::grid::mesh::Values;
 use crate::named::named;
-use crate::parallel;
-use crate::vector::{Point, Vector};
+use crate::numerics::elliptic::Unbounded;
+use crate::numerics::grid::axis::Staggering;
+use crate::numerics::grid::mesh::Values;
+use crate::numerics::parallel;
+use crate::numerics::vector::{Point, Vector};
 
 named! {
     /// How the projected blobs are summed.

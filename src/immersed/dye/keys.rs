@@ -8,8 +8,8 @@ use crate::input::expr::{Expr, Variable};
 use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, NonNegative, Positive, Rows};
 use crate::input::setting::{Setting, fixed, live};
+use crate::numerics::vector::Vector;
 use crate::text::number;
-use crate::vector::Vector;
 
 /// The most that κ Δt/h² may be. Diffusion is explicit, and takes about four times as many substeps.
 const MOST_DIFFUSION: f64 = 100.0;

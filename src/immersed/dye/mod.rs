@@ -11,16 +11,16 @@ pub mod keys;
 use std::array::from_fn;
 
 use self::keys::{DyeSettings, InitialDye};
-use crate::elliptic::{End, Separable};
 use crate::error::{Error, Result};
-use crate::grid::Cells;
-use crate::grid::axis::{GHOSTS, Staggering};
-use crate::grid::mesh::{Mesh, Values, indices};
-use crate::grid::samples::Samples;
 use crate::input::domain::Domain;
-use crate::kernel::Coupling;
+use crate::numerics::elliptic::{Condition, Separable};
+use crate::numerics::grid::Cells;
+use crate::numerics::grid::axis::{GHOSTS, Staggering};
+use crate::numerics::grid::mesh::{Mesh, Values, indices};
+use crate::numerics::grid::samples::Samples;
+use crate::numerics::kernel::Coupling;
+use crate::numerics::vector::{self, Point, norm};
 use crate::text::{number, tuple};
-use crate::vector::{self, Point, norm};
 
 const CENTRES: [Staggering; 2] = [Staggering::Centre; 2];
 /// A divergence below this part of U/h is round-off.
@@ -152,7 +152,7 @@ impl Dye {
             self.balance_sides();
             let Self { mesh, velocity, divergence, poisson, .. } = self;
             mesh.divergence(velocity, divergence);
-            let poisson = poisson.get_or_insert_with(|| Separable::new(mesh, CENTRES, [[End::Free; 2]; 2]));
+            let poisson = poisson.get_or_insert_with(|| Separable::new(mesh, CENTRES, [[Condition::Neumann; 2]; 2]));
             poisson.solve(0.0, -1.0, divergence);
             mesh.extend(divergence);
             mesh.add_gradient(-1.0, divergence, velocity);

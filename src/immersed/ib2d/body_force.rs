@@ -3,7 +3,7 @@
 use super::hook::{Hook, finite_values};
 use super::{Calls, Surroundings};
 use crate::error::Result;
-use crate::script::{Matrix, Stored, Value};
+use crate::immersed::ib2d::script::{Matrix, Stored, Value};
 
 /// The rate at which IB2d switches buoyancy on.
 const BUOYANCY_RAMP: f64 = 20.0;

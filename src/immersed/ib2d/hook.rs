@@ -1,7 +1,7 @@
 //! The scripts that IB2d calls in each step.
 
 use crate::error::{Error, Result};
-use crate::script::{Matrix, Value};
+use crate::immersed::ib2d::script::{Matrix, Value};
 
 /// Each is named by its flag in `input2d`.
 #[derive(

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use strum::VariantNames;
 
 use super::hook::Hook;
-use crate::body::links::Links;
-use crate::grid::Grid;
+use crate::immersed::ib2d::script::{Matrix, Scripts};
 use crate::immersed::membrane::link_keys::rows;
 use crate::input::cell_table::CellTable;
 use crate::input::domain::Domain;
 use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Choice, Positive, Rows, Text};
 use crate::input::setting::{MAX_CELLS, Setting, fixed};
-use crate::script::{Matrix, Scripts};
+use crate::numerics::geometry::links::Links;
+use crate::numerics::grid::Grid;
+use crate::numerics::vector::resized;
 use crate::text::number;
-use crate::vector::resized;
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[

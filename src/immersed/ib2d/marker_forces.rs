@@ -2,10 +2,10 @@
 
 use super::Calls;
 use super::hook::{Hook, finite_values};
-use crate::body::links::Spring;
 use crate::error::Result;
-use crate::script::Value;
-use crate::vector::{Point, Vector, norm, unit};
+use crate::immersed::ib2d::script::Value;
+use crate::numerics::geometry::links::Spring;
+use crate::numerics::vector::{Point, Vector, norm, unit};
 
 impl Calls<'_> {
     /// The force on each of the `midpoints`, or nothing if no script gives any. They were at `earlier` a step before.

@@ -8,6 +8,7 @@ pub mod hook;
 pub mod keys;
 mod marker_forces;
 mod poroelastic;
+pub mod script;
 mod tables;
 
 use std::sync::Arc;
@@ -19,10 +20,10 @@ use self::keys::Ib2dSettings;
 use self::tables::{Scripted, UPDATES};
 use crate::error::Result;
 use crate::immersed::dye::Dye;
+use crate::immersed::ib2d::script::{Budget, Matrix, Persistent, Stored, Value, Workspace};
 use crate::immersed::membrane::{Imposed, Membrane};
-use crate::kernel::Coupling;
-use crate::script::{Budget, Matrix, Persistent, Stored, Value, Workspace};
-use crate::vector::{Point, Vector, nearest_image, norm};
+use crate::numerics::kernel::Coupling;
+use crate::numerics::vector::{Point, Vector, nearest_image, norm};
 
 pub struct Models {
     pub settings: Arc<Ib2dSettings>,

@@ -4,8 +4,8 @@
 use super::Models;
 use crate::immersed::membrane::Membrane;
 use crate::immersed::watch::highest_frequency;
-use crate::kernel::Coupling;
-use crate::vector::Vector;
+use crate::numerics::kernel::Coupling;
+use crate::numerics::vector::Vector;
 
 /// The distance by which markers are moved to find their stiffness, in units of ds.
 const NUDGE: f64 = 1e-5;

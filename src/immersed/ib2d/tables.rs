@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::hook::Hook;
 use super::keys::Ib2dSettings;
-use crate::body::links::{Beam, Links, Spring, Target};
 use crate::error::Result;
-use crate::script::Matrix;
-use crate::vector::{Point, Vector};
+use crate::immersed::ib2d::script::Matrix;
+use crate::numerics::geometry::links::{Beam, Links, Spring, Target};
+use crate::numerics::vector::{Point, Vector};
 
 /// The hooks that update a table, in the order in which IB2d calls them.
 pub const UPDATES: [Hook; 5] =

@@ -11,8 +11,8 @@
 
 use std::collections::HashMap;
 
-use crate::body::{Triangle, curve, surface};
-use crate::vector::{Point, cross, dot, norm, resized};
+use crate::numerics::geometry::{Triangle, curve, surface};
+use crate::numerics::vector::{Point, cross, dot, norm, resized};
 
 pub struct Hinges(Vec<Hinge>);
 

@@ -8,8 +8,8 @@
 //!
 //! The stretch is uniform in each triangle. A curve is the section of a cylinder, so it has λ₂ = 1.
 
-use crate::body::{Topology, curve, surface};
-use crate::vector::{Point, dot, norm, resized, unit};
+use crate::numerics::geometry::{Topology, curve, surface};
+use crate::numerics::vector::{Point, dot, norm, resized, unit};
 
 /// The shape in which a membrane has no stress.
 #[derive(Clone, Copy)]

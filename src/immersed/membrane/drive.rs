@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::markers::Membrane;
-use crate::body::links::Links;
 use crate::error::{Error, Result};
 use crate::input::expr::{Expr, Variable};
 use crate::input::reader::{Node, Read};
+use crate::numerics::geometry::links::Links;
+use crate::numerics::vector::{Point, Vector};
 use crate::text::number;
-use crate::vector::{Point, Vector};
 
 const VARIABLES: [Variable; 5] = [Variable::T, Variable::S, Variable::X, Variable::Y, Variable::Z];
 

@@ -7,8 +7,8 @@ use super::capsule::RestShape;
 use super::law::Law;
 use super::markers::Membrane;
 use super::sliding::{self, Fans, Sliding};
-use crate::body::Topology;
-use crate::vector::{Point, Vector};
+use crate::numerics::geometry::Topology;
+use crate::numerics::vector::{Point, Vector};
 
 /// Tables of a mesh that few membranes need, each made when it is first asked for.
 #[derive(Default)]

@@ -11,14 +11,14 @@
 use std::sync::Arc;
 
 use super::drive::{Constant, Drives, Formula};
-use crate::body::curve;
-use crate::body::links::{Hinge, Links, MovingTarget, Spring};
 use crate::input::domain::Domain;
 use crate::input::expr::Variable;
 use crate::input::reader::{Node, Read};
 use crate::input::setting::MAX_MARKERS;
+use crate::numerics::geometry::curve;
+use crate::numerics::geometry::links::{Hinge, Links, MovingTarget, Spring};
+use crate::numerics::vector::{Point, Vector, nearest_image, norm, resized};
 use crate::text::{number, tuple};
-use crate::vector::{Point, Vector, nearest_image, norm, resized};
 
 /// Each key of a modulus, with that of the state at which it gives no force.
 pub const KEYS: [[&str; 2]; 3] = [["stretching", "rest_length"], ["bending", "curvature"], ["tether", "target"]];

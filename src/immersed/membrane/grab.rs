@@ -5,8 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::Grid;
-use crate::vector::{Point, Vector, dot, norm, resized};
+use crate::numerics::grid::Grid;
+use crate::numerics::vector::{Point, Vector, dot, norm, resized};
 
 /// The width of the patch, in cells.
 const WIDTH: f64 = 1.5;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::markers::Membrane;
-use crate::body::links::Links;
-use crate::kernel::Coupling;
-use crate::vector::{Point, Vector, resized};
+use crate::numerics::geometry::links::Links;
+use crate::numerics::kernel::Coupling;
+use crate::numerics::vector::{Point, Vector, resized};
 
 /// Each list has an entry for each marker, or is empty.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -9,8 +9,6 @@ use super::filament::{self, Filament};
 use super::law::Law;
 use super::link_keys;
 use super::sliding::Sliding;
-use crate::body::links::Links;
-use crate::body::network::Network;
 use crate::input::domain::Domain;
 use crate::input::expr::{Expr, Variable};
 use crate::input::placement::listed_points;
@@ -18,7 +16,9 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Between, Choice, Count, NonNegative, Rows};
 use crate::input::setting::{MAX_PARCELS, Setting, fixed, live};
 use crate::input::shape::{Geometry, ShapeName};
-use crate::vector::{Point, in_space};
+use crate::numerics::geometry::links::Links;
+use crate::numerics::geometry::network::Network;
+use crate::numerics::vector::{Point, in_space};
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[

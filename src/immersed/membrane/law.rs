@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::capsule::RestShape;
-use crate::body::{Topology, curve, surface};
 use crate::named::named;
-use crate::vector::{Point, Vector, cross, dot, norm, resized, unit};
+use crate::numerics::geometry::{Topology, curve, surface};
+use crate::numerics::vector::{Point, Vector, cross, dot, norm, resized, unit};
 
 named! {
     Law {

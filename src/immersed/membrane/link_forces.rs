@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::body::Topology;
-use crate::body::curve::{turn, wedge, within_half_a_turn};
-use crate::body::links::{Beam, Hinge, Links, Pore};
-use crate::vector::{Point, Vector, dot, nearest_image, norm, resized, unit};
+use crate::numerics::geometry::Topology;
+use crate::numerics::geometry::curve::{turn, wedge, within_half_a_turn};
+use crate::numerics::geometry::links::{Beam, Hinge, Links, Pore};
+use crate::numerics::vector::{Point, Vector, dot, nearest_image, norm, resized, unit};
 
 /// Twelve times the fourth-order weights of the first derivative, at each of five evenly spaced points.
 const SLOPES: [[f64; 5]; 5] = [
@@ -184,7 +184,7 @@ impl<const D: usize> LinkForces<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::body::links::{MovingTarget, Spring, Target};
+    use crate::numerics::geometry::links::{MovingTarget, Spring, Target};
 
     fn forces_of<const D: usize>(
         links_at_work: &LinkForces<D>,

@@ -1,11 +1,11 @@
 //! The tables of links that any membrane may have.
 
 use super::drive::{Constant, Drives, Formula};
-use crate::body::links::{Beam, Links, Mass, MovingTarget, Pore, Spring, Target};
 use crate::input::reader::{Node, Read};
 use crate::input::setting::MAX_LINKS;
+use crate::numerics::geometry::links::{Beam, Links, Mass, MovingTarget, Pore, Spring, Target};
+use crate::numerics::vector::{Vector, resized};
 use crate::text::number;
-use crate::vector::{Vector, resized};
 
 pub const NAMES: [&str; 7] = ["springs", "damped_springs", "beams", "noninvariant_beams", "targets", "masses", "pores"];
 

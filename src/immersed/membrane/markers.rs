@@ -11,18 +11,18 @@ use super::keys::MembraneSettings;
 use super::law::Law;
 use super::link_forces::LinkForces;
 use super::parcels::{self, Displacement};
-use crate::body::interior::Interior;
-use crate::body::{Shell, Topology};
 use crate::error::{Error, Result};
-use crate::grid::Grid;
+use crate::host::stopwatch::Phase;
 use crate::immersed::kind::{self, Declared, Immersed};
 use crate::immersed::tracers::{Interpolant, Tracers};
 use crate::input::expr::Expr;
-use crate::kernel::{Coupling, GridVelocity, Stencil};
-use crate::parallel::{self, vectorized};
-use crate::stopwatch::Phase;
+use crate::numerics::geometry::interior::Interior;
+use crate::numerics::geometry::{Shell, Topology};
+use crate::numerics::grid::Grid;
+use crate::numerics::kernel::{Coupling, GridVelocity, Stencil};
+use crate::numerics::parallel::{self, vectorized};
+use crate::numerics::vector::{Point, Vector, dot, flattened, flattened_mut, in_space, resized};
 use crate::text::number;
-use crate::vector::{Point, Vector, dot, flattened, flattened_mut, in_space, resized};
 
 /// How many points have their weights computed before any of them is interpolated.
 const BATCH: usize = 16;

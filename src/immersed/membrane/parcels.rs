@@ -4,15 +4,15 @@
 //! it stands for. Where the markers move with another interpolant, the parcels cross the membrane: that is the leak.
 
 use super::markers::{Markers, Membrane};
-use crate::body::interior::Interior;
-use crate::elliptic::{Fourier, Symbols, solve_poisson};
-use crate::grid::operators::{curl_of_faces, moved_half_a_cell, whole};
-use crate::grid::{Faces, Slabs};
 use crate::immersed::tracers::Interpolant;
 use crate::input::domain::Domain;
-use crate::kernel::{Coupling, GridVelocity, Kernel, Scheme};
+use crate::numerics::elliptic::{Fourier, Symbols, solve_poisson};
+use crate::numerics::geometry::interior::Interior;
+use crate::numerics::grid::operators::{curl_of_faces, moved_half_a_cell, whole};
+use crate::numerics::grid::{Faces, Slabs};
+use crate::numerics::kernel::{Coupling, GridVelocity, Kernel, Scheme};
+use crate::numerics::vector::{Point, Vector, dot, even_points, resized, unit};
 use crate::observe::snapshot::Parcel;
-use crate::vector::{Point, Vector, dot, even_points, resized, unit};
 
 /// The parcels are moved whenever the fastest fluid may have gone this many cells.
 const STRIDE: f64 = 0.25;

@@ -1,15 +1,15 @@
 //! A membrane's numbers and its picture.
 
 use super::markers::{Markers, Membrane};
-use crate::body::network::Chain;
-use crate::body::{Topology, curve, surface};
-use crate::kernel::{Coupling, GridVelocity};
+use crate::numerics::geometry::network::Chain;
+use crate::numerics::geometry::{Topology, curve, surface};
+use crate::numerics::kernel::{Coupling, GridVelocity};
+use crate::numerics::vector::{self, Point, in_space, norm, resized};
 use crate::observe::interpolant::footprint;
 use crate::observe::snapshot::{BodyPicture, Look, Request, Snapshot, escaped_share};
 use crate::observe::summary::{BodySummary, LoopSummary, volume_changes};
 use crate::observe::warning::{Doubt, Warning};
 use crate::text::number;
-use crate::vector::{self, Point, in_space, norm, resized};
 
 /// Markers that are more cells apart than this let fluid through under any scheme. Bao et al. stop at 2.
 const WIDEST_GAP: f64 = 2.5;

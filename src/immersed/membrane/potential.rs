@@ -11,13 +11,13 @@ use ndarray::{ArrayViewMutD, Axis};
 use super::markers::Markers;
 use super::stability::Loads;
 use super::summed_potential::{AxialGauge, edges};
-use crate::elliptic::{End, Separable};
 use crate::fluid::{Fluid, Step};
-use crate::grid::axis::{GHOSTS, Staggering};
-use crate::grid::mesh::{Mesh, Region, Values};
-use crate::grid::{Faces, Grid, Slabs, curl_planes};
-use crate::kernel::{Coupling, GridVelocity, Kernel, Scheme, Source};
-use crate::vector::{Point, Vector};
+use crate::numerics::elliptic::{Condition, Separable};
+use crate::numerics::grid::axis::{GHOSTS, Staggering};
+use crate::numerics::grid::mesh::{Mesh, Region, Values};
+use crate::numerics::grid::{Faces, Grid, Slabs, curl_planes};
+use crate::numerics::kernel::{Coupling, GridVelocity, Kernel, Scheme, Source};
+use crate::numerics::vector::{Point, Vector};
 
 /// The cells of margin: more than half of the widest kernel.
 const MARGIN: usize = 5;
@@ -93,7 +93,7 @@ impl<const D: usize> Potential<D> {
             h: inner.h,
         };
         let components = curl_planes::<D>().len();
-        let solver = |component| Separable::new(mesh, Staggering::of_curl(component), [[End::Free; 2]; D]);
+        let solver = |component| Separable::new(mesh, Staggering::of_curl(component), [[Condition::Neumann; 2]; D]);
         let gauge = AxialGauge::of(mesh).filter(|_| scheme != Scheme::Dfib);
         let mut coupling = Coupling::new(grid, scheme, kernel);
         coupling.has_coulomb_gauge = gauge.is_none();

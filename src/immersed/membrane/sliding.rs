@@ -5,9 +5,9 @@
 //! through the markers, so what a scheme loses is still its own leak. Keeping that of the flat triangles would not do: the
 //! flow changes how much they cut off, and a steady flow would add that error up without end.
 
-use crate::body::{Topology, Triangle, surface};
 use crate::named::named;
-use crate::vector::{Point, Vector, dot, mean, norm, resized, unit};
+use crate::numerics::geometry::{Topology, Triangle, surface};
+use crate::numerics::vector::{Point, Vector, dot, mean, norm, resized, unit};
 
 /// The ratios of the greatest stretch of an edge to the least at which sliding sets in, and at which it is in full force.
 const UNEVENNESS: [f64; 2] = [1.5, 2.0];

@@ -2,8 +2,8 @@
 
 use super::markers::{Markers, Membrane};
 use crate::immersed::watch::{Motions, highest_frequency};
-use crate::kernel::{Coupling, Stencil};
-use crate::vector::Vector;
+use crate::numerics::kernel::{Coupling, Stencil};
+use crate::numerics::vector::Vector;
 
 /// The distance by which markers are moved to find their stiffness, in cells.
 const NUDGE: f64 = 1e-5;

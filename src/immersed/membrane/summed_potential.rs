@@ -11,9 +11,9 @@
 
 use std::array::from_fn;
 
-use crate::grid::axis::GHOSTS;
-use crate::grid::mesh::{Mesh, Region, Values};
-use crate::vector::Vector;
+use crate::numerics::grid::axis::GHOSTS;
+use crate::numerics::grid::mesh::{Mesh, Region, Values};
+use crate::numerics::vector::Vector;
 
 #[derive(Clone, Copy)]
 pub struct AxialGauge {

@@ -5,9 +5,9 @@ use strum::IntoEnumIterator;
 use super::bending::Hinges;
 use super::capsule::RestShape;
 use super::law::Law;
-use crate::body::tests::{check_gradient, lobed};
-use crate::body::{Shell, Topology, Triangle};
-use crate::vector::{Point, Vector, in_space, norm, sum};
+use crate::numerics::geometry::tests::{check_gradient, lobed};
+use crate::numerics::geometry::{Shell, Topology, Triangle};
+use crate::numerics::vector::{Point, Vector, in_space, norm, sum};
 
 fn ellipsoid() -> Shell<3> {
     Shell::ellipsoid(Vector([1.0, 2.0, 3.0]), Vector([1.0, 0.5, 1.5]), 2)

@@ -5,8 +5,8 @@
 
 use std::array::from_fn;
 
-use crate::body::rigid::turned;
-use crate::vector::{Point, Vector, dot, flattened, flattened_mut, unit};
+use crate::numerics::geometry::rigid::turned;
+use crate::numerics::vector::{Point, Vector, dot, flattened, flattened_mut, unit};
 
 /// About how long an element is, in cells.
 const LENGTH: f64 = 2.0;
@@ -100,7 +100,8 @@ mod tests {
             let (forces, energy) = plate.forces(&plate.rest.iter().map(moved).collect::<Vec<_>>());
             let density = lambda / 2.0 * (a + d) * (a + d) + mu * (a * a + d * d + 2.0 * b * b);
             assert!(
-                (energy - 0.24 * density).abs() < 1e-13 && crate::vector::norm(forces[plate.counts[1] + 1]) < 1e-13
+                (energy - 0.24 * density).abs() < 1e-13
+                    && crate::numerics::vector::norm(forces[plate.counts[1] + 1]) < 1e-13
             );
         }
     }

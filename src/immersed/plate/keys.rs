@@ -5,7 +5,7 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Between, Positive};
 use crate::input::setting::{Setting, live};
 use crate::input::shape::{Geometry, ShapeName};
-use crate::vector::{self, Point};
+use crate::numerics::vector::{self, Point};
 
 #[rustfmt::skip]
 pub const KEYS: &[Setting] = &[

@@ -17,10 +17,10 @@ use self::keys::PlateSettings;
 use self::transfer::Transfer;
 use super::kind::{Declared, Immersed};
 use super::solid::Solid;
-use crate::body::rigid::Pose;
 use crate::fluid::Step;
-use crate::grid::mesh::Values;
-use crate::vector::{self, Point, Vector, resized};
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::mesh::Values;
+use crate::numerics::vector::{self, Point, Vector, resized};
 
 pub struct Plate {
     /// Its place among all of the scene's bodies.

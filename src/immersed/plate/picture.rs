@@ -1,11 +1,11 @@
 //! A plate's numbers and its picture.
 
 use super::Plate;
-use crate::body::Topology;
-use crate::grid::samples::{Samples, vector_at};
+use crate::numerics::geometry::Topology;
+use crate::numerics::grid::samples::{Samples, vector_at};
+use crate::numerics::vector::{self, Point, in_space, resized};
 use crate::observe::snapshot::{BodyPicture, Look, Snapshot};
 use crate::observe::summary::BodySummary;
-use crate::vector::{self, Point, in_space, resized};
 
 impl Plate {
     fn deflection(&self) -> f64 {

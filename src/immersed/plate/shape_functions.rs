@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{ArrayView1, ArrayViewMut1};
 
-use crate::vector::Vector;
+use crate::numerics::vector::Vector;
 
 pub struct ShapeFunctions {
     pub nodes: usize,

@@ -4,10 +4,10 @@ use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1, Axis};
 
 use super::elements::Elements;
 use super::shape_functions::ShapeFunctions;
-use crate::grid::mesh::{Mesh, Values};
 use crate::input::domain::Domain;
-use crate::kernel::{AtSides, Taps};
-use crate::vector::{Point, Vector};
+use crate::numerics::grid::mesh::{Mesh, Values};
+use crate::numerics::kernel::{AtSides, Taps};
+use crate::numerics::vector::{Point, Vector};
 
 /// The most that the points are apart, in cells.
 const SPACING: f64 = 0.7;

@@ -6,10 +6,10 @@
 
 use super::inertia::Inertia;
 use super::motion::Solid;
-use crate::body::rigid::Pose;
-use crate::grid::mesh::Mesh;
-use crate::grid::sides::Sides;
-use crate::vector::{Vector, dot, norm, resized, unit};
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::mesh::Mesh;
+use crate::numerics::grid::sides::Sides;
+use crate::numerics::vector::{Vector, dot, norm, resized, unit};
 
 /// The gap at which bodies that come from afar stop, in cells.
 const FILM: f64 = 2.0;

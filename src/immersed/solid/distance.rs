@@ -6,9 +6,9 @@ use ndarray::Array3;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::shape::RigidShape;
-use crate::body::interior::Interior;
-use crate::body::surface;
-use crate::vector::{Point, Vector, bounds, cross, dot, norm, unit};
+use crate::numerics::geometry::interior::Interior;
+use crate::numerics::geometry::surface;
+use crate::numerics::vector::{Point, Vector, bounds, cross, dot, norm, unit};
 
 /// The most intervals of the table between the pivot and the furthest part of a shape, in 2D and in 3D.
 const MOST_INTERVALS: [f64; 2] = [256.0, 56.0];

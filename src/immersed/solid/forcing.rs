@@ -3,13 +3,13 @@
 use super::contact::{self, Contact};
 use super::inertia::Inertia;
 use super::motion::Solid;
-use crate::body::matrix::Matrix;
-use crate::body::rigid::Pose;
 use crate::fluid::Step;
-use crate::grid::mesh::{Mesh, Values};
-use crate::grid::sides::Sides;
 use crate::input::domain::Domain;
-use crate::vector::{Point, Vector, dot, resized};
+use crate::numerics::geometry::matrix::Matrix;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::mesh::{Mesh, Values};
+use crate::numerics::grid::sides::Sides;
+use crate::numerics::vector::{Point, Vector, dot, resized};
 
 /// A free body that has less than this part of its volume on the grid has left by an outflow, and keeps its velocity.
 const LEAST_COVER: f64 = 0.7;

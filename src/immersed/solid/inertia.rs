@@ -1,8 +1,8 @@
 //! The mass matrix of a free body together with the fluid that it covers.
 
-use crate::body::matrix::Matrix;
-use crate::body::rigid::Pose;
-use crate::vector::{Vector, dot};
+use crate::numerics::geometry::matrix::Matrix;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::vector::{Vector, dot};
 
 /// Each component of the velocity has faces of its own, and so a mass of its own.
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::Range::{Any, Positive};
 use crate::input::setting::{Setting, fixed, live};
 use crate::input::shape::Geometry;
+use crate::numerics::vector::{Vector, resized};
 use crate::text::number;
-use crate::vector::{Vector, resized};
 
 /// The lightest body that moves stably, relative to the fluid. The reason is in `docs/forcing.md`.
 const LEAST_DENSITY_RATIO: f64 = 0.7;

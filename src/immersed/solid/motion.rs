@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::keys::SolidSettings;
 use super::shape::RigidShape;
-use crate::body::Shell;
-use crate::body::matrix::Matrix;
-use crate::body::rigid::Pose;
 use crate::fluid::Step;
-use crate::grid::axis::Staggering;
-use crate::grid::mesh::{Mesh, indices};
 use crate::immersed::kind::{Declared, Immersed};
-use crate::vector::{Point, Vector, cross, dot, norm, resized};
+use crate::numerics::geometry::Shell;
+use crate::numerics::geometry::matrix::Matrix;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::axis::Staggering;
+use crate::numerics::grid::mesh::{Mesh, indices};
+use crate::numerics::vector::{Point, Vector, cross, dot, norm, resized};
 
 /// The width over which η goes from 1 to 0, in cells. Its slope has no jump, so forces do not either as a body moves.
 /// A narrower edge makes them jitter more, and a wider one makes the body look larger.

@@ -2,12 +2,12 @@
 
 use super::forcing::Solids;
 use super::motion::{Solid, SolidState};
-use crate::body::rigid::Pose;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::vector::{Vector, norm};
 use crate::observe::snapshot::{BodyPicture, Look, Snapshot};
 use crate::observe::summary::BodySummary;
 use crate::observe::warning::{Doubt, Warning};
 use crate::text::tuple;
-use crate::vector::{Vector, norm};
 
 impl Solid {
     pub fn summary(&self) -> BodySummary {

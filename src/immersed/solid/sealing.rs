@@ -1,9 +1,9 @@
 //! The check that solids leave the fluid that enters the box a way out of it.
 
 use super::forcing::Solids;
-use crate::body::rigid::Pose;
-use crate::grid::axis::Staggering;
-use crate::grid::mesh::{Values, indices};
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::axis::Staggering;
+use crate::numerics::grid::mesh::{Values, indices};
 use crate::observe::warning::{Doubt, Warning};
 
 /// The part of the inflow that may end at a solid without a warning.

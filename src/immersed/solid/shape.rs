@@ -5,13 +5,13 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use super::distance::{Facet, SignedDistance};
-use crate::body::matrix::Matrix;
-use crate::body::rigid::Pose;
-use crate::body::{Shell, Topology, curve, surface};
 use crate::input::closed_surface::ClosedSurface;
 use crate::input::outline::Outline;
 use crate::input::shape::Geometry;
-use crate::vector::{Point, Vector, bounds, dot, in_space, norm, peak, resized, unit};
+use crate::numerics::geometry::matrix::Matrix;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::{Shell, Topology, curve, surface};
+use crate::numerics::vector::{Point, Vector, bounds, dot, in_space, norm, peak, resized, unit};
 
 /// The refinements of the icosphere that stands for a smooth shape. It falls short of an ellipsoid's volume by 0.2 %.
 const SMOOTH_REFINEMENTS: usize = 4;
@@ -140,7 +140,7 @@ impl RigidShape {
     /// Whether one piece of a mesh reaches into another.
     pub fn overlaps_itself(&self) -> bool {
         let is_buried = |facet: Facet| {
-            let middle = crate::vector::mean(facet.corners());
+            let middle = crate::numerics::vector::mean(facet.corners());
             facet.area_vector() != Vector::ZERO
                 && self.signed_distance().contains(middle + 1e-7 * self.reach * unit(facet.area_vector()))
         };

@@ -1,8 +1,8 @@
 //! An expression's values on a whole lattice, a row at a time. The arithmetic is that of [`Expr::at`].
 
 use super::{Expr, Op};
-use crate::grid::mesh::indices;
-use crate::parallel::vectorized;
+use crate::numerics::grid::mesh::indices;
+use crate::numerics::parallel::vectorized;
 
 /// An instruction of a program from which whatever depends on the time and one axis alone has been lifted.
 enum Term {
@@ -123,7 +123,7 @@ fn apply<'a>(op: Op, operands: [Operand<'a>; 2], rows: &mut [Vec<f64>]) -> Opera
 mod tests {
     use super::*;
     use crate::input::expr::{Scope, Variable};
-    use crate::vector::Point;
+    use crate::numerics::vector::Point;
 
     fn formula(random: &mut fastrand::Rng, depth: u32) -> String {
         let form = if depth == 0 {

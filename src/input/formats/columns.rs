@@ -1,7 +1,7 @@
 //! Columns of numbers as editors, scripts and spreadsheets write them.
 
 use super::FileError;
-use crate::vector::Point;
+use crate::numerics::vector::Point;
 
 /// What a spreadsheet leaves in a cell that has no value. It must not pass for a comment.
 const FAILED_CELLS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::FileError;
-use crate::files::has_ending;
+use crate::host::files::has_ending;
 
 struct Format {
     name: &'static str,

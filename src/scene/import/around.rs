@@ -5,15 +5,15 @@ use std::path::Path;
 
 use toml::Value;
 
-use crate::body::{Shell, Topology, curve, surface};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::immersed::membrane::per_edge;
 use crate::input::attachments::Attachments;
 use crate::input::formats::curve::Drawing;
+use crate::numerics::geometry::{Shell, Topology, curve, surface};
+use crate::numerics::vector::{Point, bounds, dot, resized};
 use crate::scene::Scene;
 use crate::text::number;
-use crate::vector::{Point, bounds, dot, resized};
 
 /// A scene in which the shape of a file, scaled to fit a unit box, relaxes under IBMAC and under DFIB.
 pub(super) fn around(path: &Path, dimension: usize) -> Result<Scene> {

@@ -11,7 +11,7 @@ use std::path::Path;
 use self::around::around;
 use super::Scene;
 use crate::error::Result;
-use crate::files::{self, has_ending};
+use crate::host::files::{self, has_ending};
 use crate::input::formats::{curve, mesh, unread};
 
 /// The endings of files that open as a curve, and as a surface.

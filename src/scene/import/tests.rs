@@ -10,7 +10,7 @@ use super::*;
 use crate::Simulation;
 use crate::error::Error;
 use crate::immersed::ib2d::hook::Hook;
-use crate::vector::Vector;
+use crate::numerics::vector::Vector;
 
 const SPLINTERS: [&[u8]; 24] = [
     b"",
@@ -64,7 +64,7 @@ fn a_damaged_curve_or_mesh_is_read_whole_or_refused() {
             accepted[0] += 1;
         }
         if let Ok(mesh) = mesh::read(&damaged(&mut random, &meshes[round % 3])) {
-            assert!(crate::body::surface::volume(&mesh.points, &mesh.triangles) > 0.0);
+            assert!(crate::numerics::geometry::surface::volume(&mesh.points, &mesh.triangles) > 0.0);
             accepted[1] += 1;
         }
     }

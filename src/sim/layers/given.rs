@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::elliptic::Unbounded;
 use crate::error::{Error, Result};
-use crate::grid::Grid;
 use crate::input::expr::Expr;
-use crate::layers::keys::{Problem, TIME, Wetted};
-use crate::layers::{Boundary, Conditions, Field, GeometryError, Interface, Site, TwoSided, Walls};
+use crate::numerics::elliptic::Unbounded;
+use crate::numerics::grid::Grid;
+use crate::numerics::vector::{Point, Vector};
 use crate::scene::scheme::SchemeName;
 use crate::scene::setup::Setup;
+use crate::solver::layers::keys::{Problem, TIME, Wetted};
+use crate::solver::layers::{Boundary, Conditions, Field, GeometryError, Interface, Site, TwoSided, Walls};
 use crate::text::number;
-use crate::vector::{Point, Vector};
 
 /// Keeps what it last made, so that what does not move is made once, and the solvers see that it has not.
 #[derive(Clone)]

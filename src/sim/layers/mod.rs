@@ -13,18 +13,18 @@ use self::given::{PrescribedData, refusal};
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use super::{Snapshot, Summary};
 use crate::error::{Error, Result};
-use crate::grid::Grid;
-use crate::grid::samples::{SampleAxis, Samples};
 use crate::immersed::tracers::{self, Tracers};
 use crate::immersed::watch::{CourantLimits, Health};
-use crate::layers::keys::Problem;
-use crate::layers::{COURANT_LIMIT, Conditions, Field, Interface, Site, Transport, VorticitySolver, poisson};
+use crate::numerics::grid::Grid;
+use crate::numerics::grid::samples::{SampleAxis, Samples};
+use crate::numerics::vector::{Point, Vector, flattened};
 use crate::observe::snapshot::Request;
 use crate::scene::config::Transition;
 use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
+use crate::solver::layers::keys::Problem;
+use crate::solver::layers::{COURANT_LIMIT, Conditions, Field, Interface, Site, Transport, VorticitySolver, poisson};
 use crate::text::number;
-use crate::vector::{Point, Vector, flattened};
 
 /// A flow is given up once it crosses this many times more of a cell in a step than is stable.
 const RUNAWAY: f64 = 3.0;

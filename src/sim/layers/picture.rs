@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::{LayersEngine, Solver, borrowed, peak, problem, samples};
-use crate::body::Topology;
-use crate::body::rigid::Pose;
-use crate::grid::samples::Samples;
-use crate::layers::keys::{InterfaceSettings, Problem, Wetted};
-use crate::layers::{Field, Site, exact, filter};
+use crate::numerics::geometry::Topology;
+use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::grid::samples::Samples;
+use crate::numerics::vector::{Point, Vector, in_space, norm, resized};
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::quantity::Plot;
 use crate::observe::snapshot::{BodyPicture, Look};
 use crate::scene::setup::Setup;
 use crate::sim::{BodySummary, Snapshot, Summary};
-use crate::vector::{Point, Vector, in_space, norm, resized};
+use crate::solver::layers::keys::{InterfaceSettings, Problem, Wetted};
+use crate::solver::layers::{Field, Site, exact, filter};
 
 /// The number of points on an exact curve.
 const SAMPLES: u32 = 120;
@@ -146,8 +146,8 @@ impl FieldSource for LayersEngine {
 
 #[cfg(test)]
 mod tests {
-    use crate::vector::Vector;
-    use crate::vector::norm;
+    use crate::numerics::vector::Vector;
+    use crate::numerics::vector::norm;
     use crate::{Scene, Simulation};
 
     fn start(changes: &str) -> Simulation {

@@ -1,9 +1,9 @@
 //! The pressure of a flow with immersed layers, for pictures, probes and files.
 
 use super::{LayersEngine, Solver, problem};
-use crate::layers::keys::Problem;
-use crate::layers::{Field, VorticitySolver, WallRates};
-use crate::vector::Vector;
+use crate::numerics::vector::Vector;
+use crate::solver::layers::keys::Problem;
+use crate::solver::layers::{Field, VorticitySolver, WallRates};
 
 /// Rates of change are central differences, over this part of a step on each side.
 const DIFFERENCE_SPAN: f64 = 0.25;

@@ -20,14 +20,15 @@ use self::pane::Pane;
 pub use self::pane::Sample;
 use super::{Simulation, checkpoint, memory};
 use crate::error::{Error, Result};
+use crate::host::files;
+use crate::numerics::parallel;
+use crate::numerics::vector::Vector;
 use crate::observe::quantity::Quantity;
 use crate::scene::change_set::ChangeSet;
 use crate::scene::config::Config;
 use crate::scene::gesture::{Gesture, GestureKind};
 use crate::scene::view::View;
 use crate::scene::{Change, Scene, UncheckedScene};
-use crate::vector::Vector;
-use crate::{files, parallel};
 
 pub const MAX_PANES: usize = 4;
 /// The most memory that the saved states of all panes take together.
@@ -50,7 +51,7 @@ pub enum Intent {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Stir {
     time: f64,
-    pub at: crate::vector::Point<3>,
+    pub at: crate::numerics::vector::Point<3>,
     pub radius: f64,
 }
 

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use super::MethodLabel;
 use super::history::History;
 use crate::error::{Error, Result};
+use crate::numerics::vector::Point;
 use crate::scene::Scene;
 use crate::scene::change_set::ChangeSet;
 use crate::scene::gesture::{GestureKind, WrittenGesture};
 use crate::sim::{ScheduledEvent, Simulation, Summary};
-use crate::vector::Point;
 
 /// About how many samples and how many saved states cover a run.
 const SAMPLES: usize = 800;

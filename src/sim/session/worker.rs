@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::{Frame, Intent, Session};
 use crate::error::{Error, Result};
+use crate::numerics::parallel::spawn;
 use crate::observe::snapshot::Request;
-use crate::parallel::spawn;
 use crate::scene::config::Config;
 use crate::scene::view::View;
 use crate::scene::{Change, Scene};

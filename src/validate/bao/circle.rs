@@ -3,15 +3,15 @@
 use std::f64::consts::{PI, TAU};
 
 use super::KERNELS;
-use crate::body::curve;
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::kernel::{Kernel, Scheme};
+use crate::numerics::geometry::curve;
+use crate::numerics::kernel::{Kernel, Scheme};
+use crate::numerics::vector::{Vector, dot, unit};
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
 use crate::validate::claim::{ROUND_OFF, UNCHANGED, about, of_the_order};
 use crate::validate::{Lab, largest, smallest};
-use crate::vector::{Vector, dot, unit};
 
 const RADIUS: f64 = 0.25;
 /// In cells. The indices below name them.

@@ -2,14 +2,14 @@
 
 use std::f64::consts::PI;
 
-use crate::body::curve;
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
+use crate::numerics::geometry::curve;
+use crate::numerics::vector::{Vector, norm};
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
 use crate::validate::claim::order;
 use crate::validate::{Lab, norms};
-use crate::vector::{Vector, norm};
 
 const SIDE: f64 = 5.0;
 /// The time between samples: a whole number of steps on every grid.

@@ -5,7 +5,7 @@ pub mod ellipse;
 pub mod resonance;
 pub mod sphere;
 
-use crate::kernel::Kernel;
+use crate::numerics::kernel::Kernel;
 use crate::sim::{BodySummary, Simulation};
 
 /// The paper's five kernels, from the roughest (C¹) to the smoothest (C⁴).

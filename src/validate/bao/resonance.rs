@@ -3,7 +3,7 @@
 use super::{KERNELS, Series, of_body, peak};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::kernel::{Kernel, Scheme};
+use crate::numerics::kernel::{Kernel, Scheme};
 use crate::validate::claim::{about, of_the_order};
 use crate::validate::{Lab, largest, smallest};
 

@@ -3,7 +3,7 @@
 use super::{Series, of_body, peak};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::kernel::Scheme;
+use crate::numerics::kernel::Scheme;
 use crate::validate::claim::{UNCHANGED, of_the_order};
 use crate::validate::{Lab, smallest};
 

@@ -1,15 +1,15 @@
 //! Section 4.3: the rotating square (figures 10 and 11); and a cylinder in a stream.
 
 use super::CLEARANCE;
-use crate::body::rigid::turned;
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
+use crate::numerics::geometry::rigid::turned;
+use crate::numerics::vector::{Point, resized};
 use crate::observe::quantity::Quantity;
 use crate::sim::Simulation;
 use crate::validate::claim::UNCHANGED;
 use crate::validate::yang::cylinder::PUBLISHED_DRAGS;
 use crate::validate::{Lab, field, largest, norms, smallest};
-use crate::vector::{Point, resized};
 
 /// The time, and the root mean square and the peak of the vorticity inside the square, clear of its sides.
 fn vorticity_inside(run: &Simulation) -> [f64; 3] {

@@ -5,15 +5,15 @@ use std::f64::consts::{PI, TAU};
 use super::{CLEARANCE, ONE_PERCENT};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::grid::Grid;
-use crate::kernel::Kernel;
-use crate::layers::{Curve, Field, Interface, Site};
+use crate::numerics::grid::Grid;
+use crate::numerics::kernel::Kernel;
+use crate::numerics::vector::{Point, Vector, norm};
 use crate::observe::quantity::Quantity;
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
+use crate::solver::layers::{Curve, Field, Interface, Site};
 use crate::validate::claim::order;
 use crate::validate::{Lab, field, largest};
-use crate::vector::{Point, Vector, norm};
 
 /// The mask's largest error more than `clearance` cells from the curves: on smooth parts, and near the square's corners.
 fn errors_of_shapes(run: &Simulation, clearance: f64) -> [f64; 2] {

@@ -3,12 +3,12 @@
 use super::{CLEARANCE, ONE_PERCENT, grid};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::layers::exact::heated_disk;
+use crate::numerics::vector::{Point, Vector, norm};
 use crate::observe::quantity::Quantity;
 use crate::sim::Simulation;
+use crate::solver::layers::exact::heated_disk;
 use crate::validate::claim::{UNCHANGED, order};
 use crate::validate::{Lab, field, largest, norms};
-use crate::vector::{Point, Vector, norm};
 
 /// Both scenes have Δx/R = 0.01 on the last.
 const GRIDS: [usize; 3] = [60, 120, 240];

@@ -5,13 +5,13 @@ use std::f64::consts::{PI, TAU};
 use super::{CLEARANCE, grid};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
-use crate::layers::Site;
-use crate::layers::exact::{spin_up_moment, spin_up_velocity};
+use crate::numerics::vector::{Point, Vector, dot, norm, resized, unit};
 use crate::observe::quantity::Quantity;
 use crate::observe::snapshot::Request;
 use crate::sim::Simulation;
+use crate::solver::layers::Site;
+use crate::solver::layers::exact::{spin_up_moment, spin_up_velocity};
 use crate::validate::{Lab, field, largest, norms, smallest};
-use crate::vector::{Point, Vector, dot, norm, resized, unit};
 
 const VISCOSITY: f64 = 0.01;
 /// Under layers the outside is at rest, so the grid can end soon after the rim.

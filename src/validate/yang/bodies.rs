@@ -3,9 +3,9 @@
 use super::forces;
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
+use crate::numerics::vector::norm;
 use crate::validate::claim::order;
 use crate::validate::{Lab, largest, smallest};
-use crate::vector::norm;
 
 pub fn passing(lab: &mut Lab) -> Result<()> {
     // The cylinders are a whole number of cells apart on both grids, so that the grid keeps their symmetry.

@@ -5,10 +5,10 @@ use std::f64::consts::PI;
 use super::{METHODS, forces};
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
+use crate::numerics::vector::{Point, Vector, norm};
 use crate::sim::Simulation;
 use crate::validate::claim::tabulated;
 use crate::validate::{Lab, largest};
-use crate::vector::{Point, Vector, norm};
 
 const DIAMETER: f64 = 0.2;
 

@@ -6,9 +6,9 @@ pub mod projection;
 pub mod solid_edge;
 pub mod spinning_disk;
 
-use crate::grid::axis::Staggering;
+use crate::numerics::grid::axis::Staggering;
+use crate::numerics::vector::Vector;
 use crate::sim::Simulation;
-use crate::vector::Vector;
 
 /// The slides' names for direct forcing with no, one and two corrections.
 const METHODS: [&str; 3] = ["P", "PC", "PCC"];
@@ -32,7 +32,7 @@ fn forces(run: &Simulation) -> (f64, Vec<Vector<2>>) {
         run.summary()
             .bodies
             .iter()
-            .map(|body| body.force.as_deref().map_or(Vector([f64::NAN; 2]), crate::vector::resized))
+            .map(|body| body.force.as_deref().map_or(Vector([f64::NAN; 2]), crate::numerics::vector::resized))
             .collect(),
     )
 }

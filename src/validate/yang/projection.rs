@@ -9,11 +9,11 @@ use super::on_faces;
 use crate::error::Result;
 use crate::export::figure::{Axis, Figure};
 use crate::fluid::Projection;
+use crate::numerics::vector::Vector;
 use crate::observe::quantity::Quantity;
 use crate::sim::Simulation;
 use crate::validate::claim::{ROUND_OFF, order};
 use crate::validate::{Lab, field, largest, norms};
-use crate::vector::Vector;
 
 const END: f64 = 0.4;
 const CELLS: usize = 64;

@@ -3,7 +3,7 @@
 //! Selig's goes from the trailing edge round the nose and back. Lednicer's gives the number of points on each
 //! surface, and then each surface from the nose to the trailing edge.
 
-use crate::vector::{Point, Vector, bounds, norm};
+use crate::numerics::vector::{Point, Vector, bounds, norm};
 
 /// The row that stands between two elements in the files of XFOIL and MSES.
 pub const NEXT_ELEMENT: Point<2> = Vector([999.0, 999.0]);

@@ -11,11 +11,11 @@ use std::collections::BTreeSet;
 
 pub use self::svg::{is_svg, without_styles};
 use super::FileError;
-use crate::body::curve::encloses;
-use crate::body::curve::has_inside;
 use crate::input::crossing::{self, Crossing};
+use crate::numerics::geometry::curve::encloses;
+use crate::numerics::geometry::curve::has_inside;
+use crate::numerics::vector::Point;
 use crate::text::tuple;
-use crate::vector::Point;
 
 /// Each outline becomes a body.
 const MAX_OUTLINES: usize = 1000;

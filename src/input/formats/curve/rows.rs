@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::input::formats::FileError;
 use crate::input::formats::columns::{Line, Numbers, columns, is_number, lines};
 use crate::input::setting::MAX_MARKERS;
-use crate::vector::Point;
+use crate::numerics::vector::Point;
 
 /// How a spreadsheet labels a row that sums up the others.
 const SUMMARIES: [&str; 12] =

@@ -7,7 +7,7 @@ use super::rows::Rows;
 use super::{Drawing, Outlines, airfoil, check};
 use crate::input::crossing::{self, extent};
 use crate::input::formats::FileError;
-use crate::vector::{Point, bounds, norm, sum};
+use crate::numerics::vector::{Point, bounds, norm, sum};
 
 /// A run of points is closed if it ends within this many of its longest sides from where it began.
 const CLOSING_GAP: f64 = 1.5;

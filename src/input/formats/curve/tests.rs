@@ -20,7 +20,7 @@ fn a_curve_reads_the_same_however_it_was_saved() {
     ] {
         assert_eq!(
             read(text).map(|drawing| drawing.points),
-            Ok([[0.5, -1.0], [1250.5, 0.002]].map(crate::vector::Vector).into()),
+            Ok([[0.5, -1.0], [1250.5, 0.002]].map(crate::numerics::vector::Vector).into()),
             "{text}"
         );
     }

@@ -1,7 +1,7 @@
 //! Cutting a face into triangles. Every corner is kept, even on a straight side, since the next face may need it.
 
-use crate::body::surface::normal;
-use crate::vector::{Point, dot, norm, sum};
+use crate::numerics::geometry::surface::normal;
+use crate::numerics::vector::{Point, dot, norm, sum};
 
 /// The most corners of a face that is no fan. The work grows as their square.
 pub const MAX_CONCAVE_CORNERS: usize = 10_000;

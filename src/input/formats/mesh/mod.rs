@@ -6,11 +6,11 @@ mod ply;
 
 use super::FileError;
 use super::columns::Numbers;
-use crate::body::manifold::{Defect, Manifold};
-use crate::files::decode_data;
+use crate::host::files::decode_data;
 use crate::input::setting::MAX_MARKERS;
+use crate::numerics::geometry::manifold::{Defect, Manifold};
+use crate::numerics::vector::Point;
 use crate::text::{number, tuple};
-use crate::vector::Point;
 
 const MAX_TRIANGLES: usize = 2 * MAX_MARKERS;
 /// The bytes of a binary STL file before its first triangle, and those of each triangle.
@@ -217,8 +217,8 @@ impl Loose {
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::body::surface::{corners, normal, volume};
-    use crate::vector::Vector;
+    use crate::numerics::geometry::surface::{corners, normal, volume};
+    use crate::numerics::vector::Vector;
 
     /// A prism of height 2 on a dart of area 1, with every way to name a corner.
     pub const DART: &str = "o dart\nv 0 0 0\nv 2 1 0\nv 0 2 0\nv 1 1 0 # the notch\nv 0 0 2\nv 2 1 2 1\nv 0 2 2\nv 1 1 2\nvn 0 0 1\n\
@@ -252,7 +252,7 @@ pub mod tests {
     #[test]
     fn obj_and_both_kinds_of_stl_give_the_same_surface() {
         let mesh = read(DART.as_bytes()).unwrap();
-        let area: f64 = dart().into_iter().map(|corners| crate::vector::norm(normal(corners)) / 2.0).sum();
+        let area: f64 = dart().into_iter().map(|corners| crate::numerics::vector::norm(normal(corners)) / 2.0).sum();
         assert!((volume(&mesh.points, &mesh.triangles) - 2.0).abs() < 1e-14);
         assert!((area - 2.0 - 4.0 * (5f64.sqrt() + 2f64.sqrt())).abs() < 1e-13, "no triangle folds over another");
         let wide = text_stl().to_uppercase().encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -284,7 +284,7 @@ pub mod tests {
             let ends = "f 10 9 8 7 6 5 4 3 2 1\nf 11 12 13 14 15 16 17 18 19 20";
             let text = (0..20).map(vertex).chain((0..10).map(side)).collect::<String>() + ends;
             let mesh = read(text.as_bytes()).unwrap();
-            let area = |triangle| crate::vector::norm(normal(corners(&mesh.points, triangle))) / 2.0;
+            let area = |triangle| crate::numerics::vector::norm(normal(corners(&mesh.points, triangle))) / 2.0;
             assert!((volume(&mesh.points, &mesh.triangles) - 7.0).abs() < 1e-13);
             assert!((mesh.triangles.iter().map(area).sum::<f64>() - 30.0).abs() < 1e-13, "no triangle folds over");
         }

@@ -1,9 +1,9 @@
 //! PLY, the Stanford format: a header that declares elements and their properties, and then text or binary data.
 
 use super::{Loose, MAX_TRIANGLES, indexed, too_many};
-use crate::files::decode_data;
+use crate::host::files::decode_data;
 use crate::input::formats::FileError;
-use crate::vector::Vector;
+use crate::numerics::vector::Vector;
 
 #[derive(Clone, Copy)]
 enum Scalar {

@@ -16,7 +16,7 @@ use self::models::{Models, required_file};
 use self::structure::{Part, Structure};
 use super::Imported;
 use crate::error::{Error, Result};
-use crate::files::{self, has_ending};
+use crate::host::files::{self, has_ending};
 use crate::input::attachments::Attachments;
 use crate::input::formats::FileError;
 use crate::scene::Scene;

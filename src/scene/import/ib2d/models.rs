@@ -10,11 +10,11 @@ use super::scripts::Gathered;
 use super::structure::Part;
 use super::translate::{direction_of_gravity, spelt};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::immersed::ib2d::hook::{Hook, finite_values};
+use crate::immersed::ib2d::script::{Budget, Matrix, Scripts};
 use crate::input::formats::FileError;
 use crate::input::formats::columns::{self, Line, Numbers};
-use crate::script::{Budget, Matrix, Scripts};
 
 const BUOYANCY_SCRIPT: &str = "please_Form_Boussinesq_Forcing_Terms";
 

@@ -6,8 +6,8 @@ use std::path::{Component, Path, PathBuf};
 
 use super::input::Entry;
 use crate::error::{Error, Result};
-use crate::files::{self, MAX_TEXT_BYTES};
-use crate::script;
+use crate::host::files::{self, MAX_TEXT_BYTES};
+use crate::immersed::ib2d::script;
 
 /// The most files that one script and those that it calls may bring in.
 const MOST_FILES: usize = 256;

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::files;
+use crate::host::files;
 use crate::immersed::ib2d::hook::Hook;
 use crate::input::formats::FileError;
 use crate::input::formats::columns::{Line, Numbers, columns, lines};

@@ -9,12 +9,12 @@ use super::input::Input;
 use super::keys::GRAVITY;
 use super::structure::{Part, Record, Structure};
 use crate::error::Result;
-use crate::files::MAX_TEXT_BYTES;
+use crate::host::files::MAX_TEXT_BYTES;
 use crate::immersed::membrane::link_keys::stencil_rows;
 use crate::input::formats::FileError;
 use crate::input::setting::{MAX_CELLS, Setting};
+use crate::numerics::vector::{Point, Vector, unit};
 use crate::text::number;
-use crate::vector::{Point, Vector, unit};
 
 /// IB2d's acceleration of gravity, which a case cannot change.
 const STANDARD_GRAVITY: f64 = 9.80665;

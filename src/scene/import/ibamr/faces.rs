@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::body::Triangle;
+use crate::numerics::geometry::Triangle;
 
 fn sides([a, b, c]: Triangle) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [a, c]]

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::database::{self, Block};
 use super::formula::Value;
 use crate::error::{Error, Result};
-use crate::files;
-use crate::vector::{Point, resized};
+use crate::host::files;
+use crate::numerics::vector::{Point, resized};
 
 /// The key that switches each file of a structure off, by the file's ending.
 const SWITCHES: [(&str, &str); 8] = [

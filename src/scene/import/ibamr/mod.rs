@@ -13,7 +13,7 @@ use self::input::{Input, Overrides};
 use self::structure::Structure;
 use super::Imported;
 use crate::error::{Error, Result};
-use crate::files::{self, has_ending};
+use crate::host::files::{self, has_ending};
 use crate::input::attachments::Attachments;
 use crate::scene::Scene;
 

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::OTHER_FILES;
 use super::input::Overrides;
-use crate::body::links::{Beam, Links, Mass, Spring, Target};
 use crate::error::Result;
-use crate::files;
+use crate::host::files;
 use crate::input::formats::FileError;
 use crate::input::formats::columns::{Numbers, columns, is_number, lines};
 use crate::input::setting::{MAX_LINKS, MAX_MARKERS};
-use crate::vector::{Point, resized};
+use crate::numerics::geometry::links::{Beam, Links, Mass, Spring, Target};
+use crate::numerics::vector::{Point, resized};
 
 pub struct Structure {
     /// The vertex file first.

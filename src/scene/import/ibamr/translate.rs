@@ -8,10 +8,10 @@ use toml::Value;
 use super::faces;
 use super::structure::Structure;
 use crate::error::{Error, Result};
-use crate::files::MAX_TEXT_BYTES;
+use crate::host::files::MAX_TEXT_BYTES;
 use crate::input::listed_mesh;
+use crate::numerics::vector::{Point, Vector, bounds, norm, peak};
 use crate::text::number;
-use crate::vector::{Point, Vector, bounds, norm, peak};
 
 /// The length of the run.
 const STEPS: f64 = 1000.0;

@@ -7,10 +7,10 @@ use usvg::{Color, Group, ImageHrefResolver, Node, Options, Paint, Resolvers, Tre
 
 use super::subpath::{self, Subpath};
 use super::{LeftOut, Polygon, source, written};
-use crate::body::curve::polygon_area;
 use crate::input::formats::FileError;
 use crate::input::setting::MAX_MARKERS;
-use crate::vector::{Point, bounds};
+use crate::numerics::geometry::curve::polygon_area;
+use crate::numerics::vector::{Point, bounds};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {

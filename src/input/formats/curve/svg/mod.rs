@@ -17,10 +17,10 @@ use usvg::roxmltree::{Document, ParsingOptions};
 use self::drawn::{Look, Shape};
 use self::written::Written;
 use super::{Drawing, MAX_OUTLINES, Outlines};
-use crate::body::curve::edges;
 use crate::input::crossing::extent;
 use crate::input::formats::FileError;
-use crate::vector::{Point, bounds, dot, norm};
+use crate::numerics::geometry::curve::edges;
+use crate::numerics::vector::{Point, bounds, dot, norm};
 
 const REMEDY: &str = "Convert what matters to closed paths";
 /// The most closed shapes in a file, hidden ones included.

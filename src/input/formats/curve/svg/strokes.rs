@@ -7,7 +7,7 @@ use super::subpath::GAP;
 use super::{LeftOut, Polygon};
 use crate::input::crossing::extent;
 use crate::input::formats::curve::check;
-use crate::vector::Point;
+use crate::numerics::vector::Point;
 
 /// The simple closed curves that `strokes` make end to end. Each starts as its first stroke does.
 pub fn loops(strokes: &[Vec<Point<2>>], left_out: &mut LeftOut) -> Vec<Polygon> {

@@ -2,9 +2,9 @@
 
 use kurbo::{BezPath, PathEl};
 
-use crate::body::curve::has_inside;
 use crate::input::crossing::{self, Crossing, extent};
-use crate::vector::{Point, Vector, norm};
+use crate::numerics::geometry::curve::has_inside;
+use crate::numerics::vector::{Point, Vector, norm};
 
 /// How far a polygon may stray from the curve that it stands for, relative to the size of its shape.
 pub const FLATNESS: f64 = 1e-5;

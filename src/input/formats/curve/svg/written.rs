@@ -8,7 +8,7 @@ use super::subpath::{self, FLATNESS, Subpath};
 use super::{LeftOut, Polygon};
 use crate::input::formats::FileError;
 use crate::input::setting::MAX_MARKERS;
-use crate::vector::peak;
+use crate::numerics::vector::peak;
 
 /// Bounds on groups and `<use>`, which may refer to itself.
 pub const MAX_DEPTH: usize = 64;

@@ -1,0 +1,9 @@
+//! The changes that the window's tools and menus stand for: a new box, a new body, another side or another scheme.
+
+pub mod adding;
+pub mod blank;
+pub mod menus;
+mod moving;
+mod reshaping;
+pub mod sides;
+pub mod trials;

@@ -1,0 +1,251 @@
+//! The Navier–Stokes equations in vorticity form, with a wall velocity on each side: Eldredge, section 4.3.
+//!
+//! The state is the curl of the masked velocity, which includes a vortex sheet wherever the velocity
+//! jumps. The velocity is C ψ + G φ + U∞, eq. 71, where L ψ = −ω and φ carries the jump's normal part.
+
+use std::sync::Arc;
+
+use ndarray::{Axis, Slice, Zip, s};
+
+use super::convection::convect_vorticity;
+use super::herk::{Equation, Stepper};
+use super::schur::Constraint;
+use super::{Boundary, Field, GeometryError, Interface, Site};
+use crate::numerics::elliptic::Unbounded;
+use crate::numerics::grid::Grid;
+use crate::numerics::vector::{Point, Vector, dot, norm};
+
+/// All of an axis but its two ends.
+const INNER: Slice = Slice { start: 1, end: Some(-1), step: 1 };
+
+/// What is prescribed at one moment.
+#[derive(Clone)]
+pub struct Walls {
+    /// The fluid's velocity on each side.
+    pub boundary: Boundary<2>,
+    /// The velocity of the wall itself at each point.
+    pub velocities: Vec<Point<2>>,
+    pub free_stream: Point<2>,
+}
+
+impl Walls {
+    /// d · n ds at each point: the volume that the wall sweeps on one side and not on the other.
+    fn fluxes(&self) -> impl Iterator<Item = f64> {
+        self.boundary.jumps.iter().zip(self.boundary.interface.areas()).map(|(&jump, area)| dot(jump, area))
+    }
+
+    /// The xx, xy and yy parts of (d n + n d) ds at each point: Σ of eq. 64, over ν.
+    pub(super) fn stresses(&self) -> impl Iterator<Item = Vector<3>> {
+        let pairs = self.boundary.jumps.iter().zip(self.boundary.interface.areas());
+        pairs.map(|(d, n)| Vector([2.0 * d[0] * n[0], d[0] * n[1] + d[1] * n[0], 2.0 * d[1] * n[1]]))
+    }
+
+    /// R_C (d · n), which the velocity's divergence equals: eq. 63b.
+    pub(super) fn divergence(&self) -> Field {
+        let mut divergence = Field::zeros(self.boundary.interface.grid.cells);
+        self.boundary.interface.add_single_layer(Site::Centre, self.fluxes(), &mut divergence);
+        divergence
+    }
+}
+
+/// The walls with their potential φ, eq. 72. Walls that move only along themselves have none.
+struct WallsAndPotential {
+    walls: Walls,
+    potential: Option<Field>,
+}
+
+impl WallsAndPotential {
+    fn new(walls: Walls, solver: &mut Unbounded) -> Self {
+        let Boundary { interface, jumps, .. } = &walls.boundary;
+        let is_sliding = |(flux, &jump): (f64, &Point<2>)| flux.abs() <= 1e-9 * interface.grid.h * norm(jump);
+        let potential = (!walls.fluxes().zip(jumps).all(is_sliding)).then(|| {
+            let mut potential = walls.divergence();
+            solver.solve(&mut potential);
+            potential
+        });
+        Self { walls, potential }
+    }
+}
+
+pub struct VorticitySolver {
+    /// On the nodes, with the vortex sheets.
+    vorticity: Field,
+    /// The multiplier t of eq. 63a times ds, over the last step: the force on each point, per density.
+    pub multipliers: Vec<Point<2>>,
+    now: WallsAndPotential,
+    terms: Terms,
+    stepper: Stepper,
+}
+
+impl VorticitySolver {
+    /// The flow of a total `vorticity`. It need not meet the walls' velocity until it is [projected](Self::project).
+    pub fn new(vorticity: Field, walls: Walls) -> Self {
+        let grid = walls.boundary.interface.grid;
+        let (shape, velocity) = (Site::Node.shape(&grid), [(); 2].map(|()| Field::zeros(grid.cells)));
+        let (mut solver, stream) = (Unbounded::new(shape, grid.h), Field::zeros(shape));
+        let (multipliers, now) =
+            (vec![Vector::ZERO; walls.velocities.len()], WallsAndPotential::new(walls, &mut solver));
+        let mut terms = Terms { grid, viscosity: 0.0, solver, stream, velocity };
+        terms.accept(&vorticity, &now);
+        Self { vorticity, multipliers, now, terms, stepper: Stepper::new(Constraint::Velocity, &grid, shape) }
+    }
+
+    /// Puts the flow into another state.
+    pub fn set(&mut self, vorticity: Field, walls: Walls) {
+        self.vorticity = vorticity;
+        self.now = WallsAndPotential::new(walls, &mut self.terms.solver);
+        self.terms.accept(&self.vorticity, &self.now);
+    }
+
+    /// Imposes the walls' velocity at once, by a vortex sheet.
+    pub fn project(&mut self) -> Result<(), GeometryError> {
+        self.stepper.project(&mut self.terms, &mut self.vorticity, &self.now)
+    }
+
+    /// Advances eq. 73 by `dt`, given the walls at the step's middle and end, and the kinematic `viscosity`.
+    pub fn step(&mut self, walls: [Walls; 2], viscosity: f64, dt: f64) -> Result<(), GeometryError> {
+        let [middle, end] = walls.map(|walls| WallsAndPotential::new(walls, &mut self.terms.solver));
+        self.terms.viscosity = viscosity;
+        let on_fluid =
+            self.stepper.step(&mut self.terms, &mut self.vorticity, [&self.now, &middle, &end], viscosity, dt)?;
+        let cell = self.terms.grid.cell_volume();
+        self.multipliers = on_fluid.as_chunks().0.iter().map(|&force| -cell * Vector(force)).collect();
+        self.now = end;
+        Ok(())
+    }
+
+    pub fn walls(&self) -> &Walls {
+        &self.now.walls
+    }
+
+    /// The curl of the masked velocity.
+    pub fn total_vorticity(&self) -> &Field {
+        &self.vorticity
+    }
+
+    /// The fluid's own vorticity: the total less the sheets R (n × d), eq. 69.
+    pub fn vorticity(&self) -> Field {
+        let (Boundary { interface, jumps, .. }, mut vorticity) = (&self.walls().boundary, self.vorticity.clone());
+        let sheets = interface.areas().zip(jumps).map(|(n, d)| n[1] * d[0] - n[0] * d[1]);
+        interface.add_single_layer(Site::Node, sheets, &mut vorticity);
+        vorticity
+    }
+
+    /// The velocity, averaged to the centres.
+    pub fn velocity(&self) -> &[Field; 2] {
+        &self.terms.velocity
+    }
+
+    /// Each component on the faces across it, but for those on the grid's edge.
+    pub fn face_velocity(&self) -> [Field; 2] {
+        let (stream, h, Vector([u, v])) = (&self.terms.stream, self.terms.grid.h, self.walls().free_stream);
+        let mut u = (&stream.slice(s![INNER, 1..]) - &stream.slice(s![INNER, ..-1])) / h + u;
+        let mut v = (&stream.slice(s![..-1, INNER]) - &stream.slice(s![1.., INNER])) / h + v;
+        if let Some(potential) = &self.now.potential {
+            u += &((&potential.slice(s![1.., ..]) - &potential.slice(s![..-1, ..])) / h);
+            v += &((&potential.slice(s![.., 1..]) - &potential.slice(s![.., ..-1])) / h);
+        }
+        [u, v]
+    }
+
+    /// The largest departure of the velocity's divergence from the walls' own, over the cells within the outermost.
+    pub fn divergence_error(&self) -> f64 {
+        let ([u, v], h) = (self.face_velocity(), self.terms.grid.h);
+        Zip::from(self.walls().divergence().slice(s![INNER, INNER]))
+            .and(u.slice(s![1.., INNER]))
+            .and(u.slice(s![..-1, INNER]))
+            .and(v.slice(s![INNER, 1..]))
+            .and(v.slice(s![INNER, ..-1]))
+            .fold(0.0, |peak, walls, east, west, north, south| {
+                ((east - west + north - south) / h - walls).abs().max(peak)
+            })
+    }
+
+    /// The fluid's force on each point, per density: the multiplier less the momentum that crosses the wall, eq. 19.
+    pub fn forces(&self) -> Vec<Point<2>> {
+        let Walls { boundary, velocities, .. } = self.walls();
+        let force = |(index, area)| {
+            let crossing = dot(boundary.means[index] - velocities[index], area);
+            self.multipliers[index] + crossing * boundary.jumps[index]
+        };
+        boundary.interface.areas().enumerate().map(force).collect()
+    }
+}
+
+struct Terms {
+    grid: Grid<2>,
+    viscosity: f64,
+    solver: Unbounded,
+    /// ψ, and the velocity at the centres.
+    stream: Field,
+    velocity: [Field; 2],
+}
+
+impl Terms {
+    fn find_stream(&mut self, vorticity: &Field) {
+        Zip::from(&mut self.stream).and(vorticity).for_each(|stream, vorticity| *stream = -vorticity);
+        self.solver.solve(&mut self.stream);
+    }
+}
+
+impl Equation for Terms {
+    type Prescribed = WallsAndPotential;
+    const CONSTRAINT: Constraint = Constraint::Velocity;
+
+    fn interface(prescribed: &WallsAndPotential) -> &Arc<Interface> {
+        &prescribed.walls.boundary.interface
+    }
+
+    /// Eq. 70a: −Cᵀ N(v) − Cᵀ D R Σ, with Σ = ν (d n + n d).
+    fn rate(&self, vorticity: &Field, prescribed: &WallsAndPotential, rate: &mut Field) {
+        rate.fill(0.0);
+        convect_vorticity(vorticity, &self.velocity, self.grid.h, rate);
+        let walls = &prescribed.walls;
+        for (delta, stress) in walls.boundary.interface.deltas.iter().zip(walls.stresses()) {
+            delta.spread_stress((-self.viscosity / self.grid.cell_volume() * stress).0, rate);
+        }
+    }
+
+    /// Eq. 70b.
+    fn defect(&mut self, vorticity: &Field, WallsAndPotential { walls, potential }: &WallsAndPotential) -> Vec<f64> {
+        self.find_stream(vorticity);
+        let mut defects = Vec::with_capacity(2 * walls.velocities.len());
+        for (delta, target) in walls.boundary.interface.deltas.iter().zip(walls.boundary.targets()) {
+            let rotational = delta.curl().map(|stencil| stencil.read(&self.stream));
+            let gradient = potential
+                .as_ref()
+                .map_or(Vector::ZERO, |phi| Vector(delta.divergence().map(|stencil| -stencil.read(phi))));
+            defects
+                .extend([0, 1].map(|axis| target[axis] - rotational[axis] - gradient[axis] - walls.free_stream[axis]));
+        }
+        defects
+    }
+
+    /// Eq. 71, averaged to the centres.
+    fn accept(&mut self, vorticity: &Field, WallsAndPotential { walls, potential }: &WallsAndPotential) {
+        self.find_stream(vorticity);
+        let ([u, v], Vector([far_u, far_v]), slope) = (&mut self.velocity, walls.free_stream, 0.5 / self.grid.h);
+        Zip::from(u)
+            .and(v)
+            .and(self.stream.slice(s![1.., 1..]))
+            .and(self.stream.slice(s![..-1, ..-1]))
+            .and(self.stream.slice(s![1.., ..-1]))
+            .and(self.stream.slice(s![..-1, 1..]))
+            .for_each(|u, v, north_east, south_west, south_east, north_west| {
+                let (rising, falling) = (north_east - south_west, south_east - north_west);
+                (*u, *v) = (far_u + slope * (rising - falling), far_v - slope * (rising + falling));
+            });
+        let Some(potential) = potential else { return };
+        for (axis, velocity) in [Axis(0), Axis(1)].into_iter().zip(&mut self.velocity) {
+            // Central differences within, and one-sided ones in the first and the last cell.
+            let last = velocity.len_of(axis) - 1;
+            for (cells, before, after) in [(1..last, 1, 1), (0..1, 0, 1), (last..last + 1, 1, 0)] {
+                let slope = 1.0 / ((before + after) as f64 * self.grid.h);
+                Zip::from(velocity.slice_axis_mut(axis, Slice::from(cells.clone())))
+                    .and(potential.slice_axis(axis, Slice::from(cells.start - before..cells.end - before)))
+                    .and(potential.slice_axis(axis, Slice::from(cells.start + after..cells.end + after)))
+                    .for_each(|velocity, before, after| *velocity += slope * (after - before));
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! What is computed only to be looked at: velocity, pressure and the flow's totals.
+
+use std::array::from_fn;
+
+use super::Solver;
+use super::fluid::{Fluid, Unknown};
+use crate::immersed::membrane::Membrane;
+use crate::numerics::elliptic::{Fourier, Symbols, solve_poisson};
+use crate::numerics::grid::operators::{curl_of_edges, divergence, moved_half_a_cell, whole};
+use crate::numerics::grid::samples::Samples;
+use crate::numerics::grid::{Cells, Centres, Convolver, Faces, Field, Grid, Slabs, advect_by_averages};
+use crate::numerics::kernel::Scheme;
+use crate::numerics::parallel::{LANES, vectorized};
+use crate::numerics::vector::{Point, Vector};
+
+/// A vector field on the grid that a scheme uses.
+pub enum Velocity<const D: usize> {
+    Staggered(Field<D, Faces>),
+    Collocated(Field<D, Centres>),
+}
+
+impl<const D: usize> Velocity<D> {
+    pub fn from_fn(grid: Grid<D>, scheme: Scheme, value: impl FnMut(usize, Point<D>) -> f64) -> Self {
+        if scheme.is_staggered() {
+            Self::Staggered(Field::from_fn(grid, value))
+        } else {
+            Self::Collocated(Field::from_fn(grid, value))
+        }
+    }
+
+    pub fn on_faces(self) -> Field<D, Faces> {
+        match self {
+            Self::Staggered(field) => field,
+            Self::Collocated(field) => moved_half_a_cell(&field, -2),
+        }
+    }
+
+    pub fn at_centres(self) -> Field<D, Centres> {
+        match self {
+            Self::Staggered(field) => moved_half_a_cell(&field, -1),
+            Self::Collocated(field) => field,
+        }
+    }
+
+    pub fn into_samples(self) -> Vec<Samples<'static>> {
+        match self {
+            Self::Staggered(field) => field.into_samples(),
+            Self::Collocated(field) => field.into_samples(),
+        }
+    }
+}
+
+/// Sums and extremes over the grid.
+pub struct Totals<const D: usize> {
+    pub peak_velocity: f64,
+    /// The largest value of the scheme's own discrete divergence.
+    pub peak_divergence: f64,
+    pub kinetic_energy: f64,
+    pub momentum: Point<D>,
+}
+
+impl<const D: usize> Totals<D> {
+    fn add(&mut self, velocity: &Slabs<D>, divergence: &Field<D, Cells>, slab: isize) {
+        vectorized!(simd => {
+            self.peak_velocity = self.peak_velocity.max(velocity.peak(simd, slab));
+            self.peak_divergence = self.peak_divergence.max(divergence.peak(simd, slab));
+            for (axis, momentum) in self.momentum.iter_mut().enumerate() {
+                *momentum += velocity.sum(simd, slab, axis);
+                let mut squares = [0.0; LANES];
+                for row in 0..velocity.layout.rows {
+                    for group in velocity.row(slab, axis, row).chunks(LANES) {
+                        squares.iter_mut().zip(group).for_each(|(sum, value)| *sum += value * value);
+                    }
+                }
+                self.kinetic_energy += squares.iter().sum::<f64>();
+            }
+        });
+    }
+}
+
+impl<const D: usize> Fluid<D> {
+    pub fn velocity(&self) -> Velocity<D> {
+        match &self.unknown {
+            Unknown::Potential(a) => Velocity::Staggered(whole(a.grid, |slab, u| curl_of_edges(a, self.mean, slab, u))),
+            Unknown::Velocity(u) => Velocity::Collocated(u.clone()),
+        }
+    }
+}
+
+impl<const D: usize> Solver<D> {
+    /// The flow's totals, summed slab by slab so that no whole field is allocated.
+    pub fn totals(&self) -> Totals<D> {
+        let grid = self.coupling.grid;
+        let mut totals =
+            Totals { peak_velocity: 0.0, peak_divergence: 0.0, kinetic_energy: 0.0, momentum: Vector::ZERO };
+        let mut divergences = Field::<D, Cells>::ring(grid, 1);
+        match &self.fluid.unknown {
+            Unknown::Potential(a) => {
+                let mut u = Field::ring(grid, 2);
+                curl_of_edges(a, self.fluid.mean, 0, &mut u);
+                for slab in a.slab_range() {
+                    curl_of_edges(a, self.fluid.mean, slab + 1, &mut u);
+                    divergence(&u, slab, &mut divergences);
+                    divergences.wrap(slab, 0);
+                    totals.add(&u, &divergences, slab);
+                }
+            }
+            Unknown::Velocity(u) => {
+                let ([along, across], mut convolver) = (self.coupling.collocated_divergence(), Convolver::new(grid));
+                for slab in u.slab_range() {
+                    divergences.values_mut().fill(0.0);
+                    for component in 0..D {
+                        let filters = from_fn(|axis| if axis == component { along } else { across });
+                        convolver.add((u, component), &filters, 1.0 / grid.h, slab, (&mut divergences, 0));
+                    }
+                    totals.add(u, &divergences, slab);
+                }
+            }
+        }
+        let mass = self.fluid.method.density * grid.cell_volume();
+        Totals { kinetic_energy: mass / 2.0 * totals.kinetic_energy, momentum: mass * totals.momentum, ..totals }
+    }
+
+    /// The elastic forces where the markers now stand, spread to the faces in the conventional way.
+    pub fn force_density(&self) -> Field<D, Faces> {
+        let mut density = Field::zeros(self.coupling.grid);
+        for body @ Membrane { positions, .. } in &self.markers.bodies {
+            self.coupling.spread_plainly::<Faces>(positions, &body.forces_at(positions), &mut density);
+        }
+        density
+    }
+
+    pub fn pressure(&self) -> Field<D, Cells> {
+        self.pressure_under(self.force_density())
+    }
+
+    /// Solves L p = D · (f − ρN). This is IBMAC's own pressure; for the other schemes it is a
+    /// reconstruction, which never feeds back.
+    pub fn pressure_under(&self, force_density: Field<D, Faces>) -> Field<D, Cells> {
+        let (grid, u) = (self.coupling.grid, self.fluid.velocity().on_faces());
+        let (mut imbalance, mut advection) = (force_density, Field::ring(grid, 1));
+        for slab in u.slab_range() {
+            advect_by_averages(&u, slab, &mut advection);
+            for axis in 0..D {
+                let pairs = imbalance
+                    .slab_mut(slab, axis)
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(advection.slab(slab, axis).as_flattened());
+                pairs.for_each(|(force, advection)| *force -= self.fluid.method.density * advection);
+                imbalance.wrap(slab, axis);
+            }
+        }
+        drop(u);
+        let mut pressure = whole(grid, |slab, out| divergence(&imbalance, slab, out));
+        drop(imbalance);
+        solve_poisson(&mut Fourier::new(grid, 1), &Symbols::new(grid), &mut pressure);
+        pressure
+    }
+}
