@@ -16,7 +16,7 @@ const IMBALANCE: f64 = 0.02;
 pub type SideVelocities = [[Option<Vec<Expr>>; 2]; 3];
 
 #[derive(Clone)]
-pub struct Boundary {
+pub struct BoundaryConditions {
     pub sides: Sides,
     pub velocities: SideVelocities,
 }
@@ -71,7 +71,7 @@ fn mirrored<const D: usize>(mesh: &Mesh<D>, axis: usize, end: usize, depth: usiz
     if end == 0 { [face + depth, face - 1 - depth] } else { [face - 1 - depth, face + depth] }
 }
 
-impl Boundary {
+impl BoundaryConditions {
     /// The values at `time`, a step of `dt` on from `velocity`. As much leaves the box as enters it.
     pub fn values<const D: usize>(
         &self,

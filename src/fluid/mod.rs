@@ -17,7 +17,7 @@ mod method;
 use std::array::from_fn;
 use std::f64::consts::SQRT_2;
 
-pub use self::boundary::{Boundary, SideValues, SideVelocities};
+pub use self::boundary::{BoundaryConditions, SideValues, SideVelocities};
 pub use self::method::{AdvectionStep, Projection, Step, ViscousStep};
 use crate::error::{Error, Result};
 use crate::input::expr::Expr;
@@ -37,7 +37,7 @@ const TGA: f64 = 2.0 - SQRT_2;
 
 pub struct Fluid<const D: usize> {
     pub mesh: Mesh<D>,
-    pub boundary: Boundary,
+    pub boundary: BoundaryConditions,
     /// A force per volume: for each component, a function of place and time.
     pub body_force: Option<Vec<Expr>>,
     /// The acceleration by buoyancy in the next step: a field for each component, or none at all.
@@ -70,7 +70,7 @@ impl<const D: usize> Fluid<D> {
         let ([velocity, force, advection, next, explicit], [pressure, potential, divergence, impulse]) =
             (from_fn(|_| mesh.vector_zeros()), from_fn(|_| mesh.zeros()));
         Self {
-            boundary: Boundary { sides, velocities: Default::default() },
+            boundary: BoundaryConditions { sides, velocities: Default::default() },
             body_force: None,
             buoyancy: Vec::new(),
             velocity,

@@ -26,7 +26,7 @@ pub struct Domain {
     /// The side of the smallest cell. Cells are equal and square unless there is a fine region.
     pub h: f64,
     pub fine: Option<Fine>,
-    pub boundary: Boundary,
+    pub boundary: DomainBoundary,
 }
 
 /// A region of equal cells, outside which they grow.
@@ -38,7 +38,7 @@ pub struct Fine {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Boundary {
+pub enum DomainBoundary {
     Periodic,
     /// With at least one side that is not periodic.
     Sides(Sides),
@@ -57,7 +57,7 @@ enum SideName {
     Unbounded,
 }
 
-impl Boundary {
+impl DomainBoundary {
     pub fn read(node: &Node, dimension: usize) -> Read<Self> {
         if node.text().is_ok_and(|name| is_same_name(&name, "unbounded")) {
             return Ok(Self::Unbounded);
@@ -112,9 +112,9 @@ impl Domain {
             h: size[0] / cells[0] as f64,
             cells: std::array::from_fn(|axis| *cells.get(axis).unwrap_or(&1)),
             fine: None,
-            boundary: Boundary::read(&node.get("boundary"), dimension)?,
+            boundary: DomainBoundary::read(&node.get("boundary"), dimension)?,
         };
-        if dimension == 3 && domain.boundary == Boundary::Unbounded {
+        if dimension == 3 && domain.boundary == DomainBoundary::Unbounded {
             return Err(node.get("boundary").fault("a 3D box cannot be unbounded. Give it sides, or make it 2D"));
         }
         if dimension == 2 && node.get("fine").exists() {
@@ -209,7 +209,7 @@ impl Domain {
     }
 
     pub fn is_periodic_box(&self) -> bool {
-        self.boundary == Boundary::Periodic
+        self.boundary == DomainBoundary::Periodic
     }
 
     pub fn center(&self) -> Point<3> {
@@ -227,9 +227,9 @@ impl Domain {
 
     pub fn sides(&self) -> Sides {
         match self.boundary {
-            Boundary::Periodic => Sides::PERIODIC,
-            Boundary::Sides(sides) => sides,
-            Boundary::Unbounded => Sides([[Side::Outflow; 2], [Side::Outflow; 2], [Side::Periodic; 2]]),
+            DomainBoundary::Periodic => Sides::PERIODIC,
+            DomainBoundary::Sides(sides) => sides,
+            DomainBoundary::Unbounded => Sides([[Side::Outflow; 2], [Side::Outflow; 2], [Side::Periodic; 2]]),
         }
     }
 

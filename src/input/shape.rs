@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::closed_surface::{ClosedSurface, Remesh};
-use super::domain::{Boundary, Domain};
+use super::domain::{Domain, DomainBoundary};
 use super::expr::Variable;
 use super::outline::Outline;
 use super::polyline::Polyline;
@@ -153,7 +153,7 @@ impl Geometry {
             Ok((center()?, radii))
         };
         // A membrane leaks between sparse markers, but a constraint is singular on dense ones.
-        let usual = if domain.boundary == Boundary::Unbounded { 1.5 } else { 0.5 };
+        let usual = if domain.boundary == DomainBoundary::Unbounded { 1.5 } else { 0.5 };
         let spacing = node.get("spacing").or(usual * domain.h, Node::number)?;
         let outline = match shape {
             ShapeName::Cloud => {

@@ -2,7 +2,7 @@
 
 use super::config::Transition;
 use super::setup::Setup;
-use crate::fluid::Boundary;
+use crate::fluid::BoundaryConditions;
 use crate::immersed::kind::{Declared, Immersed};
 use crate::immersed::membrane::keys::MembraneSettings;
 use crate::immersed::solid::Solid;
@@ -25,7 +25,7 @@ impl Setup {
     /// Refuses velocities on the sides that are not finite at `time`, or that let more fluid in than out.
     fn check_sides<const D: usize>(&self, time: f64) -> Read<()> {
         let Some(settings) = self.solver.projection() else { return Ok(()) };
-        let boundary = Boundary { sides: self.domain.sides(), velocities: settings.side_velocities.clone() };
+        let boundary = BoundaryConditions { sides: self.domain.sides(), velocities: settings.side_velocities.clone() };
         let mesh = self.domain.mesh::<D>();
         boundary.values(&mesh, &mesh.vector_zeros(), time, 0.0).map(drop).map_err(|error| {
             let message = error.to_string();

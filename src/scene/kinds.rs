@@ -6,7 +6,7 @@ use super::scheme::SchemeName;
 use super::sections::Sections;
 use crate::immersed::kind::BodyKind;
 use crate::immersed::membrane::keys as membrane_keys;
-use crate::input::domain::Boundary;
+use crate::input::domain::DomainBoundary;
 use crate::input::expr::Scope;
 use crate::input::reader::{Node, Read};
 use crate::input::shape::ShapeName;
@@ -52,15 +52,15 @@ fn kind_of_plain_bodies(sections: &Sections, stated: &[Option<BodyKind>]) -> Rea
     Ok(if expects_solids && !stated.contains(&Some(BodyKind::Membrane)) { BodyKind::Solid } else { BodyKind::Membrane })
 }
 
-fn boundary(sections: &Sections) -> Read<Boundary> {
+fn boundary(sections: &Sections) -> Read<DomainBoundary> {
     let scope = Scope::new();
     let domain = sections.node(Section::Domain, &scope);
-    Boundary::read(&domain.get("boundary"), domain.get("size").length()?.clamp(2, 3))
+    DomainBoundary::read(&domain.get("boundary"), domain.get("size").length()?.clamp(2, 3))
 }
 
 /// Whether every side is periodic and all cells are equal.
 fn is_plain_periodic_box(sections: &Sections) -> Read<bool> {
-    Ok(boundary(sections)? == Boundary::Periodic && sections.value("domain.fine").is_none())
+    Ok(boundary(sections)? == DomainBoundary::Periodic && sections.value("domain.fine").is_none())
 }
 
 /// Each plain body that is of another kind in `sections` than it was `before` the `changes`, with the kind that it had.
@@ -70,8 +70,8 @@ pub(super) fn altered_kinds(sections: &Sections, before: &Sections, changes: &Ch
     }
     // Whatever is wrong with these keys is for the reader to say. On an unbounded grid bodies have no kind.
     let kinds = |sections: &Sections| match boundary(sections) {
-        Ok(Boundary::Periodic | Boundary::Sides(_)) => body_kinds(sections).ok(),
-        Ok(Boundary::Unbounded) | Err(_) => None,
+        Ok(DomainBoundary::Periodic | DomainBoundary::Sides(_)) => body_kinds(sections).ok(),
+        Ok(DomainBoundary::Unbounded) | Err(_) => None,
     };
     let (Some(old_kinds), Some(new_kinds)) = (kinds(before), kinds(sections)) else { return Vec::new() };
     let scope = Scope::new();

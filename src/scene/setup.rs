@@ -21,7 +21,7 @@ use crate::immersed::plate::keys::PlateSettings;
 use crate::immersed::solid::keys::SolidSettings;
 use crate::immersed::tracers::Scatter;
 use crate::input::attachments::Attachments;
-use crate::input::domain::{Boundary, Domain};
+use crate::input::domain::{Domain, DomainBoundary};
 use crate::input::expr::{Expr, Scope, Variable, is_free_name};
 use crate::input::reader::{Fault, Log, Node, Read};
 use crate::input::setting::{MAX_MARKERS, MAX_TRACERS, SCENE_FACTOR};
@@ -81,7 +81,7 @@ impl Setup {
         let section = |section| sections.node(section, &scope).logged(&log);
         let (time, dimension) = (section(Section::Time), domain.dimension);
         let space = &[Variable::X, Variable::Y, Variable::Z][..dimension];
-        let kinds = if domain.boundary == Boundary::Unbounded { Vec::new() } else { body_kinds(sections)? };
+        let kinds = if domain.boundary == DomainBoundary::Unbounded { Vec::new() } else { body_kinds(sections)? };
         let (method, solver) = SolverSettings::read(&section, &domain, &kinds)?;
         // A problem that has no time of its own is solved once, unless the scene gives it some.
         let span = |key: &str, default: f64| match solver.problem() {

@@ -6,7 +6,7 @@ use super::scheme::SchemeName;
 use crate::fluid::{Projection, SideVelocities};
 use crate::immersed::cloud::projected_force::{BlobSum, Spreading};
 use crate::immersed::kind::BodyKind;
-use crate::input::domain::{Boundary, Domain, SIDE_NAMES};
+use crate::input::domain::{Domain, DomainBoundary, SIDE_NAMES};
 use crate::input::expr::Expr;
 use crate::input::reader::{Node, Read};
 use crate::numerics::grid::sides::Side;
@@ -115,7 +115,7 @@ impl SolverSettings {
         let coupling = section(Section::Coupling);
         let time = section(Section::Time);
         let named: Option<SchemeName> = coupling.get("scheme").optional(Node::choice)?;
-        if domain.boundary == Boundary::Unbounded || named.is_some_and(SchemeName::is_unbounded) {
+        if domain.boundary == DomainBoundary::Unbounded || named.is_some_and(SchemeName::is_unbounded) {
             return Self::read_layers(section, domain);
         }
         let asks_for_projection = !domain.is_periodic_box() || domain.fine.is_some() || time.get("projection").exists();
@@ -153,7 +153,7 @@ impl SolverSettings {
             _ if !scheme.is_unbounded() => Some("cannot run on an unbounded grid. Use `layers` or `ibpm`"),
             Domain { dimension: 3, .. } => Some("works in 2D only. Make the box 2D"),
             Domain { fine: Some(_), .. } => Some("needs equal cells. Remove domain.fine"),
-            Domain { boundary: Boundary::Unbounded, .. } => None,
+            Domain { boundary: DomainBoundary::Unbounded, .. } => None,
             _ => Some("needs an unbounded grid. Set domain.boundary = \"unbounded\""),
         };
         refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(format!("`{scheme}` {reason}"))))?;

@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use crate::input::domain::{Boundary, SIDE_NAMES};
+use crate::input::domain::{DomainBoundary, SIDE_NAMES};
 use crate::input::reader::{Fault, Read};
 use crate::numerics::grid::sides::Side;
 use crate::scene::change::Change;
@@ -78,7 +78,7 @@ impl Config {
     /// The low and the high side along each axis, unless the grid is unbounded.
     pub fn side_kinds(&self) -> Option<Vec<[SideKind; 2]>> {
         let domain = &self.setup.domain;
-        if domain.boundary == Boundary::Unbounded {
+        if domain.boundary == DomainBoundary::Unbounded {
             return None;
         }
         let kind = |axis: usize, end: usize| {

@@ -1,7 +1,7 @@
 //! Runs a scene with immersed layers.
 
-mod given;
 mod picture;
+mod prescribed_data;
 mod pressure;
 
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use self::given::{PrescribedData, refusal};
+use self::prescribed_data::{PrescribedData, refusal};
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use super::{Snapshot, Summary};
 use crate::error::{Error, Result};
@@ -33,7 +33,7 @@ pub struct LayersEngine {
     /// The settings in force, for the fields that are computed when they are asked for.
     setup: Setup,
     given: PrescribedData,
-    solver: Solver,
+    solver: ProblemSolver,
     /// The time that the solver's data are for. It may differ from the clock's by round-off.
     time: f64,
     tracers: Vec<Tracers<2>>,
@@ -42,7 +42,7 @@ pub struct LayersEngine {
     backup: Option<State>,
 }
 
-enum Solver {
+enum ProblemSolver {
     /// A mask or a Poisson problem, with its solution.
     Steady(Conditions, Field),
     Transport(Box<Transport>),
@@ -87,7 +87,7 @@ fn peak<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().fold(0.0, |peak, value| if value.is_nan() { f64::INFINITY } else { value.abs().max(peak) })
 }
 
-impl Solver {
+impl ProblemSolver {
     /// The scalar, or the total vorticity.
     fn field(&self) -> &Field {
         match self {
@@ -143,10 +143,12 @@ impl LayersEngine {
     fn holding(setup: &Setup, mut given: PrescribedData, time: f64, field: Field) -> Result<Self> {
         let solver = match problem(setup) {
             Problem::Flow { free_stream, .. } => {
-                Solver::Flow(Box::new(VorticitySolver::new(field, given.walls(setup, free_stream, time)?)))
+                ProblemSolver::Flow(Box::new(VorticitySolver::new(field, given.walls(setup, free_stream, time)?)))
             }
-            steady if steady.is_steady() => Solver::Steady(given.conditions(setup, steady, time)?, field),
-            problem => Solver::Transport(Box::new(Transport::new(field, given.conditions(setup, problem, time)?))),
+            steady if steady.is_steady() => ProblemSolver::Steady(given.conditions(setup, steady, time)?, field),
+            problem => {
+                ProblemSolver::Transport(Box::new(Transport::new(field, given.conditions(setup, problem, time)?)))
+            }
         };
         let mut tracers = Vec::new();
         tracers::follow(&mut tracers, &setup.tracers, &[], &setup.domain);
@@ -189,7 +191,11 @@ impl LayersEngine {
         State {
             time: self.time,
             field: self.solver.field().clone(),
-            multipliers: if let Solver::Flow(flow) = &self.solver { flow.multipliers.clone() } else { Vec::new() },
+            multipliers: if let ProblemSolver::Flow(flow) = &self.solver {
+                flow.multipliers.clone()
+            } else {
+                Vec::new()
+            },
             tracers: self.tracers.iter().map(|group| group.positions.clone()).collect(),
         }
     }
@@ -198,19 +204,19 @@ impl LayersEngine {
     fn load(&mut self, setup: &Setup, state: State) -> Result<bool> {
         self.given.forget();
         let is_same = match (&mut self.solver, problem(setup)) {
-            (Solver::Flow(flow), Problem::Flow { free_stream, .. }) => {
+            (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) => {
                 let (old, new) = (flow.walls(), self.given.walls(setup, free_stream, state.time)?);
                 let is_same = old.boundary.is_same(&new.boundary) && old.free_stream == new.free_stream;
                 flow.set(state.field, new);
                 flow.multipliers = state.multipliers;
                 is_same
             }
-            (Solver::Transport(transport), problem) => {
+            (ProblemSolver::Transport(transport), problem) => {
                 let old = std::mem::replace(&mut transport.now, self.given.conditions(setup, problem, state.time)?);
                 transport.field = state.field;
                 old.boundary.is_same(&transport.now.boundary)
             }
-            (Solver::Steady(now, field), problem) => {
+            (ProblemSolver::Steady(now, field), problem) => {
                 let old = std::mem::replace(now, self.given.conditions(setup, problem, state.time)?);
                 *field = state.field;
                 old.boundary.is_same(&now.boundary) && old.source == now.source
@@ -226,16 +232,16 @@ impl LayersEngine {
     fn settle(&mut self, setup: &Setup) -> Result<()> {
         let solver = &mut self.given.solver;
         let outcome = match &mut self.solver {
-            Solver::Steady(Conditions { boundary, .. }, field) if *problem(setup) == Problem::Mask => {
+            ProblemSolver::Steady(Conditions { boundary, .. }, field) if *problem(setup) == Problem::Mask => {
                 *field = boundary.interface.mask(solver);
                 Ok(())
             }
-            Solver::Steady(Conditions { boundary, source, .. }, field) => {
+            ProblemSolver::Steady(Conditions { boundary, source, .. }, field) => {
                 let source = source.as_deref().cloned().unwrap_or_else(|| Field::zeros(field.dim()));
                 poisson::solve(solver, boundary, source).map(|solution| *field = solution)
             }
-            Solver::Transport(transport) => transport.project(),
-            Solver::Flow(flow) => flow.project(),
+            ProblemSolver::Transport(transport) => transport.project(),
+            ProblemSolver::Flow(flow) => flow.project(),
         };
         outcome.map_err(|flaw| refusal(flaw, self.time))
     }
@@ -244,7 +250,7 @@ impl LayersEngine {
         let (given, problem, [middle, end]) = (&mut self.given, problem(setup), [time + dt / 2.0, time + dt]);
         let diffusivity = problem.diffusivity(setup.kinematic_viscosity());
         let outcome = match (&mut self.solver, problem) {
-            (Solver::Flow(flow), Problem::Flow { free_stream, .. }) => {
+            (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) => {
                 let walls = [given.walls(setup, free_stream, middle)?, given.walls(setup, free_stream, end)?];
                 given.check()?;
                 // The force is the mean over a full step. A shortened one alone would show the jolt of changing Δt.
@@ -255,7 +261,7 @@ impl LayersEngine {
                 }
                 outcome
             }
-            (Solver::Transport(transport), _) => {
+            (ProblemSolver::Transport(transport), _) => {
                 let conditions = [given.conditions(setup, problem, middle)?, given.conditions(setup, problem, end)?];
                 given.check()?;
                 transport.step(conditions, diffusivity, dt)
@@ -334,7 +340,7 @@ impl Engine for LayersEngine {
     fn limits(&mut self, setup: &Setup, _: [f64; 2]) -> StepLimits {
         // What is prescribed may have been faster when the run failed than it was at the backup.
         let prescribed = match &self.solver {
-            Solver::Flow(flow) => {
+            ProblemSolver::Flow(flow) => {
                 let walls = flow.walls();
                 2.0 * peak(flattened(&walls.velocities)).max(peak(&walls.free_stream.0)) / self.given.grid.h
             }

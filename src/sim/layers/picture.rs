@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{LayersEngine, Solver, borrowed, peak, problem, samples};
+use super::{LayersEngine, ProblemSolver, borrowed, peak, problem, samples};
 use crate::numerics::geometry::Topology;
 use crate::numerics::geometry::rigid::Pose;
 use crate::numerics::grid::samples::Samples;
@@ -45,7 +45,7 @@ pub fn exact_moment(setup: &Setup) -> Option<Arc<[[f64; 2]]>> {
 impl LayersEngine {
     /// The fluid's force on each point.
     fn forces(&self, setup: &Setup) -> Option<Vec<Point<2>>> {
-        let Solver::Flow(flow) = &self.solver else { return None };
+        let ProblemSolver::Flow(flow) = &self.solver else { return None };
         Some(flow.forces().into_iter().map(|force| setup.method.density * force).collect())
     }
 
@@ -76,7 +76,7 @@ impl LayersEngine {
 
     pub(super) fn totals(&self, setup: &Setup) -> Summary {
         let bodies = self.body_summaries(setup);
-        let Solver::Flow(flow) = &self.solver else {
+        let ProblemSolver::Flow(flow) = &self.solver else {
             return Summary { scalar_total: Some(self.scalar_total()), bodies, ..Summary::default() };
         };
         let (faces, mass) = (flow.face_velocity(), setup.method.density * self.given.grid.cell_volume());
@@ -115,7 +115,7 @@ impl LayersEngine {
     /// The one number that says most about the run.
     fn readout(&self, setup: &Setup) -> Option<(&'static str, f64)> {
         match &self.solver {
-            Solver::Flow(flow) => {
+            ProblemSolver::Flow(flow) => {
                 let body = self.body_summaries(setup).into_iter().next()?;
                 let is_in_a_stream = flow.walls().free_stream != Vector::ZERO || body.velocity != [0.0; 2];
                 Some(if is_in_a_stream { ("drag", body.force?[0]) } else { ("moment", body.moment?) })
@@ -135,8 +135,8 @@ impl FieldSource for LayersEngine {
             (FieldName::Velocity, solver) => solver.velocity(),
             (FieldName::Mask, solver) => owned(Site::Centre, solver.interface().mask(&mut self.given.solver.clone())),
             (FieldName::Pressure, _) => self.pressure().map_or_else(Vec::new, |field| owned(Site::Centre, field)),
-            (FieldName::Vorticity, Solver::Flow(flow)) => owned(Site::Node, flow.vorticity()),
-            (FieldName::Scalar, Solver::Steady(..) | Solver::Transport(_)) => {
+            (FieldName::Vorticity, ProblemSolver::Flow(flow)) => owned(Site::Node, flow.vorticity()),
+            (FieldName::Scalar, ProblemSolver::Steady(..) | ProblemSolver::Transport(_)) => {
                 vec![borrowed(grid, [Site::Centre; 2], self.solver.field())]
             }
             _ => Vec::new(),

@@ -1,6 +1,6 @@
 //! The pressure of a flow with immersed layers, for pictures, probes and files.
 
-use super::{LayersEngine, Solver, problem};
+use super::{LayersEngine, ProblemSolver, problem};
 use crate::numerics::vector::Vector;
 use crate::solver::layers::keys::Problem;
 use crate::solver::layers::{Field, VorticitySolver, WallRates};
@@ -11,7 +11,7 @@ const DIFFERENCE_SPAN: f64 = 0.25;
 impl LayersEngine {
     pub(super) fn pressure(&self) -> Option<Field> {
         let setup = &self.setup;
-        let (Solver::Flow(flow), Problem::Flow { free_stream, .. }) = (&self.solver, problem(setup)) else {
+        let (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) = (&self.solver, problem(setup)) else {
             return None;
         };
         let (mut given, viscosity) = (self.given.clone(), setup.kinematic_viscosity());

@@ -10,7 +10,7 @@ use ndarray::{Axis, Slice, Zip, s};
 use super::convection::convect_vorticity;
 use super::herk::{Equation, Stepper};
 use super::schur::Constraint;
-use super::{Boundary, Field, GeometryError, Interface, Site};
+use super::{DirichletData, Field, GeometryError, Interface, Site};
 use crate::numerics::elliptic::Unbounded;
 use crate::numerics::grid::Grid;
 use crate::numerics::vector::{Point, Vector, dot, norm};
@@ -22,7 +22,7 @@ const INNER: Slice = Slice { start: 1, end: Some(-1), step: 1 };
 #[derive(Clone)]
 pub struct Walls {
     /// The fluid's velocity on each side.
-    pub boundary: Boundary<2>,
+    pub boundary: DirichletData<2>,
     /// The velocity of the wall itself at each point.
     pub velocities: Vec<Point<2>>,
     pub free_stream: Point<2>,
@@ -56,7 +56,7 @@ struct WallsAndPotential {
 
 impl WallsAndPotential {
     fn new(walls: Walls, solver: &mut Unbounded) -> Self {
-        let Boundary { interface, jumps, .. } = &walls.boundary;
+        let DirichletData { interface, jumps, .. } = &walls.boundary;
         let is_sliding = |(flux, &jump): (f64, &Point<2>)| flux.abs() <= 1e-9 * interface.grid.h * norm(jump);
         let potential = (!walls.fluxes().zip(jumps).all(is_sliding)).then(|| {
             let mut potential = walls.divergence();
@@ -125,7 +125,7 @@ impl VorticitySolver {
 
     /// The fluid's own vorticity: the total less the sheets R (n × d), eq. 69.
     pub fn vorticity(&self) -> Field {
-        let (Boundary { interface, jumps, .. }, mut vorticity) = (&self.walls().boundary, self.vorticity.clone());
+        let (DirichletData { interface, jumps, .. }, mut vorticity) = (&self.walls().boundary, self.vorticity.clone());
         let sheets = interface.areas().zip(jumps).map(|(n, d)| n[1] * d[0] - n[0] * d[1]);
         interface.add_single_layer(Site::Node, sheets, &mut vorticity);
         vorticity

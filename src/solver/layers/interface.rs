@@ -106,7 +106,7 @@ impl<T> TwoSided<T> {
 
 /// An interface with Dirichlet data of `C` components on each side.
 #[derive(Clone)]
-pub struct Boundary<const C: usize> {
+pub struct DirichletData<const C: usize> {
     pub interface: Arc<Interface>,
     /// Outside less inside: the strength of the double layer, eq. 52.
     pub jumps: Vec<Point<C>>,
@@ -114,7 +114,7 @@ pub struct Boundary<const C: usize> {
     pub means: Vec<Point<C>>,
 }
 
-impl<const C: usize> Boundary<C> {
+impl<const C: usize> DirichletData<C> {
     pub fn new(interface: Arc<Interface>, values: impl IntoIterator<Item = TwoSided<Point<C>>>) -> Self {
         let split = |TwoSided { inside, outside }| (outside - inside, 0.5 * (outside + inside));
         let (jumps, means) = values.into_iter().map(split).unzip();
@@ -134,7 +134,7 @@ impl<const C: usize> Boundary<C> {
     }
 }
 
-impl Boundary<1> {
+impl DirichletData<1> {
     /// What the interpolated `field` lacks at each point.
     pub(super) fn defect(&self, field: &Field) -> Vec<f64> {
         self.targets().zip(self.interface.interpolate(field)).map(|(Vector([target]), value)| target - value).collect()

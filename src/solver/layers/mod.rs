@@ -34,7 +34,7 @@ pub use self::curve::Curve;
 pub use self::flow::{VorticitySolver, Walls};
 pub use self::geometry::{GeometryError, MAX_POINTS};
 pub use self::herk::{COURANT_LIMIT, FOURIER_LIMIT};
-pub use self::interface::{Boundary, Interface, TwoSided};
+pub use self::interface::{DirichletData, Interface, TwoSided};
 pub use self::pressure::WallRates;
 pub use self::stencil::Site;
 pub use self::traction::filter;

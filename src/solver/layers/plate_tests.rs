@@ -17,7 +17,7 @@ fn plate(grid: &Grid<2>) -> Curve {
 fn walls(interface: &Arc<Interface>, motion: Pose, free_stream: Point<2>) -> Walls {
     let velocities: Vec<_> = interface.curves[0].arms().map(|arm| motion.at(arm)).collect();
     let values = velocities.iter().map(|&wall| TwoSided { inside: wall, outside: wall });
-    Walls { boundary: Boundary::new(interface.clone(), values), velocities, free_stream }
+    Walls { boundary: DirichletData::new(interface.clone(), values), velocities, free_stream }
 }
 
 /// The force and moment per density after `steps` steps of `dt`, with the walls as a function of time.

@@ -2,7 +2,7 @@
 
 use super::diffusion::Diffusion;
 use super::schur::{Constraint, Schur};
-use super::{Boundary, Field, GeometryError, Site};
+use super::{DirichletData, Field, GeometryError, Site};
 use crate::numerics::elliptic::Unbounded;
 use crate::numerics::vector::Vector;
 
@@ -10,7 +10,7 @@ use crate::numerics::vector::Vector;
 ///
 /// In the plane a net source grows as ln r. The solution is the one that stays bounded: the single
 /// layer cancels the sources in total, and the value at infinity is one more unknown.
-pub fn solve(solver: &mut Unbounded, boundary: &Boundary<1>, mut source: Field) -> Result<Field, GeometryError> {
+pub fn solve(solver: &mut Unbounded, boundary: &DirichletData<1>, mut source: Field) -> Result<Field, GeometryError> {
     let interface = &boundary.interface;
     let (total, count) = (source.sum(), boundary.means.len());
     interface.add_double_layer(boundary.jumps.iter().map(|Vector([jump])| *jump), &mut source);

@@ -132,7 +132,7 @@ fn the_poisson_solution_meets_its_constraint_and_is_harmonic_away_from_the_layer
         .points
         .iter()
         .map(|&Vector([x, y])| TwoSided { inside: Vector([x * y]), outside: Vector([2.0 + x]) });
-    let boundary = Boundary::new(interface.clone(), values);
+    let boundary = DirichletData::new(interface.clone(), values);
     let field = poisson::solve(&mut Unbounded::new(GRID.cells, GRID.h), &boundary, Field::zeros(GRID.cells)).unwrap();
     assert!(peak(&boundary.defect(&field)) < 1e-12);
     for (i, j) in [(25, 28), (3, 4), (45, 30)] {
@@ -174,7 +174,7 @@ fn a_projected_flow_has_the_walls_velocity_and_divergence() {
     let velocities: Vec<_> = interface.curves[0].points.iter().map(|&Vector([x, y])| Vector([0.3 - y, x])).collect();
     let values = velocities.iter().map(|&outside| TwoSided { inside: Vector::ZERO, outside });
     let walls =
-        Walls { boundary: Boundary::new(interface.clone(), values), velocities, free_stream: Vector([0.2, -0.1]) };
+        Walls { boundary: DirichletData::new(interface.clone(), values), velocities, free_stream: Vector([0.2, -0.1]) };
     let mut flow = VorticitySolver::new(Field::zeros(Site::Node.shape(&GRID)), walls);
     flow.project().unwrap();
     assert!(flow.divergence_error() < 1e-11 && flow.total_vorticity().sum().abs() < 1e-10);

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::convection::convect_scalar;
 use super::herk::{Equation, Stepper};
 use super::schur::Constraint;
-use super::{Boundary, Field, GeometryError, Interface};
+use super::{DirichletData, Field, GeometryError, Interface};
 use crate::numerics::vector::Vector;
 
 /// What is prescribed at one moment.
 #[derive(Clone)]
 pub struct Conditions {
-    pub boundary: Boundary<1>,
+    pub boundary: DirichletData<1>,
     /// Each component on the faces across it, the outermost included.
     pub velocity: Option<Arc<[Field; 2]>>,
     /// The masked source.

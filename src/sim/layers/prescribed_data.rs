@@ -10,7 +10,7 @@ use crate::numerics::vector::{Point, Vector};
 use crate::scene::scheme::SchemeName;
 use crate::scene::setup::Setup;
 use crate::solver::layers::keys::{Problem, TIME, Wetted};
-use crate::solver::layers::{Boundary, Conditions, Field, GeometryError, Interface, Site, TwoSided, Walls};
+use crate::solver::layers::{Conditions, DirichletData, Field, GeometryError, Interface, Site, TwoSided, Walls};
 use crate::text::number;
 
 /// Keeps what it last made, so that what does not move is made once, and the solvers see that it has not.
@@ -110,7 +110,7 @@ impl PrescribedData {
                 Some(Arc::new(components.map(|(part, sites)| self.sample("scalar.velocity", part, sites, time))));
         }
         Ok(Conditions {
-            boundary: Boundary::new(interface, values),
+            boundary: DirichletData::new(interface, values),
             velocity: self.velocity.clone(),
             source: self.source.clone(),
         })
@@ -149,6 +149,6 @@ impl PrescribedData {
         }
         let free_stream =
             Vector::from_fn(|axis| self.finite(free_stream[axis].at(&[time]), time, || "fluid.free_stream".to_owned()));
-        Ok(Walls { boundary: Boundary::new(interface, values), velocities, free_stream })
+        Ok(Walls { boundary: DirichletData::new(interface, values), velocities, free_stream })
     }
 }
