@@ -1,7 +1,7 @@
 //! The eigenvectors of the second difference along one axis, as a transform of the rows of an array.
 
 use super::dense::Dense;
-use super::line::Line;
+use super::line::{Direction, Line};
 use super::waves::{Waves, Workspace};
 use crate::numerics::parallel::LANES;
 
@@ -14,12 +14,6 @@ pub struct Basis {
 enum Kind {
     Waves(Waves),
     Dense(Dense),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    ToModes,
-    ToValues,
 }
 
 impl Basis {

@@ -6,8 +6,7 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::basis::Direction;
-use super::line::Line;
+use super::line::{Direction, Line};
 use crate::numerics::parallel::vectorized;
 
 /// Entries that differ by less than this part of themselves are taken for mirror images.

@@ -12,11 +12,10 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
+use super::Complex;
 use super::shuffle::{QUAD, combine, pack, separate, transpose, unpack};
 use crate::numerics::grid::{Band, Grid, Slabs};
 use crate::numerics::parallel::{self, Aligned, vectorized};
-
-pub type Complex = num_complex::Complex<f64>;
 
 /// Pencils transformed together: enough that several cache lines in a row are read from each slab.
 const BLOCK: usize = 16;

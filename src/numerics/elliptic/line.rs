@@ -14,6 +14,13 @@ pub enum Condition {
     Neumann,
 }
 
+/// Which way a transform goes, between the values on a line and the eigenmodes of its second difference.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    ToModes,
+    ToValues,
+}
+
 pub struct Line<'a> {
     pub axis: &'a GridAxis,
     pub staggering: Staggering,

@@ -4,8 +4,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
 
-use super::basis::{Basis, Direction};
-use super::line::{Condition, Line};
+use super::basis::Basis;
+use super::line::{Condition, Direction, Line};
 use super::shuffle::transpose_lanes;
 use super::tridiagonal::{Factors, Tridiagonal};
 use super::waves::Workspace;

@@ -9,8 +9,7 @@ use fearless_simd::{Simd, f64x8};
 use rustfft::{Fft, FftPlanner};
 
 use super::Complex;
-use super::basis::Direction;
-use super::line::{Condition, Line};
+use super::line::{Condition, Direction, Line};
 use super::shuffle::{QUAD, load_quad, pack, pack_folded, store_quad, unpack, unpack_folded};
 use crate::numerics::grid::axis::Staggering;
 use crate::numerics::parallel::{Aligned, LANES, Lanes, groups, load, load_at, vectorized};
