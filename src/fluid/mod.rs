@@ -273,6 +273,5 @@ fn each_component<const D: usize, Part: Send>(
     parts: impl ExactSizeIterator<Item = Part> + Send,
     work: impl Fn(usize, Part) + Sync,
 ) {
-    let work = |(axis, part)| work(axis, part);
-    if mesh.parts() > 1 { parallel::each(parts.enumerate(), &work) } else { parts.enumerate().for_each(work) }
+    parallel::each_if(mesh.parts() > 1, parts.enumerate(), &|(axis, part)| work(axis, part));
 }

@@ -51,6 +51,15 @@ pub fn each<Job: Send>(mut jobs: impl ExactSizeIterator<Item = Job> + Send, run:
     }
 }
 
+/// Like [`each`] if the work `is_large` enough to repay waking threads. Otherwise this thread runs the jobs in order.
+pub fn each_if<Job: Send>(
+    is_large: bool,
+    jobs: impl ExactSizeIterator<Item = Job> + Send,
+    run: &(impl Fn(Job) + Sync),
+) {
+    if is_large { each(jobs, run) } else { jobs.for_each(run) }
+}
+
 /// Zeros that are written now. The system would otherwise map their pages during the first step, one thread at a time.
 pub fn resident_zeros<T: Pod>(length: usize) -> Vec<T> {
     let mut zeros = std::hint::black_box(Vec::with_capacity(length));

@@ -178,12 +178,7 @@ impl Spreading {
             }
             sum.fold();
         };
-        let components = sums.iter_mut().enumerate();
-        if parallel::parts(forces.len(), 128) > 1 {
-            parallel::each(components, &component)
-        } else {
-            components.for_each(component)
-        }
+        parallel::each_if(parallel::parts(forces.len(), 128) > 1, sums.iter_mut().enumerate(), &component);
         sums
     }
 }
