@@ -2,7 +2,7 @@
 
 use super::expr::{Expr, Variable};
 use super::reader::{Node, Read};
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::{Pose, RigidVelocity};
 use crate::numerics::vector::{Point, Vector, norm, resized, unit};
 
 /// Functions of time. The body moves as far as its path does, and turns about an axis whose direction is fixed.
@@ -64,7 +64,7 @@ impl Motion {
     }
 
     /// Its velocity, by differences over a small part of `step` that never reach before time zero.
-    pub fn velocity(&self, time: f64, step: f64) -> Pose {
+    pub fn velocity(&self, time: f64, step: f64) -> RigidVelocity {
         let (from, to) = ((time - 1e-3 * step).max(0.0), time + 1e-3 * step);
         1.0 / (to - from) * (self.at(to) - self.at(from))
     }

@@ -121,7 +121,7 @@ impl<const D: usize> ProjectionEngine<D> {
     /// Refuses a step to `time` that no method could take.
     fn check_bodies(&mut self, setup: &Setup, time: f64) -> Result<()> {
         let (solver, domain) = (self.solver.get_mut(), &setup.domain);
-        let is_lost = |(pose, velocity): (_, crate::numerics::geometry::rigid::Pose)| {
+        let is_lost = |(pose, velocity): (_, crate::numerics::geometry::rigid::RigidVelocity)| {
             !norm((velocity + pose).at(Vector([1.0; 3]))).is_finite()
         };
         if let Some(solid) = solver.solids.bodies.iter().find(|solid| is_lost(solid.path(time, setup.step))) {

@@ -18,7 +18,7 @@ use self::transfer::Transfer;
 use super::kind::{Declared, Immersed};
 use super::solid::Solid;
 use crate::fluid::Step;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::RigidLoad;
 use crate::numerics::grid::mesh::Values;
 use crate::numerics::vector::{self, Point, Vector, resized};
 
@@ -38,7 +38,7 @@ pub struct Plate {
 pub struct PlateState {
     pub displacements: Vec<Vector<2>>,
     /// The force that the clamp bears, which is the fluid's on the plate, and its moment about the plate's centre.
-    pub load: Pose,
+    pub load: RigidLoad,
 }
 
 impl Immersed for Plate {
@@ -56,7 +56,7 @@ impl Immersed for Plate {
             index: body.index,
             mount: None,
             transfer: Transfer::new(&elements, clamps, body.domain),
-            state: PlateState { displacements: vec![Vector::ZERO; elements.rest.len()], load: Pose::default() },
+            state: PlateState { displacements: vec![Vector::ZERO; elements.rest.len()], load: RigidLoad::default() },
             clamped: (0..elements.rest.len()).filter(is_clamped).map(|node| (node, Vector::ZERO)).collect(),
             elements,
         }
@@ -119,8 +119,11 @@ impl Plate {
         let (rest, (forces, _)) = (&self.elements.rest, self.elements.forces(&self.moved(span, velocities)));
         let center = vector::mean(rest)
             + self.clamped.iter().map(|&(_, moved)| moved).sum::<Vector<2>>() / self.clamped.len() as f64;
-        self.state.load =
-            self.clamped.iter().map(|&(node, moved)| Pose::of_force(rest[node] + moved - center, forces[node])).sum();
+        self.state.load = self
+            .clamped
+            .iter()
+            .map(|&(node, moved)| RigidLoad::of_force(rest[node] + moved - center, forces[node]))
+            .sum();
         self.transfer.spread(1.0 / step.density, &forces, force);
     }
 

@@ -6,7 +6,7 @@
 
 use super::inertia::Inertia;
 use super::motion::Solid;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::{RigidMomentum, RigidVelocity};
 use crate::numerics::grid::mesh::Mesh;
 use crate::numerics::grid::sides::Sides;
 use crate::numerics::vector::{Vector, dot, norm, resized, unit};
@@ -26,7 +26,7 @@ const MOST_SWEEPS: usize = 2000;
 
 pub struct Contact {
     /// Each of the two bodies, with what a unit impulse gives it. A wall is no body.
-    pushes: [Option<(usize, Pose)>; 2],
+    pushes: [Option<(usize, RigidMomentum)>; 2],
     /// The least rate at which the gap may grow.
     least_rate: f64,
     /// The impulse of the last stage, from which the next one starts.
@@ -75,8 +75,8 @@ pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f
         let narrowest = gaps.iter().map(|gap| gap.width).fold(FILM * h, f64::min).max(-OVERLAP * h);
         contacts.extend(gaps.into_iter().filter(|gap| gap.width < narrowest + WATCHED * h).map(|gap| Contact {
             pushes: [
-                Some((first, Pose::of_force(gap.arm, gap.normal))),
-                second.map(|(second, apart)| (second, Pose::of_force(apart + gap.arm, -gap.normal))),
+                Some((first, RigidMomentum::of_force(gap.arm, gap.normal))),
+                second.map(|(second, apart)| (second, RigidMomentum::of_force(apart + gap.arm, -gap.normal))),
             ],
             least_rate: ((narrowest - gap.width) / CLOSING_STEPS).min(PARTING_PACE * h) / step,
             impulse: 0.0,
@@ -115,9 +115,14 @@ pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f
 
 /// Adds to `velocities` the effect of the least impulses that meet every contact's bound.
 /// A body without an inertia is not moved by them.
-pub fn resolve<const D: usize>(contacts: &mut [Contact], inertias: &[Option<Inertia<D>>], velocities: &mut [Pose]) {
-    let response =
-        |(body, push): (usize, Pose)| (body, push, inertias[body].map_or(Pose::default(), |i| i.velocity(push)));
+pub fn resolve<const D: usize>(
+    contacts: &mut [Contact],
+    inertias: &[Option<Inertia<D>>],
+    velocities: &mut [RigidVelocity],
+) {
+    let response = |(body, push): (usize, RigidMomentum)| {
+        (body, push, inertias[body].map_or(RigidVelocity::default(), |i| i.velocity(push)))
+    };
     let responses: Vec<_> = contacts.iter().map(|contact| contact.pushes.map(|push| push.map(response))).collect();
     for (contact, responses) in contacts.iter().zip(&responses) {
         responses.iter().flatten().for_each(|&(body, _, response)| velocities[body] += contact.impulse * response);

@@ -6,7 +6,7 @@ use super::motion::Solid;
 use crate::fluid::Step;
 use crate::input::domain::Domain;
 use crate::numerics::geometry::matrix::Matrix;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::{RigidMomentum, RigidVelocity};
 use crate::numerics::grid::mesh::{Mesh, Values};
 use crate::numerics::grid::sides::Sides;
 use crate::numerics::vector::{Point, Vector, dot, resized};
@@ -35,14 +35,14 @@ pub struct Solids<const D: usize> {
 #[derive(Clone, Copy, Default)]
 struct Budget {
     /// The velocity at the start of the step, and the same motion about where the body is at the end.
-    earlier: Pose,
-    earlier_here: Pose,
+    earlier: RigidVelocity,
+    earlier_here: RigidVelocity,
     /// The momentum at the start of the step of as much fluid as the body displaces.
-    displaced: Pose,
+    displaced: RigidMomentum,
     /// The impulse of gravity and of particles.
-    received: Pose,
+    received: RigidMomentum,
     /// The impulse of the virtual force on the fluid, so far.
-    given: Pose,
+    given: RigidMomentum,
 }
 
 impl<const D: usize> Solids<D> {
@@ -65,7 +65,7 @@ impl<const D: usize> Solids<D> {
     pub fn begin_step(&mut self, gravity: Vector<3>, step: &Step) {
         let budget = |solid: &Solid| {
             let excess = solid.free_density().map_or(0.0, |density| density / step.density - 1.0);
-            let received = Pose::of_translation(excess * solid.shape.volume * step.dt * gravity);
+            let received = RigidMomentum::of_translation(excess * solid.shape.volume * step.dt * gravity);
             Budget { earlier: solid.state.velocity, displaced: solid.momentum(), received, ..Budget::default() }
         };
         self.budgets = self.bodies.iter().map(budget).collect();
@@ -110,7 +110,7 @@ impl<const D: usize> Solids<D> {
                 let normal = resized(turn * normal);
                 let rebound = dot(state.velocity.at(arm) - *velocity, normal).max(0.0) * normal;
                 (*position, *velocity) = (*position - distance.min(0.0) * normal, *velocity + rebound);
-                budget.received += Pose::of_force(arm, -mass * rebound);
+                budget.received += RigidMomentum::of_force(arm, -mass * rebound);
             }
         }
     }
@@ -121,7 +121,7 @@ impl<const D: usize> Solids<D> {
             let before = solid.state.pose.linear;
             solid.advance(self.h, step);
             budget.earlier_here =
-                Pose { linear: budget.earlier.at(solid.state.pose.linear - before), ..budget.earlier };
+                RigidVelocity { linear: budget.earlier.at(solid.state.pose.linear - before), ..budget.earlier };
         }
         self.find_covers();
     }
@@ -178,7 +178,7 @@ impl<const D: usize> Solids<D> {
                     force[face.offset] += change * per_time;
                     (along, angular) = (along + face.volume * change, angular + face.volume * change * face.lever);
                 }
-                budget.given += Pose { linear: along * Vector::along(axis), angular };
+                budget.given += RigidMomentum { linear: along * Vector::along(axis), angular };
             }
         }
     }
@@ -236,7 +236,7 @@ impl Solid {
 ///
 /// That solves (M_s − M_f) dU/dt = gravity − ∫ρF, and the same for the turning, with F taken at the new velocity.
 /// Body and fluid then share their momentum exactly, and a body as light as the fluid is no harder than a heavy one.
-fn free_motion<const D: usize>(solid: &Solid, budget: &Budget, step: &Step) -> (Pose, Option<Inertia<D>>) {
+fn free_motion<const D: usize>(solid: &Solid, budget: &Budget, step: &Step) -> (RigidVelocity, Option<Inertia<D>>) {
     let (Some(density), volume) = (solid.free_density(), solid.shape.volume) else {
         return (solid.state.velocity, None);
     };

@@ -1,7 +1,7 @@
 //! The mass matrix of a free body together with the fluid that it covers.
 
 use crate::numerics::geometry::matrix::Matrix;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::{RigidMomentum, RigidVelocity};
 use crate::numerics::vector::{Vector, dot};
 
 /// Each component of the velocity has faces of its own, and so a mass of its own.
@@ -25,11 +25,11 @@ impl<const D: usize> Inertia<D> {
         masses.iter().all(|&mass| mass > 0.0).then_some(Self { masses, levers, mobility: mobility? })
     }
 
-    pub fn velocity(&self, momentum: Pose) -> Pose {
+    pub fn velocity(&self, momentum: RigidMomentum) -> RigidVelocity {
         let Self { masses, levers, mobility } = *self;
         let carried = (0..D).map(|axis| momentum.linear[axis] / masses[axis] * levers[axis]).sum();
         let angular = mobility * (momentum.angular - carried);
         let linear = Vector::<D>::from_fn(|axis| (momentum.linear[axis] - dot(levers[axis], angular)) / masses[axis]);
-        Pose { angular, ..Pose::of_translation(linear) }
+        RigidVelocity { angular, ..RigidVelocity::of_translation(linear) }
     }
 }

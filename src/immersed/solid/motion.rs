@@ -10,7 +10,7 @@ use crate::fluid::Step;
 use crate::immersed::kind::{Declared, Immersed};
 use crate::numerics::geometry::Shell;
 use crate::numerics::geometry::matrix::Matrix;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::{Pose, RigidLoad, RigidMomentum, RigidVelocity};
 use crate::numerics::grid::axis::Staggering;
 use crate::numerics::grid::mesh::{Mesh, indices};
 use crate::numerics::vector::{Point, Vector, cross, dot, norm, resized};
@@ -39,9 +39,9 @@ pub struct Solid {
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct SolidState {
     pub pose: Pose,
-    pub velocity: Pose,
+    pub velocity: RigidVelocity,
     /// The fluid's force and moment on the body in the last step, without buoyancy.
-    pub load: Pose,
+    pub load: RigidLoad,
     /// How far it has been dragged from its path, and how fast.
     pub offset: Vector<3>,
     pub drift: Vector<3>,
@@ -67,13 +67,13 @@ pub(super) struct CoveredFace {
 
 impl CoveredFace {
     /// The velocity across the face of a body that moves at `velocity`.
-    pub fn rigid(&self, velocity: Pose) -> f64 {
+    pub fn rigid(&self, velocity: RigidVelocity) -> f64 {
         velocity.linear[self.axis] + dot(velocity.angular, self.lever)
     }
 
     /// The momentum and angular momentum of `speed` across the face, over the density.
-    pub fn momentum(&self, speed: f64) -> Pose {
-        self.volume * speed * Pose { linear: Vector::along(self.axis), angular: self.lever }
+    pub fn momentum(&self, speed: f64) -> RigidMomentum {
+        self.volume * speed * RigidMomentum { linear: Vector::along(self.axis), angular: self.lever }
     }
 }
 
@@ -82,7 +82,7 @@ impl Immersed for Solid {
 
     fn new(body: &Declared<SolidSettings>) -> Self {
         let (settings, shape) = (body.settings.clone(), RigidShape::new(body.geometry, body.domain.h));
-        let velocity = Pose::of_translation(settings.velocity);
+        let velocity = RigidVelocity::of_translation(settings.velocity);
         let state =
             SolidState { pose: settings.motion.pose(shape.pivot, body.time), velocity, ..SolidState::default() };
         let markers = shape.markers(body.geometry);
@@ -103,7 +103,7 @@ impl Immersed for Solid {
 
 impl Solid {
     /// The pose and the velocity that its `path` and `angle` give it at `time`, in a run of steps of `step`.
-    pub fn path(&self, time: f64, step: f64) -> (Pose, Pose) {
+    pub fn path(&self, time: f64, step: f64) -> (Pose, RigidVelocity) {
         (self.settings.motion.pose(self.shape.pivot, time), self.settings.motion.velocity(time, step))
     }
 
@@ -123,9 +123,9 @@ impl Solid {
     }
 
     /// Its momentum and angular momentum, for a density of one.
-    pub(super) fn momentum(&self) -> Pose {
-        let Pose { linear, angular } = self.state.velocity;
-        Pose { linear: self.shape.volume * linear, angular: self.inertia() * angular }
+    pub(super) fn momentum(&self) -> RigidMomentum {
+        let RigidVelocity { linear, angular } = self.state.velocity;
+        RigidMomentum { linear: self.shape.volume * linear, angular: self.inertia() * angular }
     }
 
     /// Puts the body where it will be at the end of the step. A free one is taken to keep its velocity until then.
@@ -141,10 +141,10 @@ impl Solid {
             state.drift += lag * (wanted - state.drift);
             state.offset += step.dt * state.drift;
             (state.pose, state.velocity) =
-                (pose + Pose::of_translation(state.offset), velocity + Pose::of_translation(state.drift));
+                (pose + Pose::of_translation(state.offset), velocity + RigidVelocity::of_translation(state.drift));
         } else {
             if state.held.is_some() {
-                state.velocity += lag * (Pose::of_translation(wanted) - state.velocity);
+                state.velocity += lag * (RigidVelocity::of_translation(wanted) - state.velocity);
             }
             state.pose = state.pose.moved_by(step.dt * state.velocity);
         }

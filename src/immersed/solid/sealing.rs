@@ -1,7 +1,7 @@
 //! The check that solids leave the fluid that enters the box a way out of it.
 
 use super::forcing::Solids;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::RigidVelocity;
 use crate::numerics::grid::axis::Staggering;
 use crate::numerics::grid::mesh::{Values, indices};
 use crate::observe::warning::{Doubt, Warning};
@@ -48,7 +48,7 @@ impl<const D: usize> Solids<D> {
     fn largest_net_inflow(&self, velocity: &[Values]) -> f64 {
         let (mesh, cells) = (&self.mesh, self.mesh.cells());
         let mut solid_fraction = mesh.vector_zeros();
-        let at_rest = self.bodies.iter().filter(|solid| solid.state.velocity == Pose::default());
+        let at_rest = self.bodies.iter().filter(|solid| solid.state.velocity == RigidVelocity::default());
         at_rest.flat_map(|solid| &solid.cover).for_each(|face| solid_fraction[face.axis][face.offset] += face.share);
 
         let (mut is_reached, mut largest) = (vec![false; mesh.size()], 0.0f64);

@@ -9,15 +9,23 @@ use super::curve::{self, edges, wedge};
 use super::matrix::Matrix;
 use crate::numerics::vector::{Point, Vector, cross, dot, norm, resized, unit};
 
-/// A position and a rotation vector, or a velocity and an angular velocity, or a force and a moment.
-/// A rotation vector lies along the axis of the turn, and is as long as its angle.
+/// A position and a rotation vector, which lies along the axis of the turn and is as long as its angle.
+pub type Pose = SpatialVector;
+/// A velocity and an angular velocity.
+pub type RigidVelocity = SpatialVector;
+/// A force and its moment about the body's centre.
+pub type RigidLoad = SpatialVector;
+/// A linear and an angular momentum, or an impulse that changes them.
+pub type RigidMomentum = SpatialVector;
+
+/// A linear and an angular part. Other code names it by one of the four aliases, which say what the parts mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Pose {
+pub struct SpatialVector {
     pub linear: Vector<3>,
     pub angular: Vector<3>,
 }
 
-impl Pose {
+impl SpatialVector {
     pub fn of_translation<const D: usize>(linear: Vector<D>) -> Self {
         Self { linear: resized(linear), angular: Vector::ZERO }
     }
@@ -27,7 +35,7 @@ impl Pose {
     }
 
     /// A force at `arm` from the centre, with its moment.
-    pub fn of_force<const D: usize>(arm: Vector<D>, force: Vector<D>) -> Self {
+    pub fn of_force<const D: usize>(arm: Vector<D>, force: Vector<D>) -> RigidLoad {
         Self { linear: resized(force), angular: cross(resized(arm), resized(force)) }
     }
 
@@ -36,29 +44,29 @@ impl Pose {
         self.angular[2]
     }
 
-    /// What takes a vector from the body's own frame to that of the box, if this is its position.
+    /// For a [`Pose`], the matrix that takes a vector from the body's own frame to that of the box.
     pub fn rotation(self) -> Matrix {
         Matrix::rotation(self.angular)
     }
 
-    /// Where a point of the body is, if this is its position.
+    /// For a [`Pose`], where a `point` of the body's own frame lies in the box.
     pub fn place(self, point: Point<3>) -> Point<3> {
         self.linear + self.rotation() * point
     }
 
-    /// The velocity at `arm` from the centre, if this is the body's velocity.
+    /// For a [`RigidVelocity`], the velocity at `arm` from the centre.
     pub fn at<const D: usize>(self, arm: Vector<D>) -> Vector<D> {
         resized(self.linear + cross(self.angular, resized(arm)))
     }
 
-    /// The power of this force and moment on a body that moves at `velocity`.
-    pub fn dot(self, velocity: Self) -> f64 {
+    /// For a [`RigidLoad`], its power on a body that moves at `velocity`.
+    pub fn dot(self, velocity: RigidVelocity) -> f64 {
         dot(self.linear, velocity.linear) + dot(self.angular, velocity.angular)
     }
 
-    /// This position after a further shift and turn. Turns about one axis add up, so the angle counts whole turns.
+    /// A [`Pose`] after a further shift and turn. Turns about one axis add up, so the angle counts whole turns.
     /// Others are composed as unit quaternions.
-    pub fn moved_by(self, change: Self) -> Self {
+    pub fn moved_by(self, change: Pose) -> Pose {
         if cross(self.angular, change.angular) == Vector::ZERO {
             return self + change;
         }
@@ -72,7 +80,7 @@ impl Pose {
     }
 }
 
-impl Add for Pose {
+impl Add for SpatialVector {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -80,7 +88,7 @@ impl Add for Pose {
     }
 }
 
-impl Sub for Pose {
+impl Sub for SpatialVector {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -88,23 +96,23 @@ impl Sub for Pose {
     }
 }
 
-impl Mul<Pose> for f64 {
-    type Output = Pose;
+impl Mul<SpatialVector> for f64 {
+    type Output = SpatialVector;
 
-    fn mul(self, pose: Pose) -> Pose {
-        Pose { linear: self * pose.linear, angular: self * pose.angular }
+    fn mul(self, vector: SpatialVector) -> SpatialVector {
+        SpatialVector { linear: self * vector.linear, angular: self * vector.angular }
     }
 }
 
-impl AddAssign for Pose {
+impl AddAssign for SpatialVector {
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl Sum for Pose {
-    fn sum<I: Iterator<Item = Self>>(poses: I) -> Self {
-        poses.fold(Self::default(), Add::add)
+impl Sum for SpatialVector {
+    fn sum<I: Iterator<Item = Self>>(vectors: I) -> Self {
+        vectors.fold(Self::default(), Add::add)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{LayersEngine, ProblemSolver, borrowed, peak, problem, samples};
 use crate::numerics::geometry::Topology;
-use crate::numerics::geometry::rigid::Pose;
+use crate::numerics::geometry::rigid::RigidLoad;
 use crate::numerics::grid::samples::Samples;
 use crate::numerics::vector::{Point, Vector, in_space, norm, resized};
 use crate::observe::fields::{FieldName, FieldSource};
@@ -54,15 +54,15 @@ impl LayersEngine {
         let bodies =
             setup.interfaces().zip(&interface.curves).zip(interface.ranges()).map(|((settings, curve), range)| {
                 let load = forces.as_ref().map(|forces| {
-                    let parts = curve.arms().zip(&forces[range]).map(|(arm, &force)| Pose::of_force(arm, force));
-                    parts.sum::<Pose>()
+                    let parts = curve.arms().zip(&forces[range]).map(|(arm, &force)| RigidLoad::of_force(arm, force));
+                    parts.sum::<RigidLoad>()
                 });
                 BodySummary {
                     volume: load.is_none().then(|| curve.area()),
                     center: curve.pivot.to_vec(),
                     velocity: settings.motion.velocity(self.time, setup.step).linear[..2].to_vec(),
                     force: load.map(|load| load.linear[..2].to_vec()),
-                    moment: load.map(Pose::about_z),
+                    moment: load.map(RigidLoad::about_z),
                     angle: Some(settings.motion.pose(curve.pivot, self.time).about_z()),
                     ..BodySummary::default()
                 }
