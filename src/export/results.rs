@@ -2,10 +2,11 @@
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{csv, stale, vtk};
 use crate::error::Result;
+use crate::host::clock::Instant;
 use crate::host::files::{self, Draft};
 use crate::observe::snapshot::Request;
 use crate::sim::{Simulation, Summary};

@@ -1,9 +1,11 @@
 //! Where a step's time goes. It costs nothing unless [`measure`] is running on this thread.
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use strum::EnumCount;
+
+use super::clock::Instant;
 
 #[derive(Clone, Copy, Debug, strum::Display, strum::EnumCount, strum::EnumIter)]
 #[strum(serialize_all = "kebab-case")]

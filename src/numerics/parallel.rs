@@ -5,8 +5,6 @@ use std::ops::{Deref, DerefMut, Range};
 use bytemuck::Pod;
 use fearless_simd::{Simd, SimdBase, f64x8};
 
-use crate::error::{Error, Result};
-
 /// Eight numbers that one instruction works on.
 pub type Lanes = [f64; LANES];
 pub const LANES: usize = 8;
@@ -103,17 +101,4 @@ impl<T> DerefMut for Aligned<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.padded[self.range.clone()]
     }
-}
-
-/// Starts a thread outside the pool. `name` is what an error calls it.
-pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
-    let thread = std::thread::Builder::new().name(name.to_owned()).spawn(work);
-    thread.map(drop).map_err(|cause| Error::System(format!("cannot start the {name}'s thread: {cause}")))
-}
-
-/// The same for runs in the background. They get one core, and never hold up a thread of the pool that the window's run needs.
-pub fn spawn_aside(name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-    let pool = pool.map_err(|cause| Error::System(format!("cannot start the {name}'s thread: {cause}")))?;
-    spawn(name, move || pool.install(work))
 }

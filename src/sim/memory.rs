@@ -1,8 +1,7 @@
 //! The memory that runs need, estimated before anything is allocated, against what the process may use.
 
-use sysinfo::{CGroupLimits, ProcessRefreshKind, ProcessesToUpdate, System};
-
 use crate::error::{Error, Result};
+use crate::host::memory::available;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings;
 
@@ -40,46 +39,6 @@ pub fn need(setup: &Setup) -> u64 {
     (cells * per_cell + for_scripts + per_marker * markers as f64 + per_tracer * tracers as f64) as u64
 }
 
-/// The bytes that this process may still take, as far as the system says.
-fn available() -> Option<u64> {
-    let mut system = System::new();
-    system.refresh_memory();
-    let swap = system.free_swap();
-    let physical = room_in_machine(system.available_memory(), swap);
-    // Slurm and systemd limit the process's own control group. A container may show only its root group.
-    let groups = [own_group(&mut system), system.cgroup_limits()];
-    let in_groups = groups.map(|limits| Some(room_in_group(&limits?, swap)));
-    let under_ulimits = [("Max address space", "VmSize:"), ("Max data size", "VmData:")].map(|(limit, used)| {
-        Some(figure("/proc/self/limits", limit)?.saturating_sub(1024 * figure("/proc/self/status", used)?))
-    });
-    [physical].into_iter().chain(in_groups).chain(under_ulimits).flatten().min()
-}
-
-/// A system that reports no free `memory` at all, as macOS may, has given no figure. Its free `swap` alone is no limit.
-fn room_in_machine(memory: u64, swap: u64) -> Option<u64> {
-    if memory == 0 { None } else { Some(memory + swap) }
-}
-
-/// The tightest limits of this process's control group and of the groups above it. Only Linux has any.
-fn own_group(system: &mut System) -> Option<CGroupLimits> {
-    let pid = sysinfo::get_current_pid().ok()?;
-    let details = ProcessRefreshKind::nothing().without_tasks();
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, details);
-    system.process(pid)?.cgroup_limits()
-}
-
-/// Cached files count as room, since the system drops them on demand. The group's figure for swap leaves out what
-/// other groups use, so the machine's free `swap` bounds it.
-fn room_in_group(limits: &CGroupLimits, swap: u64) -> u64 {
-    limits.total_memory.saturating_sub(limits.rss) + limits.free_swap.min(swap)
-}
-
-/// The number after `label` in one of Linux's files about this process. Other systems have no such file.
-fn figure(path: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
-}
-
 fn amount(bytes: u64) -> String {
     if bytes < 1_000_000_000 { format!("{} MB", bytes / 1_000_000) } else { format!("{:.1} GB", bytes as f64 / 1e9) }
 }
@@ -93,24 +52,5 @@ pub fn reserve(name: &str, need: u64) -> Result<Option<u64>> {
             amount(available)
         ))),
         available => Ok(available.map(|available| available - need)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_report_of_no_free_memory_sets_no_limit() {
-        assert_eq!(room_in_machine(0, 0), None);
-        assert_eq!(room_in_machine(0, 300), None);
-        assert_eq!(room_in_machine(2000, 300), Some(2300));
-    }
-
-    #[test]
-    fn a_group_has_room_in_its_cache_and_in_the_swap_that_is_free() {
-        let limits = CGroupLimits { total_memory: 4000, free_memory: 0, free_swap: 900, rss: 1000 };
-        assert_eq!(room_in_group(&limits, 200), 3200);
-        assert_eq!(room_in_group(&CGroupLimits { rss: 5000, ..limits }, 0), 0);
     }
 }

@@ -15,7 +15,7 @@ mod schedule;
 pub mod session;
 mod spectral;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use self::checkpoint::{Additions, SavedState};
 use self::clock::Clock;
@@ -23,6 +23,7 @@ use self::engine::Engine;
 use self::recovery::Backup;
 use self::schedule::ScheduledEvent;
 use crate::error::{Error, Instability, Result};
+use crate::host::clock::Instant;
 use crate::immersed::dye::{Dye, TooFast};
 use crate::immersed::watch::Health;
 use crate::observe::fields::FieldName;

@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError, TrySendError};
 use super::clip::{Clip, EncoderInput, Outbox, Outcome, Shot, Subject};
 use crate::error::{Error, Result};
 use crate::export::video;
-use crate::numerics::parallel::spawn;
+use crate::host::threads::spawn;
 use crate::sim::session::worker::Waker;
 
 pub struct Job {

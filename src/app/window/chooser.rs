@@ -12,7 +12,7 @@ use egui::{Key, TextEdit, Ui};
 
 use super::exporting::ExportKind;
 use crate::export::video::{self, Format};
-use crate::numerics::parallel::spawn;
+use crate::host::threads::spawn;
 use crate::scene::import::{CURVE_ENDINGS, MESH_ENDINGS};
 use crate::sim::checkpoint;
 use crate::sim::session::worker::Waker;

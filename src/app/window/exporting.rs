@@ -13,7 +13,7 @@ use super::notice::Notice;
 use crate::error::{Error, Result};
 use crate::export::ibamr::Structures;
 use crate::export::results::{self, MAX_FRAMES, Results, USUAL_FRAMES};
-use crate::numerics::parallel::spawn;
+use crate::host::threads::spawn;
 use crate::scene::Scene;
 use crate::sim::Simulation;
 use crate::sim::session::worker::Waker;

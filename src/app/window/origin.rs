@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use crate::numerics::parallel::spawn;
+use crate::host::threads::spawn;
 use crate::scene::Change;
 use crate::sim::session::worker::Waker;
 

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::export::results;
+use crate::host::threads::spawn_aside;
 use crate::immersed::kind::BodyKind;
 use crate::input::setting::{Range, Setting};
-use crate::numerics::parallel::spawn_aside;
 use crate::scene::config::Config;
 use crate::scene::settings::SETTINGS;
 use crate::scene::{Change, Scene};

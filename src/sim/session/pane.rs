@@ -1,11 +1,12 @@
 //! One run of a session, with its series and its history.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::MethodLabel;
 use super::history::History;
 use crate::error::{Error, Result};
+use crate::host::clock::Instant;
 use crate::numerics::vector::Point;
 use crate::scene::Scene;
 use crate::scene::change_set::ChangeSet;

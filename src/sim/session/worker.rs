@@ -4,11 +4,12 @@
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{Frame, Intent, Session};
 use crate::error::{Error, Result};
-use crate::numerics::parallel::spawn;
+use crate::host::clock::Instant;
+use crate::host::threads::spawn;
 use crate::observe::snapshot::Request;
 use crate::scene::config::Config;
 use crate::scene::view::View;
