@@ -13,7 +13,7 @@ use crate::numerics::grid::sides::Side;
 use crate::numerics::kernel::Kernel;
 use crate::numerics::vector::Vector;
 use crate::solver::layers::keys::Problem;
-use crate::solver::spectral::{self, Advection, Stepper};
+use crate::solver::spectral::{Advection, SpectralMethod, Stepper};
 
 /// What every solver is told.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +28,7 @@ pub struct Method {
 #[derive(Clone, Debug, PartialEq)]
 pub enum SolverSettings {
     /// The fast path for a periodic box that holds only membranes.
-    Spectral(spectral::Method),
+    Spectral(SpectralMethod),
     /// Any box and any bodies.
     Projection(Box<ProjectionSettings>),
     /// Immersed layers on an infinite grid.
@@ -133,7 +133,7 @@ impl SolverSettings {
             && !section(Section::Dye).get("buoyancy").exists()
             && kinds.iter().all(|&kind| kind == BodyKind::Membrane);
         let solver = match scheme.for_membranes().zip(kernel) {
-            Some((scheme, kernel)) if is_spectral => Self::Spectral(spectral::Method {
+            Some((scheme, kernel)) if is_spectral => Self::Spectral(SpectralMethod {
                 scheme,
                 kernel,
                 advection: coupling.get("advection").or_shown(Advection::Average, Node::choice)?,

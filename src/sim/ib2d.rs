@@ -15,7 +15,7 @@ use crate::observe::summary::Summary;
 use crate::observe::warning::Warning;
 use crate::scene::config::Transition;
 use crate::scene::setup::Setup;
-use crate::solver::spectral::{Solver, add_body_force};
+use crate::solver::spectral::{SpectralSolver, add_body_force};
 use crate::text::number;
 
 pub struct Ib2dEngine {
@@ -55,12 +55,12 @@ impl Ib2dEngine {
 
 /// The solver's step, with the models' part of it in IB2d's order.
 fn step(
-    solver: &mut Solver<2>,
+    solver: &mut SpectralSolver<2>,
     models: &mut Models,
     concentration: &[f64],
     steps @ [dt, _]: [f64; 2],
 ) -> Result<Health> {
-    let (Solver { markers, coupling, fluid, .. }, grid) = (&mut *solver, models.settings.grid);
+    let (SpectralSolver { markers, coupling, fluid, .. }, grid) = (&mut *solver, models.settings.grid);
     markers.predict_midpoints(coupling, fluid.flow(), dt);
     let (body, density, viscosity) = (&mut markers.bodies[0], fluid.method.density, fluid.method.viscosity);
     let lap = Phase::Scripts.start();
@@ -69,10 +69,14 @@ fn step(
     let prepared = models.run_scripts(body, &surroundings, steps)?;
     models.adopt(prepared, body, viscosity);
     drop(lap);
-    let health = solver.step_from_midpoints(dt, |fluid| {
-        let _lap = Phase::Scripts.start();
-        models.state.body_force.iter().for_each(|force| fluid.receive_body_force(&grid, force));
-    });
+    solver.spread_forces(dt);
+    let lap = Phase::Scripts.start();
+    if let Some(force) = &models.state.body_force {
+        solver.fluid.receive_body_force(&grid, force);
+    }
+    drop(lap);
+    solver.advance_fluid_and_markers(dt);
+    let health = solver.finish_step(dt);
     models.slip(&mut solver.markers.bodies[0], dt);
     Ok(health)
 }
@@ -129,7 +133,7 @@ impl Engine for Ib2dEngine {
     /// The limits are those of the links that the run failed with, which a script may have made stiffer since the backup.
     fn limits(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
         let limits = self.flow.limits(setup, times);
-        let slipping = self.models.longest_step(&mut self.flow.solver.markers.bodies[0], setup.method.viscosity);
+        let slipping = self.models.longest_step(&self.flow.solver.markers.bodies[0], setup.method.viscosity);
         self.models.state.clone_from(&self.backup);
         self.impose();
         StepLimits { stiffness: limits.stiffness.min(slipping), ..limits }

@@ -19,21 +19,21 @@ use crate::scene::config::Transition;
 use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings;
-use crate::solver::spectral::{Method, Solver, State};
+use crate::solver::spectral::{SpectralMethod, SpectralSolver, State};
 
 pub struct SpectralEngine<const D: usize> {
-    pub solver: Solver<D>,
+    pub solver: SpectralSolver<D>,
     backup: State,
 }
 
-fn method(setup: &Setup) -> Method {
+fn method(setup: &Setup) -> SpectralMethod {
     let SolverSettings::Spectral(method) = setup.solver else { unreachable!("another solver has another engine") };
     method
 }
 
 impl<const D: usize> SpectralEngine<D> {
     fn empty(setup: &Setup) -> Self {
-        Self { solver: Solver::new(setup.domain.grid(), method(setup)), backup: State::default() }
+        Self { solver: SpectralSolver::new(setup.domain.grid(), method(setup)), backup: State::default() }
     }
 
     /// Takes on the bodies and tracers of `setup`. `origins` are the places that each had before.
@@ -65,7 +65,7 @@ impl<const D: usize> SpectralEngine<D> {
         &mut self,
         time: f64,
         dt: f64,
-        step: impl FnOnce(&mut Solver<D>) -> Result<Health> + Send,
+        step: impl FnOnce(&mut SpectralSolver<D>) -> Result<Health> + Send,
     ) -> Result<Health> {
         let solver = &mut self.solver;
         solver.markers.set_stiffness_for_step(time + dt / 2.0)?;
@@ -144,7 +144,6 @@ impl<const D: usize> Engine for SpectralEngine<D> {
         solver.restore(&self.backup);
         let crossing = solver.coupling.grid.h / solver.fluid.peak_velocity();
         let stiffness = solver.stiffness_limit(times);
-        solver.restore(&self.backup);
         StepLimits { stiffness, ..StepLimits::of_flow(crossing) }
     }
 

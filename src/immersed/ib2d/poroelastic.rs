@@ -34,7 +34,7 @@ impl Models {
     }
 
     /// The longest step that slipping allows. With the midpoint moved at the last slip, that is one over its fastest rate.
-    pub fn longest_step(&self, body: &mut Membrane<2>, viscosity: f64) -> f64 {
+    pub fn longest_step(&self, body: &Membrane<2>, viscosity: f64) -> f64 {
         let (links, points, nudge) =
             (self.scripted().elastic_links(), body.positions.clone(), NUDGE * self.settings.ds());
         let before = body.forces_of(&links, &points);

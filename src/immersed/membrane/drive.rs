@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::markers::Membrane;
 use crate::error::{Error, Result};
 use crate::input::expr::{Expr, Variable};
 use crate::input::reader::{Node, Read};
@@ -99,6 +98,30 @@ pub struct Drive {
     factor: f64,
 }
 
+impl Drive {
+    /// The constant at `time`, or an error that names the key of the scene's body number `body`.
+    pub fn value(&self, body: usize, time: f64) -> Result<f64> {
+        match self.formula.at(time, self.place) {
+            Ok(value) => Ok(self.factor * value),
+            Err(why) => Err(Error::Input(format!("body.{body}.{}: {why}", self.formula.key))),
+        }
+    }
+
+    pub fn set(&self, links: &mut Links, value: f64) {
+        *self.constant.of(links, self.link) = value;
+    }
+}
+
+/// Merges two lists of values of `drives`: each stiffness takes the greater value, and any other constant the `first`.
+pub fn stiffer(drives: &[Drive], mut first: Vec<f64>, second: Vec<f64>) -> Vec<f64> {
+    for ((drive, value), other) in drives.iter().zip(&mut first).zip(second) {
+        if drive.constant.is_stiffness() {
+            *value = value.max(other);
+        }
+    }
+    first
+}
+
 /// Gathers the drives of a body while its links are read.
 pub struct Drives<'a> {
     pub body: &'a Node<'a>,
@@ -158,44 +181,5 @@ impl<'a> Drives<'a> {
     /// Whether the constant of any link changes in time.
     pub fn has(&self, constant: Constant) -> bool {
         self.list.iter().any(|drive| drive.constant == constant)
-    }
-}
-
-impl<const D: usize> Membrane<D> {
-    /// The value of each drive at `time`, unless one is refused.
-    pub(super) fn drive_values(&self, time: f64) -> Result<Vec<f64>> {
-        let value = |Drive { formula, place, factor, .. }: &Drive| match formula.at(time, *place) {
-            Ok(value) => Ok(factor * value),
-            Err(why) => Err(Error::Input(format!("body.{}.{}: {why}", self.index, formula.key))),
-        };
-        self.settings.drives.iter().map(value).collect()
-    }
-
-    pub(super) fn set_drives(&mut self, values: Vec<f64>) {
-        if !values.is_empty() {
-            let links = Arc::make_mut(&mut self.link_forces.links);
-            for (drive, value) in self.settings.drives.iter().zip(values) {
-                *drive.constant.of(links, drive.link) = value;
-            }
-        }
-    }
-
-    /// Gives the body its stiffness and its links their constants at `time`. If a formula is refused then,
-    /// the links stay as they are, and the next step says why.
-    pub(super) fn set_time(&mut self, time: f64) {
-        self.stiffness = self.settings.stiffness.at(&[time]);
-        self.set_drives(self.drive_values(time).unwrap_or_default());
-    }
-
-    /// Gives each stiffness the greatest value that it has at any of `times`.
-    pub(super) fn set_stiffest(&mut self, times: &[f64]) {
-        let stiffnesses = times.iter().map(|&time| self.settings.stiffness.at(&[time]));
-        self.stiffness = stiffnesses.filter(|stiffness| stiffness.is_finite()).fold(0.0, f64::max);
-        let stiffer = |so_far: Vec<f64>, values: Vec<f64>| {
-            let pairs = self.settings.drives.iter().zip(so_far.into_iter().zip(values));
-            pairs.map(|(drive, (old, new))| if drive.constant.is_stiffness() { old.max(new) } else { old }).collect()
-        };
-        let values = times.iter().filter_map(|&time| self.drive_values(time).ok()).reduce(stiffer);
-        self.set_drives(values.unwrap_or_default());
     }
 }

@@ -50,18 +50,22 @@ impl GrabSpring {
         self.shares.iter().map(|&(marker, share)| share * resized(vectors[marker])).sum()
     }
 
-    /// Moves the anchor on by `dt`, in a run whose steps are `step` long, and adds the spring's force to `forces`.
-    pub fn pull<const D: usize>(
-        &mut self,
+    /// Moves the anchor towards the target for `dt`, in a run whose steps are `step` long and whose cells are `h` wide.
+    pub fn move_anchor(&mut self, h: f64, dt: f64, step: f64) {
+        let remaining = self.target - self.anchor;
+        self.anchor += dt / step * (PACE * h / norm(remaining)).min(0.1) * remaining;
+    }
+
+    /// Adds the spring's force to `forces`, in a run whose steps are `step` long.
+    pub fn add_forces<const D: usize>(
+        &self,
         positions: &[Point<D>],
         velocities: &[Vector<D>],
         forces: &mut [Vector<D>],
         grid: &Grid<D>,
         density: f64,
-        [dt, step]: [f64; 2],
+        step: f64,
     ) {
-        let remaining = self.target - self.anchor;
-        self.anchor += dt / step * (PACE * grid.h / norm(remaining)).min(0.1) * remaining;
         let mass = CELLS_MOVED * density * grid.cell_volume();
         let force = 0.25 * mass / (step * step) * (self.anchor - self.mean(positions))
             - 0.5 * mass / step * self.mean(velocities);

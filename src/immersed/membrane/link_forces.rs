@@ -16,7 +16,7 @@ const SLOPES: [[f64; 5]; 5] = [
     [3.0, -16.0, 36.0, -48.0, 25.0],
 ];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LinkForces<const D: usize> {
     pub links: Arc<Links>,
     /// Where the markers began.
@@ -27,8 +27,6 @@ pub struct LinkForces<const D: usize> {
     period: Point<3>,
     pub masses: Vec<Point<D>>,
     pub mass_velocities: Vec<Point<D>>,
-    /// The velocity of each pore relative to the fluid, at the middle of the last step.
-    slips: Vec<Point<D>>,
 }
 
 fn push<const D: usize>(forces: &mut [Point<D>], marker: usize, factor: f64, vector: Point<D>) {
@@ -43,14 +41,19 @@ impl<const D: usize> LinkForces<D> {
             mass_velocities: vec![Vector::ZERO; links.masses.len()],
             start: start.to_vec(),
             anchors: Vec::new(),
-            slips: Vec::new(),
+
             period,
             links,
         }
     }
 
-    /// From one marker to that image of another which was nearest at the start. Markers are never wrapped,
-    /// so a link keeps to it however far it stretches.
+    /// A copy with other `links` between the same markers.
+    pub fn with_links(&self, links: Arc<Links>) -> Self {
+        Self { links, ..self.clone() }
+    }
+
+    /// The vector from one marker to that periodic image of another which was nearest at the start. Markers are never
+    /// wrapped, so a link keeps to that image however far it stretches.
     fn arm(&self, points: &[Point<D>], from: usize, to: usize) -> Point<D> {
         points[to] - points[from] + nearest_image(self.start[to] - self.start[from], resized(self.period))
     }
@@ -131,24 +134,18 @@ impl<const D: usize> LinkForces<D> {
         gain * springs.chain(beams).chain(kinks).chain(hinges).chain(tethers).sum::<f64>()
     }
 
-    /// Adds the forces at the middle of a step, takes the masses through all of it by leapfrog, and finds the slips.
-    pub fn step(
-        &mut self,
-        gain: f64,
-        topology: &Topology,
-        midpoints: &[Point<D>],
-        velocities: &[Point<D>],
-        forces: &mut [Point<D>],
-        dt: f64,
-    ) {
-        self.drift(dt / 2.0);
-        self.add_forces(gain, midpoints, velocities, forces);
+    /// Moves the masses for `dt` at their present velocities.
+    pub fn drift_masses(&mut self, dt: f64) {
+        self.masses.iter_mut().zip(&self.mass_velocities).for_each(|(at, &velocity)| *at += dt * velocity);
+    }
+
+    /// Accelerates the masses for `dt` by gravity and by their springs to the markers at `points`.
+    pub fn kick_masses(&mut self, gain: f64, points: &[Point<D>], dt: f64) {
         for ((mass, &at), velocity) in self.links.masses.iter().zip(&self.masses).zip(&mut self.mass_velocities) {
-            let (stretch, rate) = (midpoints[mass.marker] - at, gain * mass.stiffness / mass.mass);
+            let stretch = points[mass.marker] - at;
+            let rate = gain * mass.stiffness / mass.mass;
             *velocity += dt * (resized(&self.links.gravity) + rate * stretch);
         }
-        self.drift(dt / 2.0);
-        self.slips = self.slips_under(topology, midpoints, forces);
     }
 
     /// The velocity of each pore relative to the fluid.
@@ -171,13 +168,9 @@ impl<const D: usize> LinkForces<D> {
         resized([tangent[1], -tangent[0]])
     }
 
-    fn drift(&mut self, dt: f64) {
-        self.masses.iter_mut().zip(&self.mass_velocities).for_each(|(at, &velocity)| *at += dt * velocity);
-    }
-
-    /// Moves the porous markers through the fluid.
-    pub fn slip(&self, positions: &mut [Point<D>], dt: f64) {
-        self.links.pores.iter().zip(&self.slips).for_each(|(pore, &slip)| push(positions, pore.marker, dt, slip));
+    /// Moves the porous markers through the fluid at their `slips`.
+    pub fn slip(&self, slips: &[Point<D>], positions: &mut [Point<D>], dt: f64) {
+        self.links.pores.iter().zip(slips).for_each(|(pore, &slip)| push(positions, pore.marker, dt, slip));
     }
 }
 

@@ -3,7 +3,6 @@
 //! Under every scheme they move with a divergence-free interpolant of the grid's velocity, so each keeps the volume that
 //! it stands for. Where the markers move with another interpolant, the parcels cross the membrane: that is the leak.
 
-use super::markers::{Markers, Membrane};
 use crate::immersed::tracers::Interpolant;
 use crate::input::domain::Domain;
 use crate::numerics::elliptic::{Fourier, Symbols, solve_poisson};
@@ -11,8 +10,7 @@ use crate::numerics::geometry::interior::Interior;
 use crate::numerics::grid::operators::{curl_of_faces, moved_half_a_cell, whole};
 use crate::numerics::grid::{Faces, Slabs};
 use crate::numerics::kernel::{Coupling, GridVelocity, Kernel, Scheme};
-use crate::numerics::vector::{Point, Vector, dot, even_points, resized, unit};
-use crate::observe::snapshot::Parcel;
+use crate::numerics::vector::{Point, Vector, even_points, resized};
 
 /// The parcels are moved whenever the fastest fluid may have gone this many cells.
 const STRIDE: f64 = 0.25;
@@ -69,7 +67,7 @@ impl<const D: usize> FluidInterpolant<D> {
 /// Adding to it costs far less than moving the parcels would, and no stir or swing between two moves is missed.
 pub(super) struct Displacement<const D: usize> {
     interpolant: FluidInterpolant<D>,
-    domain: Domain,
+    pub domain: Domain,
     unknown: Slabs<D>,
     mean: Vector<D>,
     /// The most cells that any fluid can have gone in that time.
@@ -77,13 +75,40 @@ pub(super) struct Displacement<const D: usize> {
 }
 
 impl<const D: usize> Displacement<D> {
+    /// A displacement of zero, for steps under `coupling`, whose velocity has the form of `flow`.
+    pub fn new(coupling: &Coupling<D>, flow: GridVelocity<D>, domain: &Domain) -> Self {
+        Self {
+            interpolant: FluidInterpolant::beside(coupling),
+            domain: *domain,
+            unknown: Slabs::zeros(coupling.grid, flow.unknown.components),
+            mean: Vector::ZERO,
+            cells: 0.0,
+        }
+    }
+
+    /// Counts a step in which the fastest fluid went `cells` cells.
+    pub fn count_step(&mut self, cells: f64) {
+        self.cells += cells;
+    }
+
+    /// Whether the fluid may have gone far enough for the parcels to be moved.
+    pub fn is_due(&self) -> bool {
+        self.cells >= STRIDE
+    }
+
+    pub fn clear(&mut self) {
+        self.unknown.values_mut().fill(0.0);
+        self.mean = Vector::ZERO;
+        self.cells = 0.0;
+    }
+
     pub fn add(&mut self, flow: GridVelocity<D>, dt: f64) {
         self.unknown.values_mut().iter_mut().zip(flow.unknown.values()).for_each(|(sum, value)| *sum += dt * value);
         self.mean += dt * flow.mean;
     }
 
     /// The midpoint rule, X + D(X + D(X)/2). A parcel that has passed a side of the box stays there.
-    fn applied_to(&self, parcels: &[Point<D>]) -> Vec<Point<D>> {
+    pub fn applied_to(&self, parcels: &[Point<D>]) -> Vec<Point<D>> {
         let (mut midpoints, mut moved) = (parcels.to_vec(), parcels.to_vec());
         if !parcels.is_empty() {
             self.interpolant.of(GridVelocity { unknown: &self.unknown, mean: self.mean }, |displacement| {
@@ -123,54 +148,11 @@ impl<const D: usize> Displacement<D> {
     }
 }
 
-impl<const D: usize> Markers<D> {
-    /// Readies the parcels for steps under `coupling`, whose velocity has the form of `flow`.
-    /// It comes after each [`follow`](Self::follow), which has brought them up to date.
-    pub fn couple_parcels(&mut self, coupling: &Coupling<D>, flow: GridVelocity<D>, domain: &Domain) {
-        self.displacement = self.bodies.iter().any(|body| !body.parcels.is_empty()).then(|| Displacement {
-            interpolant: FluidInterpolant::beside(coupling),
-            domain: *domain,
-            unknown: Slabs::zeros(coupling.grid, flow.unknown.components),
-            mean: Vector::ZERO,
-            cells: 0.0,
-        });
-    }
-
-    /// Ends a step in which the fastest fluid went `cells` cells.
-    pub fn carry_parcels(&mut self, cells: f64) {
-        let Some(displacement) = &mut self.displacement else { return };
-        displacement.cells += cells;
-        if displacement.cells >= STRIDE {
-            self.move_parcels();
-        }
-    }
-
-    /// Brings the parcels up to date. Every event does so, whatever it changes.
-    pub fn move_parcels(&mut self) {
-        let Some(displacement) = &mut self.displacement else { return };
-        self.bodies.iter_mut().for_each(|body| body.parcels = displacement.applied_to(&body.parcels));
-        displacement.unknown.values_mut().fill(0.0);
-        (displacement.mean, displacement.cells) = (Vector::ZERO, 0.0);
-    }
-
-    /// Where the parcels of one of the bodies are now. Looking does not alter the run.
-    pub(super) fn parcels_of(&self, body: &Membrane<D>) -> Vec<Parcel> {
-        let Some(displacement) = self.displacement.as_ref().filter(|_| !body.parcels.is_empty()) else {
-            return Vec::new();
-        };
-        let interior = Interior::new(&body.topology, &body.positions, displacement.domain.periods());
-        let places = displacement.applied_to(&body.parcels).into_iter().map(resized);
-        places.map(|at| Parcel { at, has_escaped: !interior.contains_image_of(at) }).collect()
-    }
-}
-
-impl<const D: usize> Membrane<D> {
-    /// At each marker, the speed at which fluid passes outwards: (u − dX/dt) · n, where u is the parcels' velocity.
-    pub(super) fn crossing_speeds(&self, coupling: &Coupling<D>, flow: GridVelocity<D>) -> Vec<f64> {
-        let (at, mut own) = (&self.positions, coupling.velocities(flow, &self.positions));
-        self.link_forces.slip(&mut own, 1.0);
-        let fluid = FluidInterpolant::beside(coupling).of(flow, |(coupling, flow)| coupling.velocities(flow, at));
-        let areas = self.topology.area_vectors(at);
-        (0..at.len()).map(|marker| dot(fluid[marker] - own[marker], unit(areas[marker]))).collect()
-    }
+/// At each of `points`, the velocity with which the parcels move under the scheme of `coupling`.
+pub(super) fn velocities<const D: usize>(
+    coupling: &Coupling<D>,
+    flow: GridVelocity<D>,
+    points: &[Point<D>],
+) -> Vec<Vector<D>> {
+    FluidInterpolant::beside(coupling).of(flow, |(coupling, flow)| coupling.velocities(flow, points))
 }

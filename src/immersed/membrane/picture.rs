@@ -1,12 +1,15 @@
 //! A membrane's numbers and its picture.
 
-use super::markers::{Markers, Membrane};
+use super::body::Membrane;
+use super::markers::Markers;
+use super::parcels;
+use crate::numerics::geometry::interior::Interior;
 use crate::numerics::geometry::network::Chain;
 use crate::numerics::geometry::{Topology, curve, surface};
 use crate::numerics::kernel::{Coupling, GridVelocity};
-use crate::numerics::vector::{self, Point, in_space, norm, resized};
+use crate::numerics::vector::{self, Point, dot, in_space, norm, resized, unit};
 use crate::observe::interpolant::footprint;
-use crate::observe::snapshot::{BodyPicture, Look, Request, Snapshot, escaped_share};
+use crate::observe::snapshot::{BodyPicture, Look, Parcel, Request, Snapshot, escaped_share};
 use crate::observe::summary::{BodySummary, LoopSummary, volume_changes};
 use crate::observe::warning::{Doubt, Warning};
 use crate::text::number;
@@ -75,6 +78,15 @@ impl<const D: usize> Membrane<D> {
         }
     }
 
+    /// At each marker, the speed at which fluid passes outwards: (u − dX/dt) · n, where u is the parcels' velocity.
+    fn crossing_speeds(&self, coupling: &Coupling<D>, flow: GridVelocity<D>) -> Vec<f64> {
+        let mut own = coupling.velocities(flow, &self.positions);
+        self.link_forces.slip(&self.load.slips, &mut own, 1.0);
+        let fluid = parcels::velocities(coupling, flow, &self.positions);
+        let areas = self.topology.area_vectors(&self.positions);
+        (0..own.len()).map(|marker| dot(fluid[marker] - own[marker], unit(areas[marker]))).collect()
+    }
+
     fn summary(&self, coupling: &Coupling<D>, flow: GridVelocity<D>) -> BodySummary {
         let ((volume, volume_change), is_curve) = (self.volume(), matches!(self.topology, Topology::Ring));
         let tracer_change =
@@ -123,6 +135,17 @@ impl<const D: usize> Membrane<D> {
 }
 
 impl<const D: usize> Markers<D> {
+    /// Where the parcels of one of the bodies are now. Looking does not alter the run.
+    fn parcels_of(&self, body: &Membrane<D>) -> Vec<Parcel> {
+        let Some(displacement) = &self.displacement else { return Vec::new() };
+        if body.parcels.is_empty() {
+            return Vec::new();
+        }
+        let interior = Interior::new(&body.topology, &body.positions, displacement.domain.periods());
+        let places = displacement.applied_to(&body.parcels).into_iter().map(resized);
+        places.map(|at| Parcel { at, has_escaped: !interior.contains_image_of(at) }).collect()
+    }
+
     /// Each membrane's place among the scene's bodies, and its numbers.
     pub fn summaries(&self, coupling: &Coupling<D>, flow: GridVelocity<D>) -> Vec<(usize, BodySummary)> {
         let summary = |body: &Membrane<D>| BodySummary {

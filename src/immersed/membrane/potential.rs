@@ -9,7 +9,7 @@ use std::array::from_fn;
 use ndarray::{ArrayViewMutD, Axis};
 
 use super::markers::Markers;
-use super::stability::Loads;
+use super::mobility::{ImpulseResponse, Loads, Mobility};
 use super::summed_potential::{AxialGauge, edges};
 use crate::fluid::{Fluid, Step};
 use crate::numerics::elliptic::{Condition, Separable};
@@ -122,7 +122,9 @@ impl<const D: usize> Potential<D> {
     /// The first half of the markers' step: their midpoints, their force on the fluid, and half of their move.
     pub fn begin_step(&mut self, markers: &mut Markers<D>, fluid: &mut Fluid<D>, step: &Step) {
         markers.predict_midpoints(&self.coupling, self.flow(), step.dt);
-        markers.update_forces(&self.coupling.grid, step.density, step.dt);
+        markers.predict_masses_and_grab(self.coupling.grid.h, step.dt);
+        markers.load_midpoints(&self.coupling.grid, step.density, step.dt);
+        markers.advance_masses(step.dt);
         self.spread(&markers.loads().collect::<Vec<_>>(), fluid);
         fluid.mesh.add_vector(&mut fluid.explicit, step.dt / step.density, &self.field);
         markers.advance(&self.coupling, self.flow(), step.dt / 2.0);
@@ -146,11 +148,16 @@ impl<const D: usize> Potential<D> {
         self.field = field;
     }
 
-    /// The acceleration at each marker that `loads` give a fluid of unit density. It spoils the potential.
-    pub fn response(&mut self, markers: &Markers<D>, loads: &Loads<D>, fluid: &mut Fluid<D>) -> Vec<Vec<Vector<D>>> {
-        self.spread(loads, fluid);
-        self.follow_field(&fluid.mesh);
-        markers.bodies.iter().map(|body| self.coupling.velocities(self.flow(), &body.positions)).collect()
+    /// The mobility of markers at `positions`. The state of `fluid` stays as it is: only the scratch space of its
+    /// projection is used.
+    pub fn mobility<'a>(
+        &self,
+        fluid: &'a mut Fluid<D>,
+        density: f64,
+        positions: Vec<Vec<Point<D>>>,
+    ) -> Mobility<D, ProjectionResponse<'a, D>> {
+        let potential = Self::new(&fluid.mesh, self.coupling.scheme, self.coupling.kernel);
+        Mobility::new(ProjectionResponse { potential, fluid }, density, positions)
     }
 
     /// For each row of a region of the mesh: its place in a field, and its slab, row and first column in the coupling's grid.
@@ -305,5 +312,26 @@ impl<const D: usize> Potential<D> {
                 density[to].iter_mut().zip(&padded.row(slab, axis, row)[column..]).for_each(|(sum, part)| *sum += part);
             }
         }
+    }
+}
+
+/// The projection solver's part of the mobility, with a potential of its own.
+pub struct ProjectionResponse<'a, const D: usize> {
+    potential: Potential<D>,
+    fluid: &'a mut Fluid<D>,
+}
+
+impl<const D: usize> ImpulseResponse<D> for ProjectionResponse<'_, D> {
+    fn coupling(&self) -> &Coupling<D> {
+        &self.potential.coupling
+    }
+
+    fn respond(&mut self, loads: &Loads<D>) {
+        self.potential.spread(loads, self.fluid);
+        self.potential.follow_field(&self.fluid.mesh);
+    }
+
+    fn flow(&self) -> GridVelocity<'_, D> {
+        self.potential.flow()
     }
 }

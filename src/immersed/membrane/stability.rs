@@ -1,56 +1,37 @@
 //! The longest step that membranes allow.
 
-use super::markers::{Markers, Membrane};
+use super::body::Membrane;
+use super::markers::Markers;
+use super::mobility::{ImpulseResponse, Mobility};
 use crate::immersed::watch::{Motions, highest_frequency};
-use crate::numerics::kernel::{Coupling, Stencil};
 use crate::numerics::vector::Vector;
 
 /// The distance by which markers are moved to find their stiffness, in cells.
 const NUDGE: f64 = 1e-5;
 
-/// The weights of each body's markers, and the forces on them.
-pub type Loads<'a, const D: usize> = [(&'a [Stencil<D>], &'a [Vector<D>])];
-
 impl<const D: usize> Markers<D> {
     /// The longest stable step between two `times`, at the greatest stiffness that each membrane has then.
-    /// `accelerate` takes forces on the markers to the acceleration that the fluid then has at each of them.
+    /// `mobility` is that at the markers' present positions. The membranes are left with their stiffness at the first time.
     ///
     /// That step is 2/ω, where ω is the highest frequency of the membranes in the fluid; viscosity does not move it, since
     /// it is implicit. The squares of ω and of a mass's frequency on its tether add up to a bound on both. A pore relaxes
     /// without ringing, and its rate bounds the step by itself.
-    pub fn longest_step(
-        &mut self,
-        coupling: &Coupling<D>,
-        [from, to]: [f64; 2],
-        mut accelerate: impl FnMut(&Self, &Loads<D>) -> Motions<D>,
-    ) -> f64 {
+    pub fn longest_step(&mut self, mut mobility: Mobility<D, impl ImpulseResponse<D>>, [from, to]: [f64; 2]) -> f64 {
         let times: Vec<_> = (0..=32).map(|part| from + (to - from) * f64::from(part) / 32.0).collect();
         self.bodies.iter_mut().for_each(|body| body.set_stiffest(&times));
-        let stencils: Vec<_> = self.bodies.iter().map(|body| coupling.stencils(&body.positions)).collect();
-        let (counts, nudge) = (stencils.iter().map(Vec::len), NUDGE * coupling.grid.h);
-        let frequency = highest_frequency(counts.clone(), |modes| {
+        let counts = self.bodies.iter().map(|body| body.positions.len());
+        let nudge = NUDGE * mobility.h();
+        let frequency = highest_frequency(counts.clone(), |modes| mobility.apply(&self.restoring_forces(modes, nudge)));
+        let root_of_pore_rate = highest_frequency(counts, |modes| {
             let forces = self.restoring_forces(modes, nudge);
-            accelerate(
-                self,
-                &stencils
-                    .iter()
-                    .zip(&forces)
-                    .map(|(stencils, forces)| (&stencils[..], &forces[..]))
-                    .collect::<Vec<_>>(),
-            )
-        });
-        let root_of_rate = highest_frequency(counts, |modes| {
-            self.bodies
-                .iter()
-                .zip(self.restoring_forces(modes, nudge))
-                .map(|(body, forces)| body.slips(&forces))
-                .collect()
+            self.bodies.iter().zip(forces).map(|(body, forces)| body.slips(&forces)).collect()
         });
         let tethers = self
             .bodies
             .iter()
             .flat_map(|body| body.link_forces.links.masses.iter().map(|mass| body.gain() * mass.stiffness / mass.mass));
-        let longest = 2.0 / frequency.hypot(tethers.fold(0.0, f64::max).sqrt()).max(root_of_rate.powi(2));
+        let mass_frequency = tethers.fold(0.0, f64::max).sqrt();
+        let longest = 2.0 / frequency.hypot(mass_frequency).max(root_of_pore_rate.powi(2));
         self.set_stiffness(from);
         longest
     }

@@ -1,12 +1,20 @@
-//! Forces against their energies, and energies against the continuum.
+//! Forces against their energies, energies against the continuum, and the mobility in the projection solver.
 
 use strum::IntoEnumIterator;
 
 use super::bending::Hinges;
+use super::body::Load;
 use super::capsule::RestShape;
 use super::law::Law;
+use super::link_forces::LinkForces;
+use super::mobility::tests::{check_symmetric_and_positive, random_vectors};
+use super::{MarkerState, Markers, Membrane, Potential};
+use crate::fluid::Fluid;
+use crate::numerics::geometry::links::{Links, Mass, Pore};
 use crate::numerics::geometry::tests::{check_gradient, lobed};
 use crate::numerics::geometry::{Shell, Topology, Triangle};
+use crate::numerics::grid::Grid;
+use crate::numerics::kernel::Scheme;
 use crate::numerics::vector::{Point, Vector, in_space, norm, sum};
 
 fn ellipsoid() -> Shell<3> {
@@ -77,5 +85,68 @@ fn a_sheet_that_is_rolled_in_any_direction_has_the_energy_of_a_plate() {
         let energy = hinges.bend(3.0, &start.iter().map(rolled).collect::<Vec<_>>(), |_, _| ());
         // The rim has no hinges, which leaves out up to one part in a hundred.
         assert!((energy / (3.0 * 4.0 / 2.0 * area) - 1.0).abs() < 0.011, "{energy}");
+    }
+}
+
+#[test]
+fn evaluating_forces_twice_gives_the_same_and_changes_nothing() {
+    let grid = Grid { origin: Vector::ZERO, cells: [16; 2], h: 0.25 };
+    let mut body: Membrane<2> = Membrane::of_shell(lobed(31, 0.3), None, Law::Springs, 2.0);
+    let links = Links {
+        masses: vec![Mass { marker: 3, stiffness: 5.0, mass: 0.5 }],
+        pores: vec![Pore { marker: 7, permeability: 0.1, stencil: None }],
+        ..Links::default()
+    };
+    body.link_forces = LinkForces::new(links.into(), &body.positions, Vector::ZERO);
+    body.link_forces.mass_velocities[0] = Vector([1.0, -2.0]);
+    body.midpoints = shaken(&body.positions);
+    let mut markers = Markers::default();
+    markers.bodies.push(body);
+    markers.grab(0, 20, Vector([3.0, 3.0, 0.0]), grid.h);
+    let saved = |markers: &Markers<2>| {
+        let mut state = MarkerState::default();
+        markers.save(&mut state);
+        postcard::to_stdvec(&state).unwrap()
+    };
+
+    let start = saved(&markers);
+    markers.predict_masses_and_grab(grid.h, 0.01);
+    let before = saved(&markers);
+    assert_ne!(before, start);
+    let mut load = Load::default();
+    markers.evaluate_forces(0, &markers.bodies[0].midpoints, &grid, 1.0, 0.01, &mut load);
+    assert!(norm(load.slips[0]) > 0.0);
+    assert_ne!(load.forces, markers.bodies[0].forces_at(&markers.bodies[0].midpoints), "the grab pulls");
+    for _ in 0..2 {
+        markers.load_midpoints(&grid, 1.0, 0.01);
+        assert_eq!(markers.bodies[0].load, load);
+        assert_eq!(saved(&markers), before);
+    }
+    markers.advance_masses(0.01);
+    assert_ne!(saved(&markers), before);
+}
+
+#[test]
+fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
+    fn check<const D: usize>(scheme: Scheme, has_walls: bool) {
+        let mut fluid = Fluid::on_grid(Grid { origin: Vector::ZERO, cells: [12; D], h: 1.0 / 12.0 }, has_walls);
+        fluid.add_velocity(0.0, |axis, point: Point<D>| (7.0 * point[(axis + 1) % D]).sin()).unwrap();
+        let mut potential = Potential::new(&fluid.mesh, scheme, scheme.usual_kernel());
+        potential.follow(&mut fluid, false);
+        let state = |fluid: &Fluid<D>| {
+            let fields = fluid.velocity.iter().chain(&fluid.force).chain([&fluid.pressure]);
+            let values: Vec<_> = fields.map(|field| field.to_vec()).collect();
+            (values, potential.flow().unknown.values().to_vec())
+        };
+        let before = state(&fluid);
+        let mobility = potential.mobility(&mut fluid, 2.0, random_vectors(3, 0.05, 0.95));
+        check_symmetric_and_positive(mobility, &format!("{scheme} in {D}D, walls: {has_walls}"));
+        assert!(state(&fluid) == before);
+    }
+    for scheme in Scheme::iter().filter(|scheme| scheme.is_staggered()) {
+        for has_walls in [false, true] {
+            check::<2>(scheme, has_walls);
+            check::<3>(scheme, has_walls);
+        }
     }
 }

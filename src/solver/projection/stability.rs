@@ -8,12 +8,9 @@ impl<const D: usize> Solver<D> {
     /// The longest step that the membranes and the plates allow between two `times`.
     pub fn stiffness_limit(&mut self, times: [f64; 2]) -> f64 {
         let (density, Self { fluid, markers, potential, plates, solids, .. }) = (self.method.density, &mut *self);
-        let of_membranes = potential.as_mut().map_or(f64::INFINITY, |potential| {
-            markers.longest_step(&potential.coupling.clone(), times, |markers, loads| {
-                let mut response = potential.response(markers, loads, fluid);
-                response.iter_mut().flatten().for_each(|acceleration| *acceleration = *acceleration / density);
-                response
-            })
+        let of_membranes = potential.as_ref().map_or(f64::INFINITY, |potential| {
+            let mobility = potential.mobility(fluid, density, markers.positions());
+            markers.longest_step(mobility, times)
         });
         plates.iter_mut().for_each(|plate| plate.locate(&solids.bodies));
         let nudge = 1e-5 * fluid.mesh.grid().h;

@@ -1,12 +1,13 @@
 //! Exchanging fields with the cell centres of a 2D grid that fills the same box, such as an IB2d case's own.
 //! Where those are not the solver's own points, values are interpolated linearly. Lists have y varying fastest.
 
-use super::fluid::{Fluid, Unknown};
+use super::fluid::PeriodicFluid;
+use super::unknown::Unknown;
 use crate::numerics::grid::operators::curl_of_faces;
 use crate::numerics::grid::samples::{SampleAxis, Samples};
 use crate::numerics::grid::{Centres, Faces, Field, Grid, Location};
 
-impl Fluid<2> {
+impl PeriodicFluid<2> {
     /// Whether the velocity lives on the centres of `grid`.
     fn is_collocated_on(&self, grid: &Grid<2>) -> bool {
         matches!(&self.unknown, Unknown::Velocity(u) if u.grid.cells == grid.cells)

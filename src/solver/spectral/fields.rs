@@ -1,54 +1,15 @@
-//! What is computed only to be looked at: velocity, pressure and the flow's totals.
+//! What is computed only to be looked at: the force density, the pressure and the flow's totals.
 
 use std::array::from_fn;
 
-use super::Solver;
-use super::fluid::{Fluid, Unknown};
+use super::SpectralSolver;
+use super::unknown::Unknown;
 use crate::immersed::membrane::Membrane;
 use crate::numerics::elliptic::{Fourier, Symbols, solve_poisson};
-use crate::numerics::grid::operators::{curl_of_edges, divergence, moved_half_a_cell, whole};
-use crate::numerics::grid::samples::Samples;
-use crate::numerics::grid::{Cells, Centres, Convolver, Faces, Field, Grid, Slabs, advect_by_averages};
-use crate::numerics::kernel::Scheme;
+use crate::numerics::grid::operators::{curl_of_edges, divergence, whole};
+use crate::numerics::grid::{Cells, Convolver, Faces, Field, Slabs, advect_by_averages};
 use crate::numerics::parallel::{LANES, vectorized};
 use crate::numerics::vector::{Point, Vector};
-
-/// A vector field on the grid that a scheme uses.
-pub enum Velocity<const D: usize> {
-    Staggered(Field<D, Faces>),
-    Collocated(Field<D, Centres>),
-}
-
-impl<const D: usize> Velocity<D> {
-    pub fn from_fn(grid: Grid<D>, scheme: Scheme, value: impl FnMut(usize, Point<D>) -> f64) -> Self {
-        if scheme.is_staggered() {
-            Self::Staggered(Field::from_fn(grid, value))
-        } else {
-            Self::Collocated(Field::from_fn(grid, value))
-        }
-    }
-
-    pub fn on_faces(self) -> Field<D, Faces> {
-        match self {
-            Self::Staggered(field) => field,
-            Self::Collocated(field) => moved_half_a_cell(&field, -2),
-        }
-    }
-
-    pub fn at_centres(self) -> Field<D, Centres> {
-        match self {
-            Self::Staggered(field) => moved_half_a_cell(&field, -1),
-            Self::Collocated(field) => field,
-        }
-    }
-
-    pub fn into_samples(self) -> Vec<Samples<'static>> {
-        match self {
-            Self::Staggered(field) => field.into_samples(),
-            Self::Collocated(field) => field.into_samples(),
-        }
-    }
-}
 
 /// Sums and extremes over the grid.
 pub struct Totals<const D: usize> {
@@ -78,16 +39,7 @@ impl<const D: usize> Totals<D> {
     }
 }
 
-impl<const D: usize> Fluid<D> {
-    pub fn velocity(&self) -> Velocity<D> {
-        match &self.unknown {
-            Unknown::Potential(a) => Velocity::Staggered(whole(a.grid, |slab, u| curl_of_edges(a, self.mean, slab, u))),
-            Unknown::Velocity(u) => Velocity::Collocated(u.clone()),
-        }
-    }
-}
-
-impl<const D: usize> Solver<D> {
+impl<const D: usize> SpectralSolver<D> {
     /// The flow's totals, summed slab by slab so that no whole field is allocated.
     pub fn totals(&self) -> Totals<D> {
         let grid = self.coupling.grid;

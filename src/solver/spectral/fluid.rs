@@ -8,68 +8,20 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::implicit::{self, Update};
-use super::sweep::{Sweep, Sweeping};
-use super::{Advection, Method, Stepper, Velocity};
+use super::method::{Advection, SpectralMethod, Stepper};
+use super::stage::Stage;
+use super::sweep::{AdvectionSweep, SweepPart};
+use super::unknown::{Unknown, Velocity};
 use crate::host::stopwatch::Phase;
 use crate::numerics::elliptic::Fourier;
-use crate::numerics::grid::operators::{curl_of_faces, peak_of_curl};
-use crate::numerics::grid::{Centres, Edges, Field, Slabs};
+use crate::numerics::grid::operators::{curl_of_edges, curl_of_faces, peak_of_curl, whole};
+use crate::numerics::grid::{Field, Slabs};
 use crate::numerics::kernel::{Coupling, GridVelocity, Source, Stencil};
 use crate::numerics::parallel::{self, Aligned, Lanes, vectorized};
 use crate::numerics::vector::{self, Point, Vector};
 
-/// What the fluid equation is solved for.
-pub enum Unknown<const D: usize> {
-    Potential(Field<D, Edges>),
-    Velocity(Field<D, Centres>),
-}
-
-impl<const D: usize> Unknown<D> {
-    pub fn values(&self) -> &Slabs<D> {
-        match self {
-            Self::Potential(field) => field,
-            Self::Velocity(field) => field,
-        }
-    }
-
-    fn values_mut(&mut self) -> &mut Slabs<D> {
-        match self {
-            Self::Potential(field) => field,
-            Self::Velocity(field) => field,
-        }
-    }
-}
-
-/// One solve of (1 − ½ Δt νL) new = (1 + `explicit` ½ Δt νL) state + `span` (f/ρ − N).
-///
-/// With `explicit` = 1 and `span` = Δt, this is the divergence-free part of eq. 4.3.
-#[derive(Clone, Copy)]
-pub struct Stage {
-    pub dt: f64,
-    pub span: f64,
-    pub explicit: f64,
-    /// The weights of the present and of the remembered advection in N.
-    pub weights: [f64; 2],
-    /// Whether the present advection is Nⁿ, which the next step needs as its Nⁿ⁻¹ in eq. 4.4.
-    pub remembers: bool,
-    /// Whether the result becomes the state. If not, it is only the flow for the next stage.
-    pub is_final: bool,
-}
-
-impl Stage {
-    /// Half a step of backward Euler: eq. 91 of Peskin's note on divergence-free interpolation.
-    pub fn to_midpoint(dt: f64) -> Self {
-        Self { dt, span: dt / 2.0, explicit: 0.0, weights: [1.0, 0.0], remembers: true, is_final: false }
-    }
-
-    /// A whole step of eq. 4.3, with the advection of the flow at the midpoint.
-    pub fn from_midpoint(dt: f64) -> Self {
-        Self { dt, span: dt, explicit: 1.0, weights: [1.0, 0.0], remembers: false, is_final: true }
-    }
-}
-
-pub struct Fluid<const D: usize> {
-    pub method: Method,
+pub struct PeriodicFluid<const D: usize> {
+    pub method: SpectralMethod,
     pub(super) unknown: Unknown<D>,
     /// The mean flow u₀ of eq. 3.1, which a potential cannot hold. It is zero on the collocated grid.
     pub(super) mean: Point<D>,
@@ -81,7 +33,7 @@ pub struct Fluid<const D: usize> {
     pub(super) source: Source<D>,
     fourier: Fourier<D>,
     update: Update<D>,
-    sweeps: Vec<Sweep<D>>,
+    sweeps: Vec<AdvectionSweep<D>>,
     /// The sum of the advection over each slab. Adding these in order keeps the mean independent of threads.
     slab_sums: Vec<Point<D>>,
 }
@@ -95,8 +47,8 @@ pub struct Memory<const D: usize> {
     pub dt: Option<f64>,
 }
 
-impl<const D: usize> Fluid<D> {
-    pub(super) fn new(coupling: &Coupling<D>, method: Method) -> Self {
+impl<const D: usize> PeriodicFluid<D> {
+    pub(super) fn new(coupling: &Coupling<D>, method: SpectralMethod) -> Self {
         let grid = coupling.grid;
         let unknown = if method.scheme.is_staggered() {
             Unknown::Potential(Field::zeros(grid))
@@ -114,16 +66,16 @@ impl<const D: usize> Fluid<D> {
             memory: Memory { advection: Slabs::zeros(grid, components), mean: Vector::ZERO, dt: None },
             source: Source::zeros(grid, components),
             update: Update::new(coupling),
-            sweeps: (0..fourier.part_count()).map(|_| Sweep::new(coupling, method.advection)).collect(),
+            sweeps: (0..fourier.part_count()).map(|_| AdvectionSweep::new(coupling, method.advection)).collect(),
             slab_sums: vec![Vector::ZERO; grid.cells[0]],
             fourier,
         }
     }
 
     /// Changes from one staggered scheme to another, which leaves the state as it is.
-    pub(super) fn recouple(&mut self, coupling: &Coupling<D>, method: Method) {
+    pub(super) fn recouple(&mut self, coupling: &Coupling<D>, method: SpectralMethod) {
         if [self.method.advection, method.advection].contains(&Advection::Interpolated) {
-            self.sweeps.fill_with(|| Sweep::new(coupling, method.advection));
+            self.sweeps.fill_with(|| AdvectionSweep::new(coupling, method.advection));
             self.forget_last_step();
         }
         self.method = method;
@@ -136,6 +88,13 @@ impl<const D: usize> Fluid<D> {
 
     pub fn flow(&self) -> GridVelocity<'_, D> {
         GridVelocity { unknown: self.unknown.values(), mean: self.mean }
+    }
+
+    pub fn velocity(&self) -> Velocity<D> {
+        match &self.unknown {
+            Unknown::Potential(a) => Velocity::Staggered(whole(a.grid, |slab, u| curl_of_edges(a, self.mean, slab, u))),
+            Unknown::Velocity(u) => Velocity::Collocated(u.clone()),
+        }
     }
 
     /// Whether a step is split among threads.
@@ -176,7 +135,7 @@ impl<const D: usize> Fluid<D> {
         f64::from_bits(peak.into_inner())
     }
 
-    pub(super) fn receive_forces<'a>(
+    pub(super) fn spread_forces<'a>(
         &mut self,
         coupling: &Coupling<D>,
         loads: impl Iterator<Item = (&'a [Stencil<D>], &'a [Point<D>])> + Clone + Sync,
@@ -198,7 +157,7 @@ impl<const D: usize> Fluid<D> {
         let slabs = self.fourier.slabs_per_part();
         let parts =
             self.sweeps.iter_mut().zip(self.memory.advection.bands(slabs)).zip(self.slab_sums.chunks_mut(slabs));
-        let parts = parts.map(|((sweep, remembered), sums)| Sweeping { sweep, remembered, sums });
+        let parts = parts.map(|((sweep, remembered), sums)| SweepPart { sweep, remembered, sums });
         self.fourier.forward(parts, |part, slab, out| {
             part.right_hand_side(&self.unknown, self.mean, (&self.source, per_density), &stage, slab, out);
         });
@@ -230,11 +189,11 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Adds the source to the flow at once, as an impulse on a fluid of unit density.
-    pub(super) fn kick(&mut self) {
+    fn kick(&mut self) {
         let source = &self.source.values;
         self.fourier.forward(0..self.sweeps.len(), |_, slab, out| out.copy_slab(source, slab as isize));
         self.mean += self.source.mean;
-        self.solve(&Stage { span: 1.0, ..Stage::from_midpoint(0.0) });
+        self.solve(&Stage::impulse());
         self.forget_last_step();
     }
 

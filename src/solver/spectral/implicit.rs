@@ -5,7 +5,7 @@ use std::array::from_fn;
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
 
-use super::fluid::Stage;
+use super::stage::Stage;
 use crate::numerics::elliptic::shuffle::{QUAD, load_quad, parts, store_quad, swapped};
 use crate::numerics::elliptic::{Complex, Symbols, pencil_count, round_trip_gain};
 use crate::numerics::grid::{Grid, curl_planes};

@@ -8,97 +8,89 @@ mod body_force;
 mod fields;
 mod fluid;
 mod implicit;
-mod stability;
+mod method;
+mod response;
+mod stage;
 mod state;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod unknown;
 
 pub use self::body_force::add_body_force;
-pub use self::fields::Velocity;
-use self::fluid::{Fluid, Stage};
+use self::fluid::PeriodicFluid;
+pub use self::method::{Advection, SpectralMethod, Stepper};
+use self::response::SpectralResponse;
+use self::stage::Stage;
 pub use self::state::State;
+use self::unknown::Velocity;
 use crate::immersed::membrane::Markers;
+use crate::immersed::membrane::mobility::Mobility;
 use crate::immersed::watch::{CourantLimits, Health, Watch};
-use crate::named::named;
 use crate::numerics::grid::Grid;
-use crate::numerics::kernel::{Coupling, Kernel, Scheme};
+use crate::numerics::kernel::Coupling;
 use crate::numerics::vector::Point;
 
-named! {
-    /// Where the advecting velocity comes from.
-    Advection {
-        /// The mean of the nearest grid values
-        #[strum(message = "Average")]
-        Average,
-        /// The interpolant that moves the markers, as in Peskin's note
-        #[strum(message = "Interpolated")]
-        Interpolated,
-    }
-}
-
-named! {
-    /// How advection is advanced in time. Viscosity is always Crank–Nicolson.
-    Stepper {
-        /// Adams–Bashforth: one fluid solve a step
-        #[strum(message = "AB2")]
-        Ab2,
-        /// The midpoint rule: two fluid solves a step
-        #[strum(message = "RK2")]
-        Rk2,
-    }
-}
-
-/// The settings that may change between steps.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Method {
-    pub scheme: Scheme,
-    pub kernel: Kernel,
-    pub advection: Advection,
-    pub stepper: Stepper,
-    pub density: f64,
-    pub viscosity: f64,
-}
-
-pub struct Solver<const D: usize> {
+pub struct SpectralSolver<const D: usize> {
     pub markers: Markers<D>,
     pub coupling: Coupling<D>,
-    pub fluid: Fluid<D>,
+    pub fluid: PeriodicFluid<D>,
     watch: Watch,
 }
 
-impl<const D: usize> Solver<D> {
+impl<const D: usize> SpectralSolver<D> {
     /// A fluid at rest, with nothing in it.
-    pub fn new(grid: Grid<D>, method: Method) -> Self {
+    pub fn new(grid: Grid<D>, method: SpectralMethod) -> Self {
         let coupling = Coupling::new(grid, method.scheme, method.kernel);
-        Self { markers: Markers::default(), fluid: Fluid::new(&coupling, method), coupling, watch: Watch::default() }
+        Self {
+            markers: Markers::default(),
+            fluid: PeriodicFluid::new(&coupling, method),
+            coupling,
+            watch: Watch::default(),
+        }
     }
 
     /// One step of section 4. The caller sets each membrane's stiffness to its value at the middle of the step.
     pub fn step(&mut self, dt: f64) -> Health {
-        // Eq. 4.1.
-        self.markers.predict_midpoints(&self.coupling, self.fluid.flow(), dt);
-        self.step_from_midpoints(dt, |_| {})
+        self.predict_midpoints(dt);
+        self.spread_forces(dt);
+        self.advance_fluid_and_markers(dt);
+        self.finish_step(dt)
     }
 
-    /// The rest of that step. `add_forces` may give the fluid more than the markers do.
-    pub fn step_from_midpoints(&mut self, dt: f64, add_forces: impl FnOnce(&mut Fluid<D>)) -> Health {
-        let Self { markers, coupling, fluid, watch } = self;
-        // Eq. 4.2.
-        markers.update_forces(&coupling.grid, fluid.method.density, dt);
-        fluid.receive_forces(coupling, markers.loads());
-        add_forces(fluid);
+    /// Step 1 of the paper: X̃ = Xⁿ + Δt/2 S*(Xⁿ) uⁿ, eq. 4.1.
+    pub fn predict_midpoints(&mut self, dt: f64) {
+        self.markers.predict_midpoints(&self.coupling, self.fluid.flow(), dt);
+    }
+
+    /// Step 2: f = S(X̃) F(X̃), eq. 4.2. The paper has no masses and no grab; they are advanced around the evaluation of F.
+    pub fn spread_forces(&mut self, dt: f64) {
+        let Self { markers, coupling, fluid, .. } = self;
+        markers.predict_masses_and_grab(coupling.grid.h, dt);
+        markers.load_midpoints(&coupling.grid, fluid.method.density, dt);
+        markers.advance_masses(dt);
+        fluid.spread_forces(coupling, markers.loads());
+    }
+
+    /// Steps 3 and 4: uⁿ⁺¹ from eqs. 4.3 and 4.4, and Xⁿ⁺¹ = Xⁿ + Δt S*(X̃) (uⁿ + uⁿ⁺¹)/2, eq. 4.5.
+    pub fn advance_fluid_and_markers(&mut self, dt: f64) {
+        let Self { markers, coupling, fluid, .. } = self;
         if let Some(stage) = fluid.adams_bashforth(dt) {
-            // Eq. 4.3, between the two halves of eq. 4.5: the old velocity and the new each move the markers half way.
+            // uⁿ and uⁿ⁺¹ each move the markers half of the way, so no copy of uⁿ is needed.
             markers.advance(coupling, fluid.flow(), dt / 2.0);
             fluid.advance(stage);
             markers.advance(coupling, fluid.flow(), dt / 2.0);
         } else {
-            // Peskin's Runge–Kutta step, which needs no earlier advection.
+            // Peskin's Runge–Kutta step needs no earlier advection. The markers move with the flow at the midpoint.
             fluid.advance(Stage::to_midpoint(dt));
             markers.advance(coupling, fluid.flow(), dt);
             fluid.advance(Stage::from_midpoint(dt));
         }
+    }
+
+    /// Carries the parcels, and judges the state that the step ends with.
+    pub fn finish_step(&mut self, dt: f64) -> Health {
+        let Self { markers, coupling, fluid, watch } = self;
         let in_cells = dt / coupling.grid.h;
         let courant_before = fluid.peak_velocity_before() * in_cells;
         markers.carry_parcels(courant_before);
@@ -107,8 +99,20 @@ impl<const D: usize> Solver<D> {
         watch.examine(of_flow.max(of_markers), markers.recent_velocities(), in_cells)
     }
 
+    /// The mobility of markers at `positions`.
+    pub fn mobility(&self, positions: Vec<Vec<Point<D>>>) -> Mobility<D, SpectralResponse<D>> {
+        let response = SpectralResponse::new(&self.coupling, self.fluid.flow().unknown.components);
+        Mobility::new(response, self.fluid.method.density, positions)
+    }
+
+    /// The longest step that the membranes allow between two `times`.
+    pub fn stiffness_limit(&mut self, times: [f64; 2]) -> f64 {
+        let mobility = self.mobility(self.markers.positions());
+        self.markers.longest_step(mobility, times)
+    }
+
     /// Goes on from the present state with other settings.
-    pub fn set_method(&mut self, method: Method) {
+    pub fn set_method(&mut self, method: SpectralMethod) {
         let old = self.fluid.method;
         if (old.scheme, old.kernel, old.advection) == (method.scheme, method.kernel, method.advection) {
             self.fluid.method = method;
@@ -119,7 +123,7 @@ impl<const D: usize> Solver<D> {
             self.fluid.recouple(&coupling, method);
         } else {
             let velocity = self.fluid.velocity();
-            self.fluid = Fluid::new(&coupling, method);
+            self.fluid = PeriodicFluid::new(&coupling, method);
             self.fluid.add_velocity(velocity);
         }
         self.coupling = coupling;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Solver;
+use super::SpectralSolver;
 use crate::immersed::membrane::MarkerState;
 use crate::immersed::watch::Watch;
 use crate::numerics::parallel::Lanes;
@@ -26,7 +26,7 @@ struct LastStep {
     advection: Vec<f64>,
 }
 
-impl<const D: usize> Solver<D> {
+impl<const D: usize> SpectralSolver<D> {
     /// Overwrites `state`, reusing its memory, with all but what Adams–Bashforth remembers. That would take a further
     /// 24 bytes a cell in 3D, so a run goes on from a backup as it does after a stir.
     pub fn back_up(&self, state: &mut State) {

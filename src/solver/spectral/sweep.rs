@@ -4,8 +4,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::Advection;
-use super::fluid::{Stage, Unknown};
+use super::method::Advection;
+use super::stage::Stage;
+use super::unknown::Unknown;
 use crate::numerics::grid::operators::{curl_of_edges, curl_of_faces};
 use crate::numerics::grid::{
     Band, Centres, Convolver, Edges, Faces, Field, Filter, Location, Slabs, advect_by_averages, advect_by_interpolant,
@@ -16,7 +17,7 @@ use crate::numerics::parallel::{load, vectorized};
 use crate::numerics::vector::{Point, Vector};
 
 /// One thread's scratch space.
-pub struct Sweep<const D: usize> {
+pub struct AdvectionSweep<const D: usize> {
     rings: Rings<D>,
     advecting: Option<AdvectingVelocity<D>>,
     /// The largest velocity component in this thread's slabs.
@@ -66,7 +67,7 @@ impl<const D: usize> AdvectingVelocity<D> {
     }
 }
 
-impl<const D: usize> Sweep<D> {
+impl<const D: usize> AdvectionSweep<D> {
     pub fn new(coupling: &Coupling<D>, advection: Advection) -> Self {
         let grid = coupling.grid;
         let rings = if coupling.scheme.is_staggered() {
@@ -128,13 +129,13 @@ impl<const D: usize> Sweep<D> {
 }
 
 /// One thread's share of a sweep.
-pub struct Sweeping<'a, const D: usize> {
-    pub sweep: &'a mut Sweep<D>,
+pub struct SweepPart<'a, const D: usize> {
+    pub sweep: &'a mut AdvectionSweep<D>,
     pub remembered: Band<'a>,
     pub sums: &'a mut [Point<D>],
 }
 
-impl<const D: usize> Sweeping<'_, D> {
+impl<const D: usize> SweepPart<'_, D> {
     /// Writes one slab of `per_density` × source − N to `out`. Slabs must come in order.
     pub fn right_hand_side(
         &mut self,

@@ -5,15 +5,18 @@ use std::f64::consts::TAU;
 use strum::IntoEnumIterator;
 
 use super::*;
+use crate::immersed::membrane::mobility::tests::{check_symmetric_and_positive, random_vectors};
 use crate::immersed::membrane::{Law, Membrane};
 use crate::numerics::geometry::Shell;
 use crate::numerics::grid::tests::cells_of;
 use crate::numerics::grid::{Centres, Faces, Location};
+use crate::numerics::kernel::Scheme;
 use crate::numerics::vector::{self, Vector};
 
-fn method(scheme: Scheme) -> Method {
-    let (advection, stepper) = (Advection::Average, Stepper::Ab2);
-    Method { scheme, kernel: scheme.usual_kernel(), advection, stepper, density: 2.0, viscosity: 0.2 }
+fn method(scheme: Scheme) -> SpectralMethod {
+    let advection = Advection::Average;
+    let stepper = Stepper::Ab2;
+    SpectralMethod { scheme, kernel: scheme.usual_kernel(), advection, stepper, density: 2.0, viscosity: 0.2 }
 }
 
 /// Taylor–Green vortices in the plane of the first and the last axis, carried along by a uniform stream.
@@ -24,9 +27,9 @@ fn taylor_green<const D: usize>(axis: usize, point: Point<D>, time: f64) -> f64 
     stream[axis] + swirl * (-0.2 * time).exp()
 }
 
-fn taylor_green_error<const D: usize>(cells: [usize; D], method: Method) -> f64 {
+fn taylor_green_error<const D: usize>(cells: [usize; D], method: SpectralMethod) -> f64 {
     let grid = Grid { origin: Vector([0.1; D]), cells, h: TAU / cells[0] as f64 };
-    let mut solver = Solver::new(grid, method);
+    let mut solver = SpectralSolver::new(grid, method);
     solver.add_velocity(|axis, point| taylor_green(axis, point, 0.0));
     for _ in 0..cells[0] {
         solver.step(1.0 / cells[0] as f64);
@@ -45,7 +48,7 @@ fn taylor_green_error<const D: usize>(cells: [usize; D], method: Method) -> f64 
 fn taylor_green_vortices_drift_and_decay_at_second_order() {
     for (scheme, stepper) in Scheme::iter().flat_map(|scheme| Stepper::iter().map(move |stepper| (scheme, stepper))) {
         for advection in Advection::iter() {
-            let method = Method { stepper, advection, ..method(scheme) };
+            let method = SpectralMethod { stepper, advection, ..method(scheme) };
             let flat = taylor_green_error([32, 64], method) / taylor_green_error([64, 128], method);
             let solid = taylor_green_error([24, 9, 24], method) / taylor_green_error([48, 9, 48], method);
             assert!((flat.log2() - 2.0).abs() < 0.1 && (solid.log2() - 2.0).abs() < 0.1, "{method:?}: {flat}, {solid}");
@@ -57,7 +60,7 @@ fn taylor_green_vortices_drift_and_decay_at_second_order() {
 fn the_pressure_of_taylor_green_vortices_is_the_exact_one() {
     let grid = Grid { origin: Vector::ZERO, cells: [64; 2], h: TAU / 64.0 };
     for scheme in [Scheme::Dfib, Scheme::Collocated] {
-        let mut solver = Solver::new(grid, method(scheme));
+        let mut solver = SpectralSolver::new(grid, method(scheme));
         solver.add_velocity(|axis, point| taylor_green(axis, point, 0.0));
         let pressure = solver.pressure();
         for cell in cells_of(grid) {
@@ -67,8 +70,8 @@ fn the_pressure_of_taylor_green_vortices_is_the_exact_one() {
     }
 }
 
-fn taut_ring(scheme: Scheme) -> Solver<2> {
-    let mut solver = Solver::new(Grid { origin: Vector::ZERO, cells: [32; 2], h: 1.0 / 32.0 }, method(scheme));
+fn taut_ring(scheme: Scheme) -> SpectralSolver<2> {
+    let mut solver = SpectralSolver::new(Grid { origin: Vector::ZERO, cells: [32; 2], h: 1.0 / 32.0 }, method(scheme));
     let points: Vec<_> = (0..100)
         .map(|m| TAU * f64::from(m) / 100.0)
         .map(|s| Vector([0.5 + 0.3 * s.cos(), 0.5 + 0.3 * s.sin()]))
@@ -97,5 +100,28 @@ fn a_held_marker_reaches_its_target_and_the_run_stays_calm() {
         solver.markers.grab(0, 0, Vector([1.1, 0.7, 0.0]), solver.coupling.grid.h);
         assert!((0..1000).all(|_| matches!(solver.step(dt), Health::Calm | Health::Strained)), "{scheme}");
         assert!(vector::norm(solver.markers.bodies[0].positions[0] - Vector([1.1, 0.7])) < 0.03, "{scheme}");
+    }
+}
+
+#[test]
+fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
+    fn check<const D: usize>(scheme: Scheme) {
+        let mut solver =
+            SpectralSolver::new(Grid { origin: Vector::ZERO, cells: [12; D], h: TAU / 12.0 }, method(scheme));
+        solver.add_velocity(|axis, point| taylor_green(axis, point, 0.0));
+        solver.step(0.1);
+        let saved = |solver: &SpectralSolver<D>| {
+            let mut state = State::default();
+            solver.save(&mut state);
+            (postcard::to_stdvec(&state).unwrap(), solver.fluid.flow().unknown.values().to_vec())
+        };
+        let before = saved(&solver);
+        check_symmetric_and_positive(solver.mobility(random_vectors(3, 0.0, TAU)), &format!("{scheme} in {D}D"));
+        solver.stiffness_limit([0.0; 2]);
+        assert!(saved(&solver) == before, "{scheme}");
+    }
+    for scheme in Scheme::iter() {
+        check::<2>(scheme);
+        check::<3>(scheme);
     }
 }
