@@ -22,6 +22,16 @@ named! {
     }
 }
 
+impl BodyKind {
+    /// Whether direct forcing acts on a body of this kind, so that `coupling.corrections` applies.
+    pub fn is_forced(self) -> bool {
+        match self {
+            Self::Solid | Self::Plate => true,
+            Self::Membrane | Self::Cloud => false,
+        }
+    }
+}
+
 /// A body as the scene declares it at some `time` of a run in steps of `step`.
 pub struct Declared<'a, Settings> {
     /// Its place among all of the scene's bodies.

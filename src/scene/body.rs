@@ -1,4 +1,8 @@
 //! A body of a scene: which kind it is, and the settings of that kind.
+//!
+//! Whatever the scene decides by the kind of a body is decided here, in a `match` that lists every kind.
+
+use std::any::Any;
 
 use super::kinds::stated_kind;
 use super::solver::Method;
@@ -12,6 +16,7 @@ use crate::input::domain::Domain;
 use crate::input::reader::{Fault, Node, Read};
 use crate::input::shape::Geometry;
 use crate::numerics::vector::resized;
+use crate::observe::quantity::Plot;
 use crate::solver::layers::keys::InterfaceSettings;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +25,7 @@ pub struct Body {
     pub role: Role,
 }
 
+/// The kind of a body, with the settings of that kind.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Role {
     Membrane(MembraneSettings),
@@ -31,7 +37,7 @@ pub enum Role {
 }
 
 impl Body {
-    /// A body under `method`, for a run in steps of `step`. Unless its keys state its kind, it is of the kind `plain`.
+    /// Reads a body for a run under `method` in steps of `step`. Unless its keys state its kind, it is of the kind `plain`.
     pub(super) fn read(node: &Node, domain: &Domain, plain: BodyKind, method: &Method, step: f64) -> Read<Self> {
         let Method { scheme, density, .. } = *method;
         fn body<S>((geometry, settings): (Geometry, S), role: fn(S) -> Role) -> Body {
@@ -54,33 +60,25 @@ impl Body {
         })
     }
 
-    /// Whether it is a network without a loop, which has no area to lose.
+    /// Whether the body is a network without a loop, which has no area to lose.
     pub fn is_open(&self) -> bool {
         matches!(&self.geometry, Geometry::Network(network) if network.loops.is_empty())
     }
 
-    /// Whether anything names its markers, so that their number has to stay.
+    /// Whether links refer to the body's markers by index, so that their number must not change.
     pub fn has_fixed_markers(&self) -> bool {
         matches!(&self.role, Role::Membrane(membrane) if membrane.links.count() > 0)
             || matches!(self.geometry, Geometry::Network(_))
     }
 
-    /// Whether a run can go on with `new` in its place.
+    /// Whether a run can go on with `new` in place of this body.
     pub(super) fn can_become(&self, new: &Self) -> bool {
-        self.geometry == new.geometry
-            && match (&self.role, &new.role) {
-                (Role::Membrane(old), Role::Membrane(new)) => old.fill == new.fill && old.links.can_become(&new.links),
-                (Role::Solid(old), Role::Solid(new)) => old.can_become(new),
-                (Role::Plate(old), Role::Plate(new)) => old.clamps == new.clamps,
-                (Role::Cloud(_), Role::Cloud(_)) => true,
-                (Role::Interface(old), Role::Interface(new)) => old.can_become(new),
-                _ => false,
-            }
+        self.geometry == new.geometry && self.role.can_become(&new.role)
     }
 }
 
 impl Role {
-    /// An interface is drawn and placed as a solid is.
+    /// An interface counts as a solid, since it is drawn and placed as a solid is.
     pub fn kind(&self) -> BodyKind {
         match self {
             Self::Membrane(_) => BodyKind::Membrane,
@@ -90,18 +88,106 @@ impl Role {
         }
     }
 
-    /// Whether gravity acts on it.
+    /// The settings of the kind. A solver finds the bodies of a kind by the type of their settings.
+    pub(super) fn settings(&self) -> &dyn Any {
+        match self {
+            Self::Membrane(settings) => settings,
+            Self::Solid(settings) => settings,
+            Self::Plate(settings) => settings,
+            Self::Cloud(settings) => settings,
+            Self::Interface(settings) => settings,
+        }
+    }
+
+    /// What an error message calls the body.
+    pub(super) fn description(&self) -> &'static str {
+        match self {
+            Self::Membrane(_) => "a membrane",
+            Self::Solid(solid) if solid.density.is_some() => "a body that moves freely",
+            Self::Solid(_) | Self::Interface(_) => "a rigid body without a density",
+            Self::Plate(_) => "an elastic plate",
+            Self::Cloud(_) => "a cloud",
+        }
+    }
+
+    /// Whether `fluid.gravity` acts on the body.
     pub fn has_weight(&self) -> bool {
-        matches!(self, Self::Cloud(_) | Self::Solid(SolidSettings { density: Some(_), .. }))
+        match self {
+            Self::Cloud(_) => true,
+            Self::Solid(solid) => solid.density.is_some(),
+            Self::Membrane(_) | Self::Plate(_) | Self::Interface(_) => false,
+        }
+    }
+
+    /// Whether the window lets the user grab a marker of the body.
+    pub fn can_be_held(&self) -> bool {
+        match self {
+            Self::Membrane(_) | Self::Solid(_) => true,
+            Self::Plate(_) | Self::Cloud(_) | Self::Interface(_) => false,
+        }
+    }
+
+    /// Whether a body can take on the settings `new` in mid-run.
+    fn can_become(&self, new: &Self) -> bool {
+        match (self, new) {
+            (Self::Membrane(old), Self::Membrane(new)) => old.fill == new.fill && old.links.can_become(&new.links),
+            (Self::Solid(old), Self::Solid(new)) => old.can_become(new),
+            (Self::Plate(old), Self::Plate(new)) => old.clamps == new.clamps,
+            (Self::Cloud(_), Self::Cloud(_)) => true,
+            (Self::Interface(old), Self::Interface(new)) => old.can_become(new),
+            // No body changes its kind.
+            (Self::Membrane(_) | Self::Solid(_) | Self::Plate(_) | Self::Cloud(_) | Self::Interface(_), _) => false,
+        }
+    }
+
+    /// Whether the keys of a body that was read under `old_method` and `old_step` give the same body under `method` and `step`.
+    pub(super) fn is_read_alike(&self, old_method: &Method, old_step: f64, method: &Method, step: f64) -> bool {
+        match self {
+            Self::Membrane(_) => method.scheme.for_membranes().is_some(),
+            Self::Solid(_) => method.density == old_method.density,
+            Self::Cloud(_) => step == old_step,
+            // A plate is mounted on other bodies, and a curve of layers depends on the problem.
+            Self::Plate(_) | Self::Interface(_) => false,
+        }
     }
 }
 
-/// Clamps each plate that touches no wall to the first solid that comes within half a cell of the middle of a side of it.
+/// The plots that have something to show for one kind among a scene's `bodies`, the usual two first.
+/// The number is a rank: in a scene with several kinds, the plots of the lowest rank come first.
+pub(super) fn plots_of(kind: BodyKind, bodies: &[Body], dimension: usize) -> (usize, &'static [Plot]) {
+    use Plot::*;
+    match kind {
+        BodyKind::Membrane => (0, plots_of_membranes(bodies, dimension)),
+        BodyKind::Plate => (1, &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy]),
+        BodyKind::Solid => (2, &[Drag, Lift, Moment, BodySpeed, PeakDivergence, PeakVelocity, Energy]),
+        BodyKind::Cloud => (3, &[BodySpeed, Energy, Drag, Lift, PeakVelocity]),
+    }
+}
+
+fn plots_of_membranes(bodies: &[Body], dimension: usize) -> &'static [Plot] {
+    use Plot::*;
+    let membranes: Vec<_> = bodies.iter().filter(|body| body.role.kind() == BodyKind::Membrane).collect();
+    if !membranes.is_empty() && membranes.iter().all(|body| body.is_open()) {
+        &[Deflection, PeakVelocity, Travel, SweptArea, Energy, Force]
+    } else if membranes.iter().any(|body| matches!(body.geometry, Geometry::Network(_))) {
+        &[AreaError, PeakVelocity, Deflection, Travel, SweptArea, Energy, Force]
+    } else if dimension == 3 {
+        &[AreaError, PeakVelocity, TaylorDeformation, ModeAmplitude, Energy, Force]
+    } else {
+        &[AreaError, PeakVelocity, ModeAmplitude, Energy, Force]
+    }
+}
+
+/// Clamps each plate that touches no wall to a solid without a density: the first that comes within half a cell of the
+/// middle of one of the plate's sides.
 pub(super) fn mount_plates(bodies: &mut [Body], h: f64) -> Read<()> {
     for index in 0..bodies.len() {
         let Role::Plate(mut plate) = bodies[index].role else { continue };
         for (other, Body { geometry, role }) in bodies.iter().enumerate() {
-            if let (Role::Solid(solid @ SolidSettings { density: None, .. }), false) = (role, plate.is_clamped()) {
+            if let Role::Solid(solid) = role
+                && solid.density.is_none()
+                && !plate.is_clamped()
+            {
                 let shape = RigidShape::new(geometry, h);
                 let start = solid.motion.pose(shape.pivot, 0.0);
                 plate.mount_on(other, |point| {

@@ -1,6 +1,6 @@
 //! What a reader can take over from the settings before a change, so that the change costs only what it alters.
 
-use super::body::{Body, Role};
+use super::body::Body;
 use super::change_set::ChangeSet;
 use super::key::{Part, Section};
 use super::setup::Setup;
@@ -42,13 +42,7 @@ impl Earlier<'_> {
             return None;
         }
         let body = &old.bodies[index];
-        let is_same = match body.role {
-            Role::Membrane(_) => method.scheme.for_membranes().is_some(),
-            Role::Solid(_) => method.density == old.method.density,
-            Role::Cloud(_) => step == old.step,
-            // A plate is mounted on other bodies, and a curve of layers depends on the problem.
-            Role::Plate(_) | Role::Interface(_) => false,
-        };
+        let is_same = body.role.is_read_alike(&old.method, old.step, method, step);
         let prefix = format!("body.{index}.");
         // Only the reader knows whether a warning still holds.
         let has_warning = old.warnings.iter().any(|warning| warning.starts_with(prefix.trim_end_matches('.')));

@@ -6,6 +6,7 @@ pub mod builtin;
 mod change;
 pub mod change_set;
 pub mod config;
+mod declarations;
 mod defaults;
 mod earlier;
 pub mod editing;

@@ -1,13 +1,12 @@
-//! What the window offers for a scene, so that it needs to know no method.
+//! What the window offers for a scene: its schemes, fields and plots, and the name of its method.
 
 use strum::{EnumMessage, IntoEnumIterator};
 
-use super::body::Body;
+use super::body::plots_of;
 use super::scheme::SchemeName;
 use super::setup::Setup;
 use super::solver::SolverSettings;
 use crate::immersed::kind::BodyKind;
-use crate::input::shape::Geometry;
 use crate::observe::quantity::{Plot, Quantity};
 use crate::text::number;
 
@@ -38,7 +37,7 @@ impl Setup {
 
     /// Whether it has a body that direct forcing acts on.
     pub fn is_forced(&self) -> bool {
-        self.solver.projection().is_some() && (self.has(BodyKind::Solid) || self.has(BodyKind::Plate))
+        self.solver.projection().is_some() && self.bodies.iter().any(|body| body.role.kind().is_forced())
     }
 
     /// The fields that it can show, the usual one first.
@@ -62,24 +61,11 @@ impl Setup {
         if let Some(problem) = self.solver.problem() {
             return problem.plots();
         }
-        let membranes = || self.bodies.iter().filter(|body| body.role.kind() == BodyKind::Membrane);
-        let of_kind = |kind: BodyKind| match kind {
-            BodyKind::Membrane if self.has(kind) && membranes().all(Body::is_open) => {
-                &[Deflection, PeakVelocity, Travel, SweptArea, Energy, Force][..]
-            }
-            BodyKind::Membrane if membranes().any(|body| matches!(body.geometry, Geometry::Network(_))) => {
-                &[AreaError, PeakVelocity, Deflection, Travel, SweptArea, Energy, Force]
-            }
-            BodyKind::Membrane if self.domain.dimension == 3 => {
-                &[AreaError, PeakVelocity, TaylorDeformation, ModeAmplitude, Energy, Force]
-            }
-            BodyKind::Membrane => &[AreaError, PeakVelocity, ModeAmplitude, Energy, Force],
-            BodyKind::Plate => &[Deflection, Drag, Lift, Moment, PeakVelocity, Energy],
-            BodyKind::Solid => &[Drag, Lift, Moment, BodySpeed, PeakDivergence, PeakVelocity, Energy],
-            BodyKind::Cloud => &[BodySpeed, Energy, Drag, Lift, PeakVelocity],
-        };
-        let kinds = [BodyKind::Membrane, BodyKind::Plate, BodyKind::Solid, BodyKind::Cloud];
-        let mut own: Vec<_> = kinds.into_iter().filter(|&kind| self.has(kind)).map(of_kind).collect();
+        let ranked = |kind| plots_of(kind, &self.bodies, self.domain.dimension);
+        let of_kind = |kind| ranked(kind).1;
+        let mut kinds: Vec<_> = BodyKind::iter().filter(|&kind| self.has(kind)).collect();
+        kinds.sort_by_key(|&kind| ranked(kind).0);
+        let mut own: Vec<_> = kinds.into_iter().map(of_kind).collect();
         // Plots of a kind that may yet be added stay valid.
         own.push(match self.method.scheme {
             scheme if scheme.for_membranes().is_some() && !self.has(BodyKind::Membrane) => of_kind(BodyKind::Membrane),

@@ -4,13 +4,13 @@
 
 use std::sync::LazyLock;
 
-use strum::VariantNames;
+use strum::{IntoEnumIterator, VariantNames};
 use toml::Value;
 
 use super::scheme::SchemeName;
 use crate::fluid::Projection;
 use crate::immersed::kind::BodyKind;
-use crate::immersed::{cloud, dye, ib2d, membrane, plate, solid, tracers};
+use crate::immersed::{self, cloud, dye, ib2d, tracers};
 use crate::input::closed_surface::Remesh;
 use crate::input::expr::Scope;
 use crate::input::reader::{Fault, Log, Node, Read};
@@ -26,12 +26,13 @@ use crate::text::suggest;
 
 /// The keys of one section stand together.
 pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
-    let bodies =
-        [SHAPES, membrane::keys::KEYS, solid::keys::KEYS, plate::keys::KEYS, layers::keys::KEYS, cloud::keys::KEYS];
+    let of_kinds: Vec<_> = BodyKind::iter().map(immersed::keys_of).collect();
     [
         PROBLEM,
         cloud::keys::COUPLING_KEYS,
-        &bodies.concat(),
+        SHAPES,
+        &of_kinds.concat(),
+        layers::keys::KEYS,
         tracers::KEYS,
         dye::keys::KEYS,
         ib2d::keys::KEYS,

@@ -194,13 +194,10 @@ impl Setup {
             key.strip_prefix("body.").and_then(|rest| self.bodies.get(rest.split('.').next()?.parse::<usize>().ok()?));
         let what = match (body.map(|body| &body.role), &self.solver) {
             (_, SolverSettings::Layers(problem)) => problem.name(),
-            (Some(Role::Cloud(_)), _) => "a cloud",
+            (Some(role @ Role::Cloud(_)), _) => role.description(),
             (Some(_), _) if key.ends_with(".gravity") => "a body without `masses`",
             _ if body.is_some_and(|body| matches!(body.geometry, Geometry::Network(_))) => "a network or a filament",
-            (Some(Role::Membrane(_)), _) => "a membrane",
-            (Some(role @ Role::Solid(_)), _) if role.has_weight() => "a body that moves freely",
-            (Some(Role::Solid(_) | Role::Interface(_)), _) => "a rigid body without a density",
-            (Some(Role::Plate(_)), _) => "an elastic plate",
+            (Some(role), _) => role.description(),
             (None, SolverSettings::Spectral(_)) => "a periodic box of membranes",
             (None, SolverSettings::Projection(_)) => "a projection method",
         };

@@ -208,7 +208,7 @@ impl ProjectionSettings {
             domain.check_equal_cells(&coupling.get("scheme"), "a membrane's kernel")?;
         }
         let corrections = coupling.get("corrections");
-        if scheme == SchemeName::Forcing || kinds.iter().any(|kind| matches!(kind, BodyKind::Solid | BodyKind::Plate)) {
+        if scheme == SchemeName::Forcing || kinds.iter().any(|kind| kind.is_forced()) {
             corrections.show_default(&1);
         }
         let has_blobs = scheme.for_particles().is_some()

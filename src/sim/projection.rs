@@ -4,16 +4,13 @@ use std::any::Any;
 use std::cell::RefCell;
 
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fluid::Projection;
-use crate::immersed::cloud::Clouds;
-use crate::immersed::membrane::{Markers, Potential};
+use crate::immersed::membrane::Markers;
 use crate::immersed::watch::Health;
-use crate::immersed::{kind, tracers};
 use crate::numerics::grid::axis::Staggering;
 use crate::numerics::grid::mesh::Values;
 use crate::numerics::grid::samples::Samples;
-use crate::numerics::vector::{Point, Vector, norm, resized};
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::interpolant;
 use crate::observe::slice::Slice;
@@ -24,12 +21,11 @@ use crate::scene::config::Transition;
 use crate::scene::gesture::Gesture;
 use crate::scene::setup::Setup;
 use crate::scene::solver::ProjectionSettings;
-use crate::solver::projection::{Method, Solver, State};
-use crate::text::number;
+use crate::solver::projection::{ProjectionMethod, ProjectionSolver, State};
 
 pub struct ProjectionEngine<const D: usize> {
-    /// Finding the pressure borrows the solver's Poisson solver.
-    solver: RefCell<Solver<D>>,
+    /// In a `RefCell` because reading the pressure uses the scratch memory of the Poisson solver.
+    solver: RefCell<ProjectionSolver<D>>,
     backup: State,
     /// How the last step went.
     health: Health,
@@ -39,9 +35,9 @@ fn settings(setup: &Setup) -> &ProjectionSettings {
     setup.solver.projection().expect("another solver has another engine")
 }
 
-fn method(setup: &Setup) -> Method {
+fn method(setup: &Setup) -> ProjectionMethod {
     let ProjectionSettings { projection, corrections, gravity, .. } = *settings(setup);
-    Method {
+    ProjectionMethod {
         projection,
         corrections,
         gravity,
@@ -54,97 +50,56 @@ fn method(setup: &Setup) -> Method {
 impl<const D: usize> ProjectionEngine<D> {
     fn empty(setup: &Setup) -> Self {
         Self {
-            solver: Solver::new(&setup.domain, method(setup)).into(),
+            solver: ProjectionSolver::new(&setup.domain, method(setup)).into(),
             backup: State::default(),
             health: Health::Calm,
         }
     }
 
-    /// Takes on the settings, bodies and tracers of `setup`. `origins` are the places that each body and group had before.
-    fn adopt(&mut self, setup: &Setup, [bodies, groups]: [&[Option<usize>]; 2], time: f64) {
-        let (solver, settings) = (self.solver.get_mut(), settings(setup));
-        let old = std::mem::replace(&mut solver.method, method(setup));
+    /// Takes on the settings, bodies and tracers of `setup` at `time`.
+    /// The origins give the index that each body and each group of tracers had before, if it had one.
+    fn adopt(&mut self, setup: &Setup, time: f64, body_origins: &[Option<usize>], tracer_origins: &[Option<usize>]) {
+        let settings = settings(setup);
+        let solver = self.solver.get_mut();
+        let context = &mut solver.context;
+        let old = std::mem::replace(&mut context.method, method(setup));
         if old.projection != settings.projection && old.projection == Projection::MartinColella {
-            // Its advection is of another kind and time than the one that Adams–Bashforth remembers.
-            solver.fluid.last_step = None;
+            // Martin and Colella's method keeps upwind advection at mid-step, from which Adams–Bashforth cannot extrapolate.
+            context.fluid.last_step = None;
         }
-        solver.fluid.boundary.velocities.clone_from(&settings.side_velocities);
-        solver.fluid.body_force.clone_from(&settings.force);
-
-        solver.markers.follow(setup.membranes(time), bodies, setup.step);
-        tracers::follow(&mut solver.markers.tracers, &setup.tracers, groups, &setup.domain);
-        kind::follow(&mut solver.solids.bodies, setup.solids(time), bodies);
-        solver.solids.forget_covers();
-        kind::follow(&mut solver.plates, setup.plates(time), bodies);
-        let spreading = settings.spreading.filter(|_| setup.clouds(time).next().is_some());
-        solver.clouds = spreading.map(|spreading| {
-            let mut clouds = solver.clouds.take().unwrap_or_else(|| Clouds::new(spreading));
-            (clouds.spreading, clouds.gravity) = (spreading, resized(settings.gravity));
-            kind::follow(&mut clouds.bodies, setup.clouds(time), bodies);
-            clouds
-        });
-        let coupling = setup.method.scheme.for_membranes().zip(setup.method.kernel);
-        solver.potential = coupling.map(|(scheme, kernel)| Potential::new(&solver.fluid.mesh, scheme, kernel));
-        solver.follow_flow();
-        if let Some(potential) = &solver.potential {
-            solver.markers.couple_parcels(&potential.coupling, potential.flow(), &setup.domain);
-        }
+        context.fluid.boundary.velocities.clone_from(&settings.side_velocities);
+        context.fluid.body_force.clone_from(&settings.force);
+        solver.follow_settings(&setup.declarations(time, body_origins, tracer_origins));
     }
 
     pub fn start(setup: &Setup) -> Result<Self> {
         let mut engine = Self::empty(setup);
-        engine.adopt(setup, [&[]; 2], 0.0);
+        engine.adopt(setup, 0.0, &[], &[]);
         let solver = engine.solver.get_mut();
         initial_velocity(setup, |velocity| solver.add_velocity(0.0, velocity))??;
-        if !solver.solids.bodies.is_empty() {
-            solver.start_around_solids()?;
-        }
+        solver.start()?;
         Ok(engine)
     }
 
     pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
         let mut engine = Self::empty(setup);
-        engine.adopt(setup, [&[]; 2], time);
-        let state = postcard::from_bytes(state).ok().filter(|state| engine.solver.get_mut().fits(state))?;
-        engine.solver.get_mut().restore(&state);
+        engine.adopt(setup, time, &[], &[]);
+        let state = postcard::from_bytes(state).ok()?;
+        let solver = engine.solver.get_mut();
+        if !solver.fits(&state) {
+            return None;
+        }
+        solver.restore(&state);
         Some(engine)
     }
 
-    /// The box is periodic, so it has no sides to refuse.
+    /// Continues a run of the spectral solver, from its `markers` and its `velocity`.
     pub fn taking_over(setup: &Setup, time: f64, markers: Markers<D>, velocity: &[Samples]) -> Self {
         let mut engine = Self::empty(setup);
-        engine.solver.get_mut().markers = markers;
+        *engine.solver.get_mut().markers_mut() = markers;
+        // Only a boundary condition could be refused, and the box is periodic.
         _ = engine.solver.get_mut().add_velocity(time, |axis, point| velocity[axis].at(&point[..]));
         engine
-    }
-
-    /// Refuses a step to `time` that no method could take.
-    fn check_bodies(&mut self, setup: &Setup, time: f64) -> Result<()> {
-        let (solver, domain) = (self.solver.get_mut(), &setup.domain);
-        let is_lost = |(pose, velocity): (_, crate::numerics::geometry::rigid::RigidVelocity)| {
-            !norm((velocity + pose).at(Vector([1.0; 3]))).is_finite()
-        };
-        if let Some(solid) = solver.solids.bodies.iter().find(|solid| is_lost(solid.path(time, setup.step))) {
-            let (index, time) = (solid.index, number(time));
-            return Err(Error::Input(format!(
-                "body.{index}: its path or angle is not finite at t = {time}. Make it finite until time.end"
-            )));
-        }
-        // A little beyond a side the potential is still defined, and IBMAC's leak may take a marker there.
-        let has_left = |point: &Point<D>| {
-            (0..D).any(|axis| {
-                !domain.is_periodic(axis)
-                    && (point[axis] - domain.center()[axis]).abs() > domain.size[axis] / 2.0 + domain.h
-            })
-        };
-        match solver.markers.bodies.iter().find(|body| body.positions.iter().any(has_left)) {
-            Some(body) if self.health < Health::Jolted => Err(Error::Input(format!(
-                "body.{}: the membrane leaves the box at t = {}. Delete it, end sooner, or lengthen the box",
-                body.index,
-                number(time)
-            ))),
-            _ => Ok(()),
-        }
     }
 }
 
@@ -153,9 +108,9 @@ impl<const D: usize> FieldSource for ProjectionEngine<D> {
         let mut solver = self.solver.borrow_mut();
         let scalar = match name {
             FieldName::Velocity => {
-                let copy = |axis: usize| {
-                    solver.fluid.mesh.samples(Staggering::of_velocity(axis), solver.fluid.velocity[axis].clone())
-                };
+                let fluid = &solver.context.fluid;
+                let copy =
+                    |axis: usize| fluid.mesh.samples(Staggering::of_velocity(axis), fluid.velocity[axis].clone());
                 return (0..D).map(copy).collect();
             }
             FieldName::Vorticity => return solver.vorticity(),
@@ -164,16 +119,16 @@ impl<const D: usize> FieldSource for ProjectionEngine<D> {
             FieldName::Divergence => solver.divergence(),
             FieldName::Scalar | FieldName::Mask | FieldName::Dye => return Vec::new(),
         };
-        vec![solver.fluid.mesh.samples(Staggering::of_cells(), scalar)]
+        vec![solver.context.fluid.mesh.samples(Staggering::of_cells(), scalar)]
     }
 }
 
 impl<const D: usize> Engine for ProjectionEngine<D> {
-    fn step(&mut self, setup: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
-        self.check_bodies(setup, time + dt)?;
+    fn step(&mut self, _: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
         let solver = self.solver.get_mut();
+        solver.check(time + dt, self.health)?;
         // Entering the thread pool once a step is cheaper than once for each phase.
-        let is_parallel = solver.clouds.is_some() || solver.fluid.is_parallel();
+        let is_parallel = solver.is_parallel();
         self.health = if is_parallel { rayon::scope(|_| solver.advance(time, dt)) } else { solver.advance(time, dt) }?;
         Ok(self.health)
     }
@@ -181,24 +136,18 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
     fn change(&mut self, _: &Setup, transition: &Transition, time: f64) {
         let new = &transition.config.setup;
         if transition.alters_setup {
-            self.adopt(new, [&transition.bodies, &transition.tracers], time);
+            self.adopt(new, time, &transition.bodies, &transition.tracers);
         } else {
-            self.solver.get_mut().markers.move_parcels();
+            self.solver.get_mut().markers_mut().move_parcels();
         }
         let solver = self.solver.get_mut();
         for gesture in &transition.gestures {
             match *gesture {
-                Gesture::Grab { body, marker, to } => {
-                    solver.markers.grab(body, marker, to, solver.h);
-                    solver.solids.grab(Some((body, marker, resized(resized::<D>(to)))));
-                }
-                Gesture::Release => {
-                    solver.markers.release();
-                    solver.solids.grab(None);
-                }
-                // This solver's backup holds its earlier advection too.
+                Gesture::Grab { body, marker, to } => solver.grab(body, marker, to),
+                Gesture::Release => solver.release(),
+                // Recovery needs no restart of Adams–Bashforth, since the backup holds the earlier advection too.
                 Gesture::Recover | Gesture::Paint { .. } => {}
-                // If the sides are at fault, the flow stays as it is and the next step says why.
+                // If a boundary condition is refused, the flow stays as it is and the next step says why.
                 Gesture::Stir { at, velocity, radius } => {
                     _ = solver.add_velocity(time, puff(&new.domain, at, velocity, radius))
                 }
@@ -207,7 +156,7 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
     }
 
     fn set_buoyancy(&mut self, acceleration: Vec<Values>) {
-        self.solver.get_mut().fluid.buoyancy = acceleration;
+        self.solver.get_mut().context.fluid.buoyancy = acceleration;
     }
 
     fn back_up(&mut self) {
@@ -219,64 +168,38 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
     }
 
     fn each_sliding_body(&self, visit: &mut dyn FnMut(usize)) {
-        self.solver.borrow().markers.sliding_bodies().for_each(visit);
+        self.solver.borrow().markers().sliding_bodies().for_each(visit);
     }
 
     fn limits(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
         let solver = self.solver.get_mut();
         solver.restore(&self.backup);
         self.health = Health::Calm;
-        let limits = StepLimits::of_flow(solver.crossing_time(times[1]));
-        StepLimits { stiffness: solver.stiffness_limit(times), drag: solver.drag_limit(), ..limits }
+        let bodies = solver.body_limits(times);
+        let of_flow = StepLimits::of_flow(solver.crossing_time(times[1], bodies.speed));
+        StepLimits { stiffness: bodies.stiffness, drag: bodies.drag, ..of_flow }
     }
 
     fn summary(&self, _: &Setup) -> Summary {
-        let solver = self.solver.borrow();
-        let (fluid, mut bodies) = (&solver.fluid, Vec::new());
-        if let Some(potential) = &solver.potential {
-            bodies = solver.markers.summaries(&potential.coupling, potential.flow());
-        }
-        bodies.extend(solver.solids.bodies.iter().map(|body| (body.index, body.summary())));
-        bodies.extend(solver.plates.iter().map(|body| (body.index, body.summary(&fluid.velocity_samples()))));
-        bodies.extend(
-            solver.clouds.iter().flat_map(|clouds| &clouds.bodies).map(|body| (body.index, body.summary(fluid))),
-        );
-        bodies.sort_by_key(|&(index, _)| index);
-        Summary { bodies: bodies.into_iter().map(|(_, body)| body).collect(), ..solver.totals() }
+        self.solver.borrow().summary()
     }
 
     fn draw(&self, _: &Setup, request: &Request, snapshot: &mut Snapshot) {
-        let solver = self.solver.borrow();
-        snapshot.tracers = tracers::pictures(&solver.markers.tracers, request.tracers);
-        solver.plates.iter().for_each(|body| body.draw(snapshot));
-        solver.solids.bodies.iter().for_each(|body| body.draw(snapshot));
-        if let Some(potential) = &solver.potential {
-            solver.markers.draw(&potential.coupling, potential.flow(), request, snapshot);
-        }
-        solver
-            .clouds
-            .iter()
-            .flat_map(|clouds| &clouds.bodies)
-            .for_each(|body| body.draw(&solver.fluid, request, snapshot));
-        snapshot.bodies.sort_by_key(|body| body.index);
+        self.solver.borrow().draw(request, snapshot);
     }
 
     fn interpolant_divergence(&self, slice: &Slice) -> Option<Plane> {
-        self.solver
-            .borrow()
-            .potential
-            .as_ref()
-            .map(|potential| interpolant::divergence(&potential.coupling, potential.flow(), slice))
+        let solver = self.solver.borrow();
+        let (coupling, flow) = solver.interpolant()?;
+        Some(interpolant::divergence(coupling, flow, slice))
     }
 
-    fn warnings(&self, setup: &Setup) -> Vec<Warning> {
-        let solver = self.solver.borrow();
-        let sealing = solver.solids.warning_of_sealing(&solver.fluid.velocity);
-        solver.markers.warnings(setup.domain.h).chain(solver.solids.warnings()).chain(sealing).collect()
+    fn warnings(&self, _: &Setup) -> Vec<Warning> {
+        self.solver.borrow().warnings()
     }
 
     fn markers(&mut self) -> Option<&mut dyn Any> {
-        Some(&mut self.solver.get_mut().markers)
+        Some(self.solver.get_mut().markers_mut())
     }
 
     fn save(&self) -> Vec<u8> {

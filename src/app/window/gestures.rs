@@ -10,7 +10,6 @@ use super::run::Run;
 use crate::app::stage::camera::shift_into_box;
 use crate::input::domain::Domain;
 use crate::scene::Change;
-use crate::scene::body::Role;
 use crate::scene::config::Config;
 use crate::scene::editing::adding::NewBody;
 use crate::scene::setup::Setup;
@@ -130,7 +129,7 @@ pub fn stir(config: &Config, at: DVec3, velocity: DVec3, radius: f64) -> Change 
 /// Holds the marker that lies `fraction` of the way through a body's list. On a curve, that is the same place however many it has.
 pub fn grab(config: &Config, body: usize, fraction: f64, to: DVec3) -> Option<Change> {
     // In another pane the same body may be of a kind that cannot be held.
-    let held = config.setup.bodies.get(body).filter(|body| matches!(body.role, Role::Membrane(_) | Role::Solid(_)))?;
+    let held = config.setup.bodies.get(body).filter(|body| body.role.can_be_held())?;
     let count = held.geometry.marker_count();
     let marker = ((fraction * count as f64).round() as usize).checked_rem(count)?;
     let entries =

@@ -65,7 +65,7 @@ impl Tool {
             Self::Look => (true, Key::Num1),
             Self::Stir => (setup.is_flow(), Key::Num2),
             Self::Poke => (!is_flat && has_membrane, Key::Num4),
-            Self::Grab => (has_membrane || setup.solids(0.0).next().is_some(), Key::Num3),
+            Self::Grab => (setup.bodies.iter().any(|body| body.role.can_be_held()), Key::Num3),
             Self::Draw => (is_flat, Key::Num4),
             Self::Shape => (true, Key::Num5),
             Self::Erase => (!(setup.bodies.is_empty() && setup.probes.is_empty()), Key::Num6),

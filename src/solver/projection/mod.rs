@@ -1,189 +1,167 @@
-//! The projection solver with any bodies in it: one step of all of them together.
+//! The projection solver: a fluid in a box with any sides, and bodies of any kinds in it.
+//!
+//! The solver knows a kind of body only through [`Phases`]. The folder `bodies` implements that trait for each kind.
 
-mod fields;
+mod bodies;
+mod context;
+mod declarations;
+mod output;
+mod phases;
+mod saving;
 mod stability;
 mod state;
 
+use self::context::Context;
+pub use self::context::ProjectionMethod;
+pub use self::declarations::Declarations;
+use self::phases::{Needs, Phases, Stage};
 pub use self::state::State;
 use crate::error::Result;
-use crate::fluid::{AdvectionStep, Fluid, Projection, Step};
-use crate::immersed::cloud::Clouds;
-use crate::immersed::membrane::{Markers, Potential};
-use crate::immersed::plate::Plate;
-use crate::immersed::solid::Solids;
-use crate::immersed::watch::{CourantLimits, Health, Watch};
+use crate::fluid::{AdvectionStep, Step};
+use crate::immersed::watch::{CourantLimits, Health};
 use crate::input::domain::Domain;
-use crate::numerics::vector::{Point, Vector};
+use crate::numerics::vector::Point;
 
-/// How fast the relaxation time of direct forcing follows a change of `time.step`: its change over the time that passes.
-/// The force on a body is off by about twice this part of itself while it does.
+/// The most that the relaxation time of direct forcing changes in unit time, as it follows a change of `time.step`.
+/// Meanwhile the relative error of the force on a body is about twice this number.
 const ADAPTATION: f64 = 0.01;
 
-/// The settings that may change between steps.
-#[derive(Clone, Copy, Debug)]
-pub struct Method {
-    pub projection: Projection,
-    /// Yang's methods P, PC and PCC have 0, 1 and 2.
-    pub corrections: usize,
-    pub density: f64,
-    pub viscosity: f64,
-    pub gravity: Vector<3>,
-    /// The scene's `time.step`.
-    pub step: f64,
-}
-
-pub struct Solver<const D: usize> {
-    pub method: Method,
-    pub fluid: Fluid<D>,
-    /// The membranes and the tracers.
-    pub markers: Markers<D>,
-    /// What couples those to the fluid, if the scheme is one for membranes. Without it, tracers read the grid linearly.
-    pub potential: Option<Potential<D>>,
-    pub solids: Solids<D>,
-    pub plates: Vec<Plate>,
-    pub clouds: Option<Clouds<D>>,
-    /// The side of the smallest cell.
-    pub h: f64,
-    /// See [`Step::relaxation`].
-    relaxation: f64,
-    watch: Watch,
+pub struct ProjectionSolver<const D: usize> {
+    pub context: Context<D>,
+    /// One entry for each kind of body, in the order of a step.
+    bodies: Vec<Box<dyn Phases<D>>>,
     /// The most cells that the flow crossed in unit time at the end of the last step.
     crossing_rate: f64,
 }
 
-impl<const D: usize> Solver<D> {
+impl<const D: usize> ProjectionSolver<D> {
     /// A fluid at rest, with nothing in it.
-    pub fn new(domain: &Domain, method: Method) -> Self {
-        Self {
-            method,
-            fluid: Fluid::new(domain.mesh(), domain.sides()),
-            markers: Markers::default(),
-            potential: None,
-            solids: Solids::new(domain),
-            plates: Vec::new(),
-            clouds: None,
-            h: domain.h,
-            relaxation: method.step,
-            watch: Watch::default(),
-            crossing_rate: 0.0,
-        }
+    pub fn new(domain: &Domain, method: ProjectionMethod) -> Self {
+        Self { context: Context::new(domain, method), bodies: bodies::in_order(), crossing_rate: 0.0 }
     }
 
-    /// Advances by `span`. That is one step, unless there are solids and `time.step` has just grown: then the steps grow
-    /// towards it gradually, since the relaxation time of direct forcing has to.
+    /// One step, by Yang's prediction and correction: each stage solves for the flow with the force found so far, and
+    /// the bodies add to that force. After an error the state is as it was.
+    fn step(&mut self, step: &Step, corrections: usize) -> Result<Health> {
+        let Self { context, bodies, .. } = self;
+        let sides = context.fluid.side_values(step, step.dt)?;
+        let midway = if is_upwind(step) { Some(context.fluid.side_values(step, step.dt / 2.0)?) } else { None };
+        bodies.iter_mut().try_for_each(|kind| kind.prepare(context, step))?;
+
+        context.fluid.begin(step, &sides)?;
+        bodies.iter_mut().for_each(|kind| kind.begin(context, step));
+        context.fluid.advect(step, midway.as_ref());
+
+        for index in 0..=corrections {
+            let stage = Stage { step, sides: &sides, index, corrections };
+            bodies.iter_mut().for_each(|kind| kind.before_solve(context, &stage));
+            context.fluid.solve_momentum(step, &sides);
+            bodies.iter_mut().for_each(|kind| kind.after_solve(context, &stage));
+            context.fluid.project_next(step);
+            bodies.iter_mut().for_each(|kind| kind.after_projection(context, &stage));
+        }
+
+        context.fluid.finish(step, &sides);
+        bodies.iter_mut().for_each(|kind| kind.finish(context, step));
+        Ok(self.judge(step))
+    }
+
+    /// The health of the step that has just ended: that of the flow, or a worse one that a kind of body finds.
+    fn judge(&mut self, step: &Step) -> Health {
+        let fluid = &self.context.fluid;
+        let courant_before = self.crossing_rate * step.dt;
+        self.crossing_rate = fluid.mesh.crossing_rate(&fluid.velocity);
+        let courant = self.crossing_rate * step.dt;
+        let limits = if is_upwind(step) { CourantLimits::UPWIND } else { CourantLimits::CENTRED };
+        let mut health = limits.judge_step(courant_before, courant);
+        for kind in &mut self.bodies {
+            health = kind.judge(&self.context, step, courant, health);
+        }
+        health
+    }
+
+    /// Advances from `time` by `span`, which is usually one step. No step may be much longer than the relaxation time.
+    /// So if `time.step` has just grown and the bodies need that time to change gradually, `span` takes several steps.
     pub fn advance(&mut self, mut time: f64, span: f64) -> Result<Health> {
-        let (Method { projection, corrections, density, viscosity, step: nominal, .. }, mut left) = (self.method, span);
-        let has_solids = !self.solids.bodies.is_empty();
-        let splitting = projection.splitting(corrections > 0 && (has_solids || !self.plates.is_empty()));
+        let ProjectionMethod { projection, density, viscosity, step: nominal, .. } = self.context.method;
+        let needs = self.needs();
+        let is_gradual = needs.gradual_relaxation;
+        let corrections = if needs.corrections { self.context.method.corrections } else { 0 };
+        let splitting = projection.splitting(corrections > 0);
+        let mut remaining = span;
         loop {
-            let count = if has_solids { (left / ((1.0 + ADAPTATION) * self.relaxation)).ceil().max(1.0) } else { 1.0 };
-            let dt = left / count;
-            let adapted = nominal.clamp(self.relaxation - ADAPTATION * dt, self.relaxation + ADAPTATION * dt).max(dt);
-            let relaxation = if has_solids { adapted } else { dt };
-            let health =
-                self.step(&Step { time, dt, relaxation, nominal, density, nu: viscosity / density, splitting })?;
-            self.relaxation = if has_solids { adapted } else { nominal };
+            let previous = self.context.relaxation;
+            let count = if is_gradual { (remaining / ((1.0 + ADAPTATION) * previous)).ceil().max(1.0) } else { 1.0 };
+            let dt = remaining / count;
+            let adapted = nominal.clamp(previous - ADAPTATION * dt, previous + ADAPTATION * dt).max(dt);
+            let relaxation = if is_gradual { adapted } else { dt };
+            let step = Step { time, dt, relaxation, nominal, density, nu: viscosity / density, splitting };
+            let health = self.step(&step, corrections)?;
+            self.context.relaxation = if is_gradual { adapted } else { nominal };
             if count == 1.0 || health.is_unstable() {
                 return Ok(health);
             }
-            (time, left) = (time + dt, left - dt);
+            time += dt;
+            remaining -= dt;
         }
     }
 
-    /// If the sides, the body force or a stiffness are refused, nothing has changed.
-    fn step(&mut self, step: &Step) -> Result<Health> {
-        let Self { fluid, markers, potential, solids, plates, clouds, .. } = self;
-        let is_upwind = step.splitting.advection == AdvectionStep::UpwindMidpoint;
-        let sides = fluid.side_values(step, step.dt)?;
-        let midway = is_upwind.then(|| fluid.side_values(step, step.dt / 2.0)).transpose()?;
-        markers.set_stiffness_for_step(step.time + step.dt / 2.0)?;
-
-        // The forces that are known at the start of the step.
-        solids.begin_step(self.method.gravity, step);
-        solids.recall_line_forces(&fluid.force, step);
-        fluid.begin(step, &sides)?;
-        match potential {
-            Some(potential) => potential.begin_step(markers, fluid, step),
-            None => markers.tracers.iter_mut().for_each(|group| group.begin_step(&fluid.velocity_samples(), step.dt)),
+    /// What any kind of body needs of the next step.
+    fn needs(&self) -> Needs {
+        let mut all = Needs::default();
+        for kind in &self.bodies {
+            let Needs { corrections, gradual_relaxation, threads } = kind.needs(&self.context);
+            all.corrections |= corrections;
+            all.gradual_relaxation |= gradual_relaxation;
+            all.threads |= threads;
         }
-        if let Some(clouds) = clouds {
-            if !solids.bodies.is_empty() {
-                clouds.collide(solids, step.density);
-            }
-            clouds.begin_step(fluid, step);
-        }
-        solids.advance(step);
-        solids.predict(&mut fluid.force);
-        plates.iter_mut().for_each(|plate| plate.locate(&solids.bodies));
-        fluid.advect(step, midway.as_ref());
-
-        // Yang's prediction and correction: each stage solves for the flow with the force found so far, and adds to it.
-        let corrections = if solids.bodies.is_empty() && plates.is_empty() { 0 } else { self.method.corrections };
-        for stage in 0..=corrections {
-            // In one stage a plate's force is predicted from uⁿ; in more, from the flow of the first, which has none.
-            for plate in plates.iter_mut().filter(|_| stage == corrections.min(1)) {
-                let predicted = if stage == 0 { &fluid.velocity } else { &fluid.next };
-                let whole_step = step.nominal.min(self.relaxation).max(step.dt);
-                plate.spread_force(step, whole_step, [&fluid.velocity, predicted], &mut fluid.force);
-            }
-            fluid.solve_momentum(step, &sides);
-            if let (Some(clouds), 0) = (&mut *clouds, stage) {
-                clouds.correct(fluid, step, &sides);
-            }
-            fluid.project_next(step);
-            solids.force(&fluid.velocity, &mut fluid.next, &mut fluid.force, step);
-        }
-        fluid.finish(step, &sides);
-
-        // Whatever moves with the new velocity.
-        solids.finish_step(step);
-        plates.iter_mut().for_each(|plate| plate.advance(step.dt, &fluid.velocity));
-        match potential {
-            Some(potential) => {
-                potential.follow(fluid, !solids.bodies.is_empty());
-                markers.advance(&potential.coupling, potential.flow(), step.dt / 2.0);
-            }
-            None => {
-                markers.tracers.iter_mut().for_each(|group| group.advance(&fluid.velocity_samples(), step.dt / 2.0))
-            }
-        }
-        for point in markers.tracers.iter_mut().flat_map(|group| &mut group.positions) {
-            (0..D).for_each(|axis| {
-                _ = fluid.boundary.sides.keep_inside(axis, fluid.mesh.axes[axis].ends(), &mut point[axis])
-            });
-        }
-        markers.set_stiffness(step.time + step.dt);
-
-        let limits = if is_upwind { CourantLimits::UPWIND } else { CourantLimits::CENTRED };
-        let rate_before = std::mem::replace(&mut self.crossing_rate, fluid.mesh.crossing_rate(&fluid.velocity));
-        let courant = self.crossing_rate * step.dt;
-        markers.carry_parcels(courant);
-        let of_flow = limits.judge_step(rate_before * step.dt, courant);
-        let of_markers = Health::of_deviation(markers.deviation(step.dt) / self.h);
-        Ok(self.watch.examine(of_flow.max(of_markers), markers.recent_velocities(), step.dt / self.h))
+        all
     }
 
-    /// Adds `extra(axis, point)` to the flow, less its divergence.
-    pub fn add_velocity(&mut self, time: f64, extra: impl FnMut(usize, Point<D>) -> f64) -> Result<()> {
-        self.fluid.add_velocity(time, extra)?;
+    /// Whether a step shares its work among threads.
+    pub fn is_parallel(&self) -> bool {
+        self.needs().threads || self.context.fluid.is_parallel()
+    }
+
+    /// Refuses to advance to `time` if no step, however short, could succeed. `health` is that of the last step.
+    pub fn check(&self, time: f64, health: Health) -> Result<()> {
+        self.bodies.iter().rev().try_for_each(|kind| kind.check(&self.context, time, health))
+    }
+
+    /// Takes on the bodies and tracers that the scene now declares.
+    pub fn follow_settings(&mut self, scene: &Declarations) {
+        self.bodies.iter_mut().rev().for_each(|kind| kind.follow_settings(&mut self.context, scene));
+    }
+
+    /// Adjusts the flow at the start of a run to the bodies.
+    pub fn start(&mut self) -> Result<()> {
+        self.bodies.iter_mut().try_for_each(|kind| kind.start(&mut self.context))?;
         self.follow_flow();
         Ok(())
     }
 
-    /// Turns the flow at the start of a run into the potential flow around the solids.
-    pub fn start_around_solids(&mut self) -> Result<()> {
-        self.solids.carry(&mut self.fluid.velocity);
-        for _ in 0..4 {
-            self.solids.carry(&mut self.fluid.velocity);
-            self.add_velocity(0.0, |_, _| 0.0)?;
-        }
+    /// Adds the divergence-free part of `extra(axis, point)` to the flow.
+    pub fn add_velocity(&mut self, time: f64, extra: impl FnMut(usize, Point<D>) -> f64) -> Result<()> {
+        self.context.fluid.add_velocity(time, extra)?;
+        self.follow_flow();
         Ok(())
     }
 
-    /// Brings the membranes' potential up to date with the velocity.
-    pub fn follow_flow(&mut self) {
-        if let Some(potential) = &mut self.potential {
-            potential.follow(&mut self.fluid, !self.solids.bodies.is_empty());
-        }
+    /// Tells the bodies that the velocity was changed outside a step.
+    fn follow_flow(&mut self) {
+        self.bodies.iter_mut().for_each(|kind| kind.follow_flow(&mut self.context));
     }
+
+    /// Pulls a marker of the scene's body `index` towards `target`, and lets go of every other body.
+    pub fn grab(&mut self, index: usize, marker: usize, target: Point<3>) {
+        self.bodies.iter_mut().for_each(|kind| kind.grab(&mut self.context, index, marker, target));
+    }
+
+    pub fn release(&mut self) {
+        self.bodies.iter_mut().for_each(|kind| kind.release(&mut self.context));
+    }
+}
+
+fn is_upwind(step: &Step) -> bool {
+    step.splitting.advection == AdvectionStep::UpwindMidpoint
 }
