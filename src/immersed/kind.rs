@@ -1,4 +1,4 @@
-//! What all kinds of body have in common: a place in the scene's list, which may change in mid-run.
+//! What all kinds of body have in common: an index in the scene's list, which may change in mid-run.
 
 use crate::input::domain::Domain;
 use crate::input::shape::Geometry;
@@ -34,7 +34,7 @@ impl BodyKind {
 
 /// A body as the scene declares it at some `time` of a run in steps of `step`.
 pub struct Declared<'a, Settings> {
-    /// Its place among all of the scene's bodies.
+    /// The body's index among all of the scene's bodies.
     pub index: usize,
     pub geometry: &'a Geometry,
     pub settings: &'a Settings,
@@ -43,20 +43,21 @@ pub struct Declared<'a, Settings> {
     pub step: f64,
 }
 
+/// One body that follows the scene's declaration of it through the changes of a run.
 pub trait Immersed {
     type Settings;
 
-    /// The body as it is if nothing has disturbed it.
+    /// The body in its undisturbed state.
     fn new(body: &Declared<Self::Settings>) -> Self;
 
-    /// Its place among all of the scene's bodies.
+    /// The body's index among all of the scene's bodies.
     fn index(&self) -> usize;
 
-    /// Takes on the place and the settings that may change in mid-run.
+    /// Takes on the index and the settings that may change in mid-run.
     fn adopt(&mut self, body: &Declared<Self::Settings>);
 }
 
-/// Makes `bodies` those that are `declared`. For each of the scene's bodies, `origins` has the place that it had
+/// Replaces `bodies` by those that are `declared`. For each of the scene's bodies, `origins` has the index that it had
 /// before, if it had one: such a body keeps its state.
 pub fn follow<'a, Body: Immersed<Settings: 'a>>(
     bodies: &mut Vec<Body>,

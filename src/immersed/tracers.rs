@@ -30,7 +30,9 @@ pub enum Scatter {
 
 impl Scatter {
     pub fn read(node: &Node, dimension: usize) -> Read<Self> {
-        let (center, radius, points) = (node.get("center"), node.get("radius"), node.get("points"));
+        let center = node.get("center");
+        let radius = node.get("radius");
+        let points = node.get("points");
         if points.exists() {
             return match [node.get("count"), center, radius].into_iter().find(Node::exists) {
                 Some(other) => Err(other.fault("`points` is given too. Keep one of the two")),
@@ -54,8 +56,8 @@ impl Scatter {
             Self::Even { count, patch } => (*count, patch),
             Self::Listed(points) => return points.iter().map(resized).collect(),
         };
-        let (center, reach) =
-            patch.map_or((domain.center(), 0.5 * domain.size), |(at, radius)| (at, Point::from_fn(|_| radius)));
+        let center = patch.map_or(domain.center(), |(center, _)| center);
+        let reach = patch.map_or(0.5 * domain.size, |(_, radius)| Point::from_fn(|_| radius));
         let inside = even_points().filter(|&point: &Point<D>| patch.is_none() || vector::norm(point) <= 1.0);
         inside.take(count).map(|point| Point::from_fn(|axis| center[axis] + reach[axis] * point[axis])).collect()
     }
@@ -74,12 +76,12 @@ impl<const D: usize> Interpolant<D> for Vec<Samples<'_>> {
     }
 }
 
-/// They keep no weights, since there may be millions of them.
+/// A group of tracers. Unlike markers, tracers keep no interpolation weights, since there may be millions of them.
 #[derive(Clone, Default)]
 pub struct Tracers<const D: usize> {
     pub positions: Vec<Point<D>>,
     midpoints: Vec<Point<D>>,
-    /// What the scene says of a group in the fluid. Tracers on a membrane have none.
+    /// Where the scene starts a group in the fluid. `None` for the tracers on a membrane.
     scatter: Option<Scatter>,
 }
 
@@ -94,7 +96,8 @@ impl<const D: usize> Tracers<D> {
         velocity.displace(dt / 2.0, &self.positions, &mut self.midpoints);
     }
 
-    /// The midpoints, and the half of a step of `dt` that the velocity at its start makes. That at its end makes the other.
+    /// Predicts the midpoints of a step of `dt`, and makes half of the move with the `velocity` at the start of the step.
+    /// The caller makes the other half with the velocity at the end.
     pub fn begin_step(&mut self, velocity: &impl Interpolant<D>, dt: f64) {
         self.predict_midpoints(velocity, dt);
         self.advance(velocity, dt / 2.0);
@@ -106,7 +109,8 @@ impl<const D: usize> Tracers<D> {
     }
 }
 
-/// Makes `groups` those of `scatters`. One that `origins` names goes on from where it is, unless its keys have changed.
+/// Replaces `groups` by those of `scatters`. A group that has an earlier index in `origins` keeps its positions,
+/// unless its keys have changed.
 pub fn follow<const D: usize>(
     groups: &mut Vec<Tracers<D>>,
     scatters: &[Scatter],
@@ -121,7 +125,7 @@ pub fn follow<const D: usize>(
     }
 }
 
-/// At most `most` of each group's tracers.
+/// The positions of each group's first `most` tracers.
 pub fn pictures<const D: usize>(groups: &[Tracers<D>], most: usize) -> Vec<Vec<Point<3>>> {
     groups.iter().map(|group| group.positions.iter().take(most).map(resized).collect()).collect()
 }

@@ -35,21 +35,25 @@ impl Setup {
         self.domain.dimension == 2 && self.is_flow()
     }
 
-    /// Whether it has a body that direct forcing acts on.
+    /// Whether the scene has a body that direct forcing acts on.
     pub fn is_forced(&self) -> bool {
         self.solver.projection().is_some() && self.bodies.iter().any(|body| body.role.kind().is_forced())
     }
 
-    /// The fields that it can show, the usual one first.
+    /// The fields that the scene can show, the usual one first.
     pub fn fields(&self) -> Vec<Quantity> {
         use Quantity::*;
-        let dye = self.can_carry_dye().then_some(Dye);
+        let dye = if self.can_carry_dye() { Some(Dye) } else { None };
         if let Some(problem) = self.solver.problem() {
             return problem.fields().into_iter().chain(dye).collect();
         }
         let mut fields = vec![Vorticity, Pressure, Speed, LogSpeed];
-        fields.extend(self.method.scheme.for_membranes().map(|_| Divergence));
-        fields.extend((self.method.scheme == SchemeName::Forcing || self.is_forced()).then_some(GridDivergence));
+        if self.method.scheme.for_membranes().is_some() {
+            fields.push(Divergence);
+        }
+        if self.method.scheme == SchemeName::Forcing || self.is_forced() {
+            fields.push(GridDivergence);
+        }
         fields.push(Force);
         fields.extend(dye);
         fields
@@ -84,8 +88,8 @@ impl Setup {
 
     /// The method's name, a number that picks its colour, and what else sets it apart.
     pub fn badge(&self) -> (&'static str, usize, String) {
-        let (scheme, kernel) =
-            (self.method.scheme, self.method.kernel.map(|kernel| kernel.to_string()).unwrap_or_default());
+        let scheme = self.method.scheme;
+        let kernel = self.method.kernel.map(|kernel| kernel.to_string()).unwrap_or_default();
         let name = |named: &dyn EnumMessage| named.get_message().unwrap_or_default();
         match (&self.solver, scheme.for_particles()) {
             (SolverSettings::Projection(settings), _) if scheme == SchemeName::Forcing && !self.is_forced() => {
@@ -99,7 +103,7 @@ impl Setup {
                 let radius = number(settings.spreading.map_or(0.0, |spreading| spreading.radius) / self.domain.h);
                 (name(&scheme), [1, 2, 0][sum as usize], format!("radius {radius} h"))
             }
-            // The colours of the scheme that holds its area and of the one that leaks.
+            // Layers take the colour of DFIB, which holds its area, and IBPM takes that of IBMAC, which leaks.
             (SolverSettings::Layers(_), _) => (name(&scheme), usize::from(scheme == SchemeName::Ibpm), kernel),
             _ => (name(&scheme), scheme as usize, kernel),
         }

@@ -45,7 +45,9 @@ impl<const D: usize> Blob<D> {
     /// A and B at the squared distances `square`.
     #[inline(always)]
     pub fn factors<S: Simd>(&self, simd: S, square: f64x8<S>) -> [f64x8<S>; 2] {
-        let (s, a, b) = (square * self.per_square, &self.along, &self.radial);
+        let s = square * self.per_square;
+        let a = &self.along;
+        let b = &self.radial;
         let along = s.mul_add(a[4], a[3]).mul_add(s, a[2]).mul_add(s, a[1]).mul_add(s, a[0]);
         let radial = s.mul_add(b[3], b[2]).mul_add(s, b[1]).mul_add(s, b[0]);
         let per_square = f64x8::splat(simd, 1.0) / square;
@@ -57,7 +59,8 @@ impl<const D: usize> Blob<D> {
     /// K f at `offset` from the particle.
     pub fn project(&self, offset: Point<D>, force: Point<D>) -> Point<D> {
         let square = dot(offset, offset);
-        let (s, power) = (square * self.per_square, if D == 3 { square * square.sqrt() } else { square });
+        let s = square * self.per_square;
+        let power = if D == 3 { square * square.sqrt() } else { square };
         let polynomial =
             |coefficients: &[f64]| coefficients.iter().rfold(0.0, |sum, coefficient| sum * s + coefficient);
         let far = 1.0 / (Self::SPHERE * power);

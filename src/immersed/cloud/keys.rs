@@ -11,8 +11,9 @@ use crate::input::shape::{Geometry, ShapeName};
 use crate::numerics::vector::Vector;
 use crate::text::number;
 
-/// The smallest blob that the grid can resolve, and the usual one, in cells.
+/// The radius of the smallest blob that the grid can resolve, in cells.
 const LEAST_RADIUS: f64 = 1.5;
+/// The default radius of a blob, in cells.
 const USUAL_RADIUS: f64 = 4.0;
 
 #[rustfmt::skip]
@@ -38,7 +39,7 @@ pub struct ParticleProperties {
 }
 
 impl ParticleProperties {
-    /// For a run in steps of `step`.
+    /// Reads a cloud for a run in steps of `step`.
     pub fn read(node: &Node, domain: &Domain, step: f64) -> Read<(Geometry, Self)> {
         if node.get("shape").or(ShapeName::Cloud, Node::choice)? != ShapeName::Cloud {
             return Err(node.get("shape").fault("particles start in a ball. Make the shape `cloud`"));
@@ -54,9 +55,11 @@ impl ParticleProperties {
             seed: node.get("seed").or(1, Node::count)? as u64,
             velocity: node.get("velocity").or(Vector::ZERO, |velocity| velocity.point(domain.dimension))?,
         };
-        let (mass, drag) = (node.get("mass").number()?, node.get("drag").number()?);
+        let mass = node.get("mass").number()?;
+        let drag = node.get("drag").number()?;
         if drag * step > 1.0 + 1e-9 {
-            let (product, step) = (number(drag * step), number(1.0 / drag));
+            let product = number(drag * step);
+            let step = number(1.0 / drag);
             return Err(node.get("drag").fault(format!(
                 "the drag is too stiff for Δt: their product is {product}, and may be at most 1. Use time.step = {step} or less"
             )));
@@ -83,17 +86,22 @@ impl Spreading {
     pub fn read(coupling: &Node, domain: &Domain, of_scheme: Option<BlobSum>) -> Read<Self> {
         let source = coupling.get(if of_scheme.is_some() { "scheme" } else { "blobs" });
         domain.check_equal_cells(&source, "a cloud")?;
-        let sum = of_scheme.map_or_else(|| source.or_shown(BlobSum::usual(domain), Node::choice), Ok)?;
+        let sum = match of_scheme {
+            Some(sum) => sum,
+            None => source.or_shown(BlobSum::usual(domain), Node::choice)?,
+        };
         if !sum.suits(domain) {
             let grid = if of_scheme.is_some() { "blob-grid" } else { "grid" };
             return Err(source
                 .fault(format!("this sum needs a periodic box, or in 2D one with no periodic side. Use `{grid}`")));
         }
-        let (node, most) = (coupling.get("blob_radius"), domain.shortest_side() / 2.0);
+        let node = coupling.get("blob_radius");
+        let most = domain.shortest_side() / 2.0;
         node.show_default(&number(USUAL_RADIUS * domain.h));
         let radius = node.or(USUAL_RADIUS * domain.h, Node::number)?;
         if radius < LEAST_RADIUS * domain.h * (1.0 - 1e-9) {
-            let (cells, least) = (number(radius / domain.h), number(LEAST_RADIUS * domain.h));
+            let cells = number(radius / domain.h);
+            let least = number(LEAST_RADIUS * domain.h);
             return Err(node.fault(format!(
                 "a blob of {cells} cells is smaller than the grid can resolve. Use {LEAST_RADIUS}*h = {least} or more"
             )));

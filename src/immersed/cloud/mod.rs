@@ -26,7 +26,7 @@ use crate::numerics::vector::{self, Point, Vector, resized};
 /// Particles of one kind. Each obeys dV/dt = k (u − V) + g, and gives the fluid the force m k (V − u).
 #[derive(Clone)]
 pub struct Cloud<const D: usize> {
-    /// Its place among all of the scene's bodies.
+    /// The body's index among all of the scene's bodies.
     pub index: usize,
     pub properties: ParticleProperties,
     pub positions: Vec<Point<D>>,
@@ -35,12 +35,13 @@ pub struct Cloud<const D: usize> {
     slips: Vec<Vector<D>>,
 }
 
+/// All the clouds of a scene, whose forces are projected together.
 pub struct Clouds<const D: usize> {
     pub bodies: Vec<Cloud<D>>,
     pub spreading: Spreading,
     pub gravity: Vector<D>,
     projector: Projector,
-    /// During a step: the projected force at its start and at its end, over the density.
+    /// During a step: the projected force per mass at the start of the step, and at its end.
     force: [Values; D],
     later_force: [Values; D],
 }
@@ -75,7 +76,8 @@ impl<const D: usize> Immersed for Cloud<D> {
     }
 
     fn adopt(&mut self, body: &Declared<ParticleProperties>) {
-        (self.index, self.properties) = (body.index, *body.settings);
+        self.index = body.index;
+        self.properties = *body.settings;
     }
 }
 
@@ -86,7 +88,7 @@ impl<const D: usize> Cloud<D> {
         self.positions.iter().zip(&self.velocities).map(|(&at, &own)| flow(at) - own).collect()
     }
 
-    /// Moves on by `dt` at the mean of two clouds' velocities and slips.
+    /// This cloud after a time `dt`, advanced with the mean of its own velocities and slips and those of `other`.
     fn advanced(&self, other: &Self, gravity: Vector<D>, dt: f64) -> Self {
         let mut next = self.clone();
         for (p, (position, velocity)) in next.positions.iter_mut().zip(&mut next.velocities).enumerate() {
@@ -119,8 +121,14 @@ fn point_forces<const D: usize>(clouds: &[Cloud<D>], density: f64) -> Vec<PointF
 
 impl<const D: usize> Clouds<D> {
     pub fn new(spreading: Spreading) -> Self {
-        let ([force, later_force], projector) = (from_fn(|_| from_fn(|_| Values::new())), Projector::default());
-        Self { bodies: Vec::new(), spreading, gravity: Vector::ZERO, projector, force, later_force }
+        Self {
+            bodies: Vec::new(),
+            spreading,
+            gravity: Vector::ZERO,
+            projector: Projector::default(),
+            force: from_fn(|_| Values::new()),
+            later_force: from_fn(|_| Values::new()),
+        }
     }
 
     /// Stops the particles that have run into a solid.
@@ -136,13 +144,14 @@ impl<const D: usize> Clouds<D> {
     pub fn begin_step(&mut self, fluid: &mut Fluid<D>, step: &Step) {
         self.bodies.iter_mut().for_each(|cloud| cloud.slips = cloud.slips_in(&fluid.mesh, &fluid.velocity));
         if self.force[0].is_empty() {
-            (self.force, self.later_force) = (fluid.mesh.vector_zeros(), fluid.mesh.vector_zeros());
+            self.force = fluid.mesh.vector_zeros();
+            self.later_force = fluid.mesh.vector_zeros();
         }
         self.projector.project_into(fluid, self.spreading, &point_forces(&self.bodies, step.density), &mut self.force);
         fluid.mesh.add_vector(&mut fluid.force, 1.0, &self.force);
     }
 
-    /// Predicts the particles by Euler's rule and finds their force in u*. Then it corrects u* and the particles with the
+    /// Predicts the particles by Euler's rule and finds their force in u*. Then corrects u* and the particles with the
     /// mean of the two forces: eqs. 19 to 23.
     pub fn correct(&mut self, fluid: &mut Fluid<D>, step: &Step, sides: &SideValues) {
         fluid.boundary.impose(&fluid.mesh, sides, &mut fluid.next);
@@ -155,7 +164,8 @@ impl<const D: usize> Clouds<D> {
         let forces = point_forces(&predicted, step.density);
         self.projector.project_into(fluid, self.spreading, &forces, &mut self.later_force);
         for (axis, later) in self.later_force.iter().enumerate() {
-            let (faces, change) = (fluid.mesh.faces(axis), [(0.5, &later[..]), (-0.5, &self.force[axis])]);
+            let faces = fluid.mesh.faces(axis);
+            let change = [(0.5, &later[..]), (-0.5, &self.force[axis])];
             fluid.mesh.add(&faces, &mut fluid.force[axis], change);
             fluid.mesh.add(&faces, &mut fluid.next[axis], change.map(|(weight, force)| (step.dt * weight, force)));
         }
@@ -165,7 +175,7 @@ impl<const D: usize> Clouds<D> {
         }
     }
 
-    /// Adds to `field` the gradient part of the particles' present force, which the step leaves out, over the density.
+    /// Adds to `field` the gradient part of the particles' present force per mass, which the step leaves out.
     pub fn add_gradient_part(&mut self, fluid: &mut Fluid<D>, density: f64, field: &mut [Values; D]) {
         self.bodies.iter_mut().for_each(|cloud| cloud.slips = cloud.slips_in(&fluid.mesh, &fluid.velocity));
         let forces = point_forces(&self.bodies, density);
@@ -174,7 +184,8 @@ impl<const D: usize> Clouds<D> {
         fluid.mesh.add_vector(field, -1.0, &projected);
     }
 
-    /// The fastest rate at which drag evens out velocities: a particle's own, and that of the fluid among many.
+    /// The fastest rate at which drag evens out velocities: the rate at which a particle follows the fluid, plus the rate
+    /// at which the fluid follows the particles where they are densest.
     pub fn drag_rate(&self, fluid: &Fluid<D>, density: f64) -> f64 {
         let pulls = self.bodies.iter().flat_map(|Cloud { properties, positions, .. }| {
             positions.iter().map(|&at| (at, Vector([properties.mass * properties.drag / density; D])))

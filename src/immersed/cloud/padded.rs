@@ -9,10 +9,10 @@ use crate::numerics::grid::mesh::Mesh;
 use crate::numerics::parallel::LANES;
 
 pub struct PaddedField<const D: usize> {
-    /// The lowest cell, counted from the box's.
+    /// The lowest cell, counted from the lowest cell of the fluid's box.
     pub first: [isize; D],
     pub shape: [usize; D],
-    /// Along each axis, whether it wraps around. If not, whatever lies beyond it is dropped.
+    /// Along each axis, whether the field is periodic. If not, whatever is added beyond its ends is dropped.
     pub wraps: [bool; D],
     /// Each row has spare values before and after it, so that a particle can add its whole width at any place in the row.
     before: usize,
@@ -22,7 +22,7 @@ pub struct PaddedField<const D: usize> {
 
 impl<const D: usize> PaddedField<D> {
     /// Zeros that reach `pad` cells beyond each side that is not periodic, for particles that cover `width` cells of a row.
-    /// It takes over the memory of `values`.
+    /// The field takes over the memory of `values`.
     pub fn zeros(mesh: &Mesh<D>, pad: usize, width: usize, mut values: Vec<f64>) -> Self {
         let wraps = mesh.axes.each_ref().map(|axis| axis.is_periodic);
         let pads = wraps.map(|wraps| if wraps { 0 } else { pad });
@@ -35,24 +35,28 @@ impl<const D: usize> PaddedField<D> {
         Self { first: pads.map(|pad| -(pad as isize)), shape, wraps, before, pitch, values }
     }
 
-    /// How far into `values` an index along `axis` leads, unless it lies outside. The axes' parts add up.
+    /// The offset in `values` of an index along `axis`, or `None` outside the field. The offsets of the axes add up.
     /// Along the last axis the index is where a particle's width starts.
     #[inline(always)]
     pub fn place(&self, axis: usize, cell: isize) -> Option<usize> {
-        let (index, count) = (cell.saturating_sub(self.first[axis]), self.shape[axis] as isize);
+        let index = cell.saturating_sub(self.first[axis]);
+        let count = self.shape[axis] as isize;
         let index = if self.wraps[axis] && !(0..count).contains(&index) { index.rem_euclid(count) } else { index };
         let (before, stride) = match axis {
             _ if axis == D - 1 => (self.before as isize, 1),
             _ if axis == D - 2 => (0, self.pitch),
             _ => (0, self.shape[1] * self.pitch),
         };
-        (-before..count).contains(&index).then(|| (index + before) as usize * stride)
+        if (-before..count).contains(&index) { Some((index + before) as usize * stride) } else { None }
     }
 
     /// Moves what was added after the end of each periodic row to the cells that it stands for.
     pub fn fold(&mut self) {
         let count = self.shape[D - 1];
-        for row in self.values.chunks_mut(self.pitch).filter(|_| self.wraps[D - 1]) {
+        if !self.wraps[D - 1] {
+            return;
+        }
+        for row in self.values.chunks_mut(self.pitch) {
             let (row, after) = row.split_at_mut(count);
             for period in after.chunks(count) {
                 row.iter_mut().zip(period).for_each(|(sum, value)| *sum += value);
@@ -60,7 +64,7 @@ impl<const D: usize> PaddedField<D> {
         }
     }
 
-    /// Its rows, without their spare values.
+    /// The field's rows, without their spare values.
     pub fn rows_mut(&mut self) -> ArrayViewMut2<'_, f64> {
         let shape = (self.values.len() / self.pitch, self.pitch);
         let rows = ArrayViewMut2::from_shape(shape, &mut self.values).expect("it holds whole rows");

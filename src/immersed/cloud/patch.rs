@@ -13,6 +13,7 @@ use crate::numerics::vector::{Point, Vector};
 /// What each particle adds to the grid, and how far that reaches.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Term {
+    /// The blob itself, whose radius is given.
     Blob(f64),
     /// K, over the whole box.
     Kernel,
@@ -28,7 +29,7 @@ impl Term {
         }
     }
 
-    /// The most cells that it covers along each axis of a box that has `cells`.
+    /// The most cells that the term covers along each axis of a box that has `cells`.
     pub fn counts<const D: usize>(self, cells: [usize; D]) -> [usize; D] {
         if self.reach().is_finite() { [(2.0 * self.reach()) as usize + 1; D] } else { cells }
     }
@@ -39,8 +40,9 @@ pub struct Patch<const D: usize> {
     blob: Blob<D>,
     term: Term,
     component: usize,
-    /// The cells on each side that only the Laplacian reads, and the counts along each axis with those.
+    /// The number of cells on each side that only the Laplacian reads.
     rim: usize,
+    /// The number of cells along each axis, with the rim.
     counts: [usize; D],
     /// For each value in a slab, its index along the middle axis, which is zero in 2D, and along the last.
     indices: Vec<[Lanes; 2]>,
@@ -50,7 +52,7 @@ pub struct Patch<const D: usize> {
     layers: [Vec<Layer>; 2],
 }
 
-/// An index along one axis: how far it leads into the field and into the patch, and its squared offset from the particle.
+/// An index along one axis: its offsets in the field and in the patch, and its squared distance from the particle.
 #[derive(Clone, Copy, Default)]
 struct Layer {
     in_field: usize,
@@ -62,19 +64,22 @@ impl<const D: usize> Patch<D> {
     pub fn new(blob: Blob<D>, term: Term, component: usize, cells: [usize; D]) -> Self {
         let rim = usize::from(matches!(term, Term::Laplacian(_)));
         let counts = term.counts(cells).map(|count| count + 2 * rim);
-        let (groups, width) = (counts[1..].iter().product::<usize>().div_ceil(LANES), counts[D - 1]);
+        let groups = counts[1..].iter().product::<usize>().div_ceil(LANES);
+        let width = counts[D - 1];
         let indices = |first: usize| {
             [from_fn(|lane| ((first + lane) / width) as f64), from_fn(|lane| ((first + lane) % width) as f64)]
         };
         let indices = (0..groups).map(|group| indices(group * LANES)).collect();
-        let (values, layers) = (Aligned::zeros((counts[0] * groups + 2) * LANES), from_fn(|_| vec![Layer::default()]));
+        let values = Aligned::zeros((counts[0] * groups + 2) * LANES);
+        let layers = from_fn(|_| vec![Layer::default()]);
         Self { blob, term, component, rim, counts, indices, values, layers }
     }
 
     /// Adds the term of a particle. Its position is in cells from the first face of the component.
     pub fn add_to(&mut self, field: &mut PaddedField<D>, at: Point<D>, force: Vector<D>) {
         vectorized!(simd => {
-            let (mut first, mut corner) = ([0; D], Vector::ZERO);
+            let mut first = [0; D];
+            let mut corner = Vector::ZERO;
             for axis in 0..D {
                 let cells = field.shape[axis] as f64;
                 let at = if field.wraps[axis] { at[axis] - cells * (at[axis] / cells).floor() } else { at[axis] };
@@ -83,7 +88,8 @@ impl<const D: usize> Patch<D> {
                     Term::Laplacian(None) => (at - cells / 2.0).ceil(),
                     _ => (at - self.term.reach()).ceil(),
                 };
-                (first[axis], corner[axis]) = (lowest as isize, lowest - self.rim as f64 - at);
+                first[axis] = lowest as isize;
+                corner[axis] = lowest - self.rim as f64 - at;
             }
             let Some(column) = field.place(D - 1, first[D - 1]) else { return };
             self.evaluate(simd, corner, force);
@@ -95,8 +101,12 @@ impl<const D: usize> Patch<D> {
     /// Fills in the rows of `values` that are in reach, or beside those. `corner` is the first cell's offset from the particle.
     #[inline(always)]
     fn evaluate<S: Simd>(&mut self, simd: S, corner: Vector<D>, force: Vector<D>) {
-        let (reach, rim, groups) = (self.term.reach(), self.rim as f64, self.indices.len());
-        let (blob, component, is_blob) = (self.blob, self.component, matches!(self.term, Term::Blob(_)));
+        let reach = self.term.reach();
+        let rim = self.rim as f64;
+        let groups = self.indices.len();
+        let blob = self.blob;
+        let component = self.component;
+        let is_blob = matches!(self.term, Term::Blob(_));
         for (slab, values) in self.values.as_chunks_mut::<LANES>().0.chunks_mut(groups).take(self.counts[0]).enumerate()
         {
             let x = corner[0] + slab as f64;
@@ -107,8 +117,10 @@ impl<const D: usize> Patch<D> {
             }
             let mut needed = 0..groups;
             if D == 3 {
-                let (half, rows) = (chord.sqrt() + rim, self.counts[1] as f64);
-                let (low, high) = ((-half - corner[1]).ceil().max(0.0), ((half - corner[1]).floor() + 1.0).min(rows));
+                let half = chord.sqrt() + rim;
+                let rows = self.counts[1] as f64;
+                let low = (-half - corner[1]).ceil().max(0.0);
+                let high = ((half - corner[1]).floor() + 1.0).min(rows);
                 let width = self.counts[D - 1];
                 needed = low.min(high) as usize * width / LANES..(high as usize * width).div_ceil(LANES);
             }
@@ -116,10 +128,12 @@ impl<const D: usize> Patch<D> {
                 let mut offset = [f64x8::splat(simd, x); D];
                 offset[1] = load(simd, row) + corner[1];
                 offset[D - 1] = load(simd, column) + corner[D - 1];
-                let (mut square, mut along, mut own) = (offset[0] * x, offset[0] * force[0], offset[0]);
+                let mut square = offset[0] * x;
+                let mut along = offset[0] * force[0];
+                let mut own = offset[0];
                 for axis in 1..D {
-                    (square, along) =
-                        (offset[axis].mul_add(offset[axis], square), offset[axis].mul_add(force[axis], along));
+                    square = offset[axis].mul_add(offset[axis], square);
+                    along = offset[axis].mul_add(force[axis], along);
                     own = if axis == component { offset[axis] } else { own };
                 }
                 if is_blob {
@@ -135,13 +149,16 @@ impl<const D: usize> Patch<D> {
     /// Lists the slabs, and in 3D the rows, that are within reach and within `field`. `first` is the first cell within the rim.
     #[inline(always)]
     fn find_layers(&mut self, corner: Vector<D>, first: [isize; D], field: &PaddedField<D>) {
-        let (reach, steps) = (self.term.reach(), self.steps());
+        let reach = self.term.reach();
+        let steps = self.steps();
         for (axis, layers) in self.layers.iter_mut().enumerate().take(D - 1) {
             layers.clear();
             for index in self.rim..self.counts[axis] - self.rim {
                 let square = (corner[axis] + index as f64).powi(2);
                 let place = field.place(axis, first[axis].saturating_add((index - self.rim) as isize));
-                if let Some(in_field) = place.filter(|_| square < reach * reach) {
+                if let Some(in_field) = place
+                    && square < reach * reach
+                {
                     layers.push(Layer { in_field, in_patch: index * steps[axis], square });
                 }
             }
@@ -152,14 +169,18 @@ impl<const D: usize> Patch<D> {
     #[inline(always)]
     fn steps(&self) -> [usize; D] {
         let mut steps = [self.counts[D - 1]; D];
-        (steps[0], steps[D - 1]) = (self.indices.len() * LANES, 1);
+        steps[0] = self.indices.len() * LANES;
+        steps[D - 1] = 1;
         steps
     }
 
     /// Adds the values within reach, or their Laplacian, to `sums`, in which the patch's rows start at `column`.
     #[inline(always)]
     fn add_rows<S: Simd>(&self, simd: S, corner: Vector<D>, column: usize, sums: &mut [f64]) {
-        let (reach, rim, steps, values) = (self.term.reach(), self.rim, self.steps(), &*self.values);
+        let reach = self.term.reach();
+        let rim = self.rim;
+        let steps = self.steps();
+        let values = &*self.values;
         let start = corner[D - 1] + rim as f64;
         let width = ((reach - start).floor() + 1.0).min((self.counts[D - 1] - 2 * rim) as f64);
         for first in (0..width as usize).step_by(LANES) {
@@ -167,8 +188,8 @@ impl<const D: usize> Patch<D> {
             let squares = index.simd_lt(width).select((index + start) * (index + start), f64x8::splat(simd, f64::NAN));
             for slab in &self.layers[0] {
                 for row in &self.layers[1] {
-                    let (here, chord) =
-                        (slab.in_patch + row.in_patch + rim + first, reach * reach - (slab.square + row.square));
+                    let here = slab.in_patch + row.in_patch + rim + first;
+                    let chord = reach * reach - (slab.square + row.square);
                     let mut value = load_at(simd, values, here);
                     if rim > 0 {
                         value *= -2.0 * D as f64;
@@ -177,8 +198,8 @@ impl<const D: usize> Patch<D> {
                         }
                     }
                     let sums = &mut sums[slab.in_field + row.in_field + column + first..][..LANES];
-                    let (old, is_within) =
-                        (load_at(simd, sums, 0), squares.simd_le(if chord > 0.0 { chord } else { -1.0 }));
+                    let old = load_at(simd, sums, 0);
+                    let is_within = squares.simd_le(if chord > 0.0 { chord } else { -1.0 });
                     is_within.select(old + value, old).store_slice(sums);
                 }
             }
@@ -198,10 +219,14 @@ mod tests {
     /// Particles anywhere, the sides included, with reaches from under one group of lanes to over the whole box.
     fn check<const D: usize>(cells: [usize; D], has_walls: bool, random: &mut fastrand::Rng) {
         let mesh = Fluid::on_grid(Grid { origin: Vector::ZERO, cells, h: 1.0 }, has_walls).mesh;
-        let (reach, component, blob) = (1.5 + 7.0 * random.f64(), random.usize(..D), Blob::<D>::new(1.5));
+        let reach = 1.5 + 7.0 * random.f64();
+        let component = random.usize(..D);
+        let blob = Blob::<D>::new(1.5);
         let at = Point::from_fn(|axis| (1.4 * random.f64() - 0.2) * cells[axis] as f64);
-        let (term, force) = (Term::Laplacian(Some(reach)), Vector::from_fn(|_| random.f64() - 0.5));
-        let (mut sum, mut ours) = (PaddedField::zeros(&mesh, 0, term.counts(cells)[D - 1], Vec::new()), mesh.zeros());
+        let term = Term::Laplacian(Some(reach));
+        let force = Vector::from_fn(|_| random.f64() - 0.5);
+        let mut sum = PaddedField::zeros(&mesh, 0, term.counts(cells)[D - 1], Vec::new());
+        let mut ours = mesh.zeros();
         Patch::new(blob, term, component, cells).add_to(&mut sum, at, force);
         sum.fold();
         sum.copy_to(&mesh, 0.0, &mut ours);

@@ -1,4 +1,4 @@
-//! A cloud's numbers and its picture.
+//! A cloud's summary and its picture.
 
 use super::Cloud;
 use crate::fluid::Fluid;

@@ -1,4 +1,4 @@
-//! The three ways to the divergence-free part of the particles' force.
+//! The three ways to compute the divergence-free part of the particles' force.
 
 use std::array::from_fn;
 
@@ -33,7 +33,7 @@ pub struct Spreading {
     pub sum: BlobSum,
     /// The blob's radius ε.
     pub radius: f64,
-    /// The cells beyond it that the local sum covers: C.
+    /// The cells beyond the blob that the local sum covers: C.
     pub margin: f64,
     /// Whether a particle near a wall has a mirror image beyond it.
     pub has_images: bool,
@@ -52,7 +52,7 @@ pub struct Projector {
 
 impl Projector {
     /// P f on the faces. In a box with sides the sums of K give P_I f, which does not vanish across a wall.
-    /// Of `fluid` it uses only the grid and the solvers.
+    /// Only the grid and the solvers of `fluid` are used.
     pub fn project<const D: usize>(
         &mut self,
         fluid: &mut Fluid<D>,
@@ -64,7 +64,7 @@ impl Projector {
         projected
     }
 
-    /// The same, into the cells of a field that exists.
+    /// Like [`project`](Self::project), but overwrites the cells of `projected`.
     pub fn project_into<const D: usize>(
         &mut self,
         fluid: &mut Fluid<D>,
@@ -72,7 +72,9 @@ impl Projector {
         forces: &[PointForce<D>],
         projected: &mut [Values; D],
     ) {
-        let (grid, reach, is_periodic) = (fluid.mesh.grid(), spreading.reach(fluid), fluid.mesh.is_periodic());
+        let grid = fluid.mesh.grid();
+        let reach = spreading.reach(fluid);
+        let is_periodic = fluid.mesh.is_periodic();
         let (term, pad) = match (spreading.sum, is_periodic) {
             (BlobSum::Grid, _) => (Term::Blob(spreading.radius / grid.h), 0),
             (BlobSum::Direct, false) => (Term::Kernel, 0),
@@ -125,7 +127,8 @@ fn close_sides<const D: usize>(Fluid { mesh, boundary, .. }: &Fluid<D>, force: &
 impl Spreading {
     /// The force itself on the faces, eq. 2, with none across the sides.
     pub fn sample<const D: usize>(&self, fluid: &Fluid<D>, forces: &[PointForce<D>]) -> [Values; D] {
-        let (term, mut force) = (Term::Blob(self.radius / fluid.mesh.grid().h), fluid.mesh.vector_zeros());
+        let term = Term::Blob(self.radius / fluid.mesh.grid().h);
+        let mut force = fluid.mesh.vector_zeros();
         for (sum, part) in self.sum_of(term, fluid, forces, 0, from_fn(|_| Vec::new())).iter().zip(&mut force) {
             sum.copy_to(&fluid.mesh, 0.0, part);
         }
@@ -138,14 +141,19 @@ impl Spreading {
         self.radius / fluid.mesh.grid().h + self.margin
     }
 
-    /// The forces, and the mirror images of those near a wall, with the part across it reversed.
+    /// The forces, and the mirror images of those near a wall, whose component normal to the wall is reversed.
     fn with_images<const D: usize>(&self, fluid: &Fluid<D>, forces: &[PointForce<D>]) -> Vec<PointForce<D>> {
-        let (mut all, range) = (forces.to_vec(), self.reach(fluid) * fluid.mesh.grid().h);
-        for axis in (0..D).filter(|_| self.has_images) {
+        let mut all = forces.to_vec();
+        let range = self.reach(fluid) * fluid.mesh.grid().h;
+        if !self.has_images {
+            return all;
+        }
+        for axis in 0..D {
             let walls = fluid.boundary.sides.walls().filter(|&(across, _)| across == axis);
             let mirror = |(mut at, mut force): PointForce<D>, wall: f64| {
-                (at[axis], force[axis]) = (2.0 * wall - at[axis], -force[axis]);
-                ((at[axis] - wall).abs() < range).then_some((at, force))
+                at[axis] = 2.0 * wall - at[axis];
+                force[axis] = -force[axis];
+                if (at[axis] - wall).abs() < range { Some((at, force)) } else { None }
             };
             let pairs = all.iter().flat_map(|&force| walls.clone().map(move |(_, end)| (force, end)));
             let images: Vec<_> =
@@ -164,7 +172,8 @@ impl Spreading {
         pad: usize,
         spare: [Vec<f64>; D],
     ) -> [PaddedField<D>; D] {
-        let (grid, forces) = (fluid.mesh.grid(), self.with_images(fluid, forces));
+        let grid = fluid.mesh.grid();
+        let forces = self.with_images(fluid, forces);
         let width = term.counts(grid.cells)[D - 1];
         let mut sums = spare.map(|spare| PaddedField::zeros(&fluid.mesh, pad, width, spare));
         // Lengths are in cells from here on.

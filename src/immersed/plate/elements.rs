@@ -1,7 +1,7 @@
 //! A plate's bilinear finite elements, in plane strain.
 //!
-//! Each element's strain is measured after turning it back. The fluid keeps the plate's true area, so a turn that was
-//! taken for a compression would stiffen it greatly.
+//! The elements are corotational: each element's rotation is removed before its strain is measured. Linear strain would
+//! take a rotation for a compression, which would stiffen the plate greatly because the fluid keeps its area.
 
 use std::array::from_fn;
 
@@ -12,7 +12,7 @@ use crate::numerics::vector::{Point, Vector, dot, flattened, flattened_mut, unit
 const LENGTH: f64 = 2.0;
 
 pub struct Elements {
-    /// The nodes along each axis.
+    /// The number of nodes along each axis.
     pub counts: [usize; 2],
     /// Where each node is at rest, with the second axis varying fastest.
     pub rest: Vec<Point<2>>,
@@ -23,7 +23,7 @@ pub struct Elements {
 }
 
 impl Elements {
-    /// For a rectangle with the lowest and highest corner `bounds`, on cells of side `h`.
+    /// The elements of a rectangle with the lowest and highest corner `bounds`, on cells of side `h`.
     pub fn new([low, high]: [Point<2>; 2], h: f64) -> Self {
         let counts = (high - low).map(|length| (length / (LENGTH * h) + 1e-9).round().max(1.0) as usize + 1);
         let size = Vector::from_fn(|axis| (high[axis] - low[axis]) / (counts[axis] - 1) as f64);
@@ -34,8 +34,8 @@ impl Elements {
 
     /// Sets Young's modulus and Poisson's ratio.
     pub fn set_material(&mut self, modulus: f64, poisson: f64) {
-        let (mu, lambda) =
-            (modulus / (2.0 + 2.0 * poisson), modulus * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)));
+        let mu = modulus / (2.0 + 2.0 * poisson);
+        let lambda = modulus * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson));
         let size = self.size;
         let side = |corner: usize, axis: usize| if corner >> (1 - axis) & 1 == 1 { 1.0 } else { -1.0 };
         // The exact integral of ∂ᵢN_a ∂ⱼN_b over an element.
@@ -49,7 +49,10 @@ impl Elements {
         };
         self.matrix = from_fn(|row| {
             from_fn(|column| {
-                let (a, i, b, j) = (row / 2, row % 2, column / 2, column % 2);
+                let a = row / 2;
+                let i = row % 2;
+                let b = column / 2;
+                let j = column % 2;
                 let shear = if i == j { overlap(a, 0, b, 0) + overlap(a, 1, b, 1) } else { 0.0 };
                 // Only an element's mean dilation counts. The exact integral would resist bending as Poisson's ratio nears ½.
                 let dilation = side(a, i) * side(b, j) * size[1 - i] / (4.0 * size[j]);
@@ -60,13 +63,16 @@ impl Elements {
 
     /// The elastic force on each node at these displacements, and the energy that they store.
     pub fn forces(&self, displacements: &[Vector<2>]) -> (Vec<Vector<2>>, f64) {
-        let ([columns, rows], Vector([width, height])) = (self.counts, self.size);
-        let (mut forces, mut energy) = (vec![Vector::ZERO; self.rest.len()], 0.0);
+        let [columns, rows] = self.counts;
+        let Vector([width, height]) = self.size;
+        let mut forces = vec![Vector::ZERO; self.rest.len()];
+        let mut energy = 0.0;
         let shape = [[0.0, 0.0], [0.0, height], [width, 0.0], [width, height]].map(Vector);
         for first in (0..columns - 1).flat_map(|column| column * rows..(column + 1) * rows - 1) {
             let corners = [first, first + 1, first + rows, first + rows + 1];
             let now: [Point<2>; 4] = from_fn(|k| shape[k] + (displacements[corners[k]] - displacements[first]));
-            let (across, up) = (now[2] + now[3] - now[1], now[1] + now[3] - now[2]);
+            let across = now[2] + now[3] - now[1];
+            let up = now[1] + now[3] - now[2];
             let Vector([cos, sin]) =
                 unit(Vector([across[0] / width + up[1] / height, across[1] / width - up[0] / height]));
             let strained: [Vector<2>; 4] = from_fn(|k| turned(now[k], (-sin, cos)) - shape[k]);
@@ -92,7 +98,8 @@ mod tests {
     fn a_uniform_strain_stores_its_exact_energy_however_the_plate_is_turned() {
         let mut plate = Elements::new([[1.0, 0.0], [1.3, 0.8]].map(Vector), 0.05);
         plate.set_material(26.0, 0.3);
-        let (mu, lambda) = (10.0, 15.0);
+        let mu = 10.0;
+        let lambda = 15.0;
         for ([a, b, d], angle) in [([0.1, 0.0, 0.0], 0.0f64), ([0.02, 0.05, -0.07], 0.8), ([0.0; 3], -2.0)] {
             let moved = |&rest @ Vector([x, y]): &Point<2>| {
                 turned(rest + Vector([a * x + b * y, b * x + d * y]), angle.sin_cos()) - rest

@@ -21,7 +21,7 @@ pub struct PlateSettings {
     pub poisson: f64,
     /// For each axis, whether its low and its high side are clamped.
     pub clamps: [[bool; 2]; 2],
-    /// The solid that they are clamped to, by its place among the scene's bodies. Without one they are on walls.
+    /// The index in the scene of the solid that those sides are clamped to. `None` if they are clamped to walls.
     pub mount: Option<usize>,
 }
 
@@ -56,9 +56,9 @@ impl PlateSettings {
         self.clamps = [0, 1].map(|axis| self.bounds.map(|corner| is_held(side(axis, corner))));
     }
 
-    /// Clamps the plate to the scene's body `index`, if that `touches` the middle of any of its sides.
+    /// Clamps the plate to the scene's body `index`, if that body `touches` the middle of any of its sides.
     pub fn mount_on(&mut self, index: usize, touches: impl Fn(Point<2>) -> bool) {
         self.clamp(touches);
-        self.mount = self.is_clamped().then_some(index);
+        self.mount = if self.is_clamped() { Some(index) } else { None };
     }
 }

@@ -23,8 +23,9 @@ use crate::numerics::grid::mesh::Values;
 use crate::numerics::vector::{self, Point, Vector, resized};
 
 pub struct Plate {
-    /// Its place among all of the scene's bodies.
+    /// The body's index among all of the scene's bodies.
     pub index: usize,
+    /// The index in the scene of the solid that the plate is clamped to, if it is not clamped to a wall.
     mount: Option<usize>,
     elements: Elements,
     transfer: Transfer,
@@ -33,11 +34,11 @@ pub struct Plate {
     clamped: Vec<(usize, Vector<2>)>,
 }
 
-/// Checkpoints hold this.
+/// What a plate accumulates in a run. Checkpoints hold this, so its layout is a file format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PlateState {
     pub displacements: Vec<Vector<2>>,
-    /// The force that the clamp bears, which is the fluid's on the plate, and its moment about the plate's centre.
+    /// The force on the clamp, which equals the fluid's force on the plate, and its moment about the plate's centre.
     pub load: RigidLoad,
 }
 
@@ -45,7 +46,8 @@ impl Immersed for Plate {
     type Settings = PlateSettings;
 
     fn new(body: &Declared<PlateSettings>) -> Self {
-        let (elements, clamps) = (Elements::new(body.settings.bounds, body.domain.h), body.settings.clamps);
+        let elements = Elements::new(body.settings.bounds, body.domain.h);
+        let clamps = body.settings.clamps;
         let is_clamped = |&node: &usize| {
             let place = [node / elements.counts[1], node % elements.counts[1]];
             (0..2).any(|axis| {
@@ -67,7 +69,8 @@ impl Immersed for Plate {
     }
 
     fn adopt(&mut self, body: &Declared<PlateSettings>) {
-        (self.index, self.mount) = (body.index, body.settings.mount);
+        self.index = body.index;
+        self.mount = body.settings.mount;
         self.elements.set_material(body.settings.modulus, body.settings.poisson);
     }
 }
@@ -81,11 +84,13 @@ impl Plate {
         self.elements.rest.iter().zip(&self.state.displacements).map(|(&rest, &moved)| rest + moved).collect()
     }
 
-    /// Finds the weights of the points where they now stand, and where the `solids`, which have moved on, take the clamp.
+    /// Finds the interpolation weights at the plate's present position, and the displacement of the clamped nodes at the
+    /// end of the step. The `solids` must already stand where the step ends.
     pub fn locate(&mut self, solids: &[Solid]) {
         self.transfer.locate(&self.positions());
         if let Some(solid) = solids.iter().find(|solid| Some(solid.index) == self.mount) {
-            let (start, now) = (solid.start(), solid.state.pose);
+            let start = solid.start();
+            let now = solid.state.pose;
             for (node, displacement) in &mut self.clamped {
                 let arm = resized(self.elements.rest[*node]) - start.linear;
                 *displacement = resized((now - start).place(arm) - arm);
@@ -100,15 +105,16 @@ impl Plate {
         self.transfer.interpolate(velocity, &given)
     }
 
+    /// The displacements after a time `span` at these `velocities`.
     fn moved(&self, span: f64, velocities: Vec<Vector<2>>) -> Vec<Vector<2>> {
         self.state.displacements.iter().zip(velocities).map(|(&moved, flow)| moved + span * flow).collect()
     }
 
-    /// Adds to `force` the plate's force per mass once it has moved on for `span`: F + Δt ∇·σ(u). The velocities are those
-    /// at the start of the step and as predicted for its end.
+    /// Adds to `force` the force per mass that the plate will exert after a time `span`: F + Δt ∇·σ(u).
+    /// `earlier` is the fluid's velocity at the start of the step, and `later` is the prediction for its end.
     ///
-    /// `span` is a whole step even if this one is shortened, and the prediction is extrapolated to it. A plate at rest then
-    /// gives the same force in either.
+    /// `span` is a whole step even if `step` is shortened, and the predicted velocity is then extrapolated to `span`.
+    /// So a plate at rest gives the same force in a shortened step as in a whole one.
     pub fn spread_force(&mut self, step: &Step, span: f64, [earlier, later]: [&[Values]; 2], force: &mut [Values]) {
         let mut velocities = self.velocities(step.dt, later);
         if span > step.dt {
@@ -116,7 +122,8 @@ impl Plate {
                 *later = earlier + span / step.dt * (*later - earlier);
             }
         }
-        let (rest, (forces, _)) = (&self.elements.rest, self.elements.forces(&self.moved(span, velocities)));
+        let rest = &self.elements.rest;
+        let (forces, _) = self.elements.forces(&self.moved(span, velocities));
         let center = vector::mean(rest)
             + self.clamped.iter().map(|&(_, moved)| moved).sum::<Vector<2>>() / self.clamped.len() as f64;
         self.state.load = self
@@ -131,13 +138,13 @@ impl Plate {
         self.state.displacements = self.moved(dt, self.velocities(dt, velocity));
     }
 
-    /// Adds to `field` the force per mass of small displacements, over their size `nudge`.
+    /// Adds to `field` the force per mass of the small displacement `nudge` × `mode`, divided by `nudge`.
     pub fn spread_restoring_force(&self, mode: &[Vector<2>], nudge: f64, density: f64, field: &mut [Values]) {
         let (forces, _) = self.elements.forces(&mode.iter().map(|&mode| nudge * mode).collect::<Vec<_>>());
         self.transfer.spread(1.0 / (density * nudge), &forces, field);
     }
 
-    /// A field at each node, with zero at those that are clamped.
+    /// Interpolates `field` to the nodes. The clamped nodes get zero.
     pub fn at_nodes(&self, field: &[Values]) -> Vec<Vector<2>> {
         self.transfer.interpolate(field, &vec![Vector::ZERO; self.node_count()])
     }

@@ -1,4 +1,4 @@
-//! A plate's numbers and its picture.
+//! A plate's summary and its picture.
 
 use super::Plate;
 use crate::numerics::geometry::Topology;
@@ -12,7 +12,7 @@ impl Plate {
         vector::peak(self.state.displacements.iter().map(|&moved| vector::norm(moved)))
     }
 
-    /// `velocity` is the fluid's.
+    /// The plate's summary, in a fluid that has this `velocity`.
     pub fn summary(&self, velocity: &[Samples]) -> BodySummary {
         let nodes = self.positions();
         BodySummary {
@@ -27,10 +27,11 @@ impl Plate {
     }
 
     pub fn draw(&self, snapshot: &mut Snapshot) {
-        let (nodes, [columns, rows]) = (self.positions(), self.elements.counts);
+        let nodes = self.positions();
+        let [columns, rows] = self.elements.counts;
         let up = (0..columns).flat_map(|i| (1..rows).map(move |j| [i * rows + j - 1, i * rows + j]));
         let across = (0..rows).flat_map(|j| (1..columns).map(move |i| [(i - 1) * rows + j, i * rows + j]));
-        // The nodes around its edge, anticlockwise.
+        // The nodes around the plate's edge, anticlockwise.
         let low = (0..columns - 1).map(|column| column * rows).chain((columns - 1) * rows..columns * rows - 1);
         let rim = low.clone().chain(low.map(|node| columns * rows - 1 - node));
         let around = |points: &[Point<2>]| rim.clone().map(|node| points[node]).collect::<Vec<_>>();

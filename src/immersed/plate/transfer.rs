@@ -9,12 +9,12 @@ use crate::numerics::grid::mesh::{Mesh, Values};
 use crate::numerics::kernel::{AtSides, Taps};
 use crate::numerics::vector::{Point, Vector};
 
-/// The most that the points are apart, in cells.
+/// The greatest distance between neighbouring points, in cells.
 const SPACING: f64 = 0.7;
 
 pub struct Transfer {
     mesh: Mesh<2>,
-    /// Along each axis.
+    /// The shape functions along each axis.
     shapes: [ShapeFunctions; 2],
     /// For each point, its weights on each component of the velocity.
     taps: Vec<[Taps<2>; 2]>,
@@ -30,7 +30,8 @@ impl Transfer {
         Self { mesh: domain.mesh(), taps: Vec::with_capacity(shapes[0].points() * shapes[1].points()), shapes }
     }
 
-    /// Applies `operator` along each axis of a lattice of vectors. It takes a line of `counts[0]` to one of `counts[1]` zeros.
+    /// Applies `operator` along each axis of a lattice of vectors.
+    /// The operator reads a line of `counts[0]` vectors, and writes a line of `counts[1]` vectors that start as zeros.
     fn along_both_axes(
         &self,
         vectors: &[Vector<2>],
@@ -50,26 +51,28 @@ impl Transfer {
         along(1, along(0, lattice.expect("there is a vector for each place")).view()).into_raw_vec_and_offset().0
     }
 
-    /// N.
+    /// Applies N, which takes values at the nodes to the points.
     fn at_points(&self, at_nodes: &[Vector<2>]) -> Vec<Vector<2>> {
         self.along_both_axes(at_nodes, |shape| [shape.nodes, shape.points()], ShapeFunctions::to_points)
     }
 
-    /// (NᵀN)⁻¹, with zeros for the nodes that are clamped.
+    /// Applies (NᵀN)⁻¹, with zeros for the nodes that are clamped.
     fn solved(&self, at_nodes: &[Vector<2>]) -> Vec<Vector<2>> {
         self.along_both_axes(at_nodes, |shape| [shape.nodes; 2], ShapeFunctions::solve)
     }
 
     /// Finds the weights of the points for nodes that stand at `positions`.
     pub fn locate(&mut self, positions: &[Point<2>]) {
-        let (points, mesh) = (self.at_points(positions), &self.mesh);
+        let points = self.at_points(positions);
+        let mesh = &self.mesh;
         self.taps.clear();
         for point in points {
             self.taps.push([Taps::new(mesh, 0, point, AtSides::Dropped), Taps::new(mesh, 1, point, AtSides::Dropped)]);
         }
     }
 
-    /// The values at the nodes that fit `field` best, where the clamped ones are `given`. The others are given as zero.
+    /// The values at the nodes that fit `field` best.
+    /// `given` holds the value of each clamped node, and must be zero at the free nodes.
     pub fn interpolate(&self, field: &[Values], given: &[Vector<2>]) -> Vec<Vector<2>> {
         let read = |taps: &[Taps<2>; 2]| Vector::from_fn(|axis| taps[axis].interpolate(&field[axis]));
         let mut values: Vec<_> = self.taps.iter().map(read).collect();
@@ -81,7 +84,7 @@ impl Transfer {
         self.solved(&sums).into_iter().zip(given).map(|(fitted, &given)| fitted + given).collect()
     }
 
-    /// Adds `factor` times the density of the nodes' forces to `field`, by the adjoint of that.
+    /// Adds `factor` times the density of the nodes' forces to `field`, by the adjoint of [`interpolate`](Self::interpolate).
     pub fn spread(&self, factor: f64, forces: &[Vector<2>], field: &mut [Values]) {
         let factor = factor / self.mesh.grid().cell_volume();
         for (taps, force) in self.taps.iter().zip(self.at_points(&self.solved(forces))) {

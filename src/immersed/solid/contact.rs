@@ -1,8 +1,9 @@
 //! Contact that keeps free bodies out of the walls and out of each other. It has no friction and no rebound.
 //!
-//! The grid cannot resolve the film of fluid that would stop them. In its place stands a bound on how fast each gap may
-//! close: to no less than [`FILM`] cells, or than it already is. Impulses that can only push enforce the bounds. They are
-//! found by projected Gauss–Seidel sweeps, together with the body's new velocity, so a body at rest stays so for any Δt.
+//! The grid cannot resolve the film of fluid that would stop them. Instead, the rate at which each gap closes is bounded,
+//! so that the gap stays at least [`FILM`] cells wide, or as wide as it already is. Impulses that can only push enforce the
+//! bounds. Projected Gauss–Seidel sweeps find the impulses together with the bodies' new velocities, so a body at rest
+//! stays at rest for any Δt.
 
 use super::inertia::Inertia;
 use super::motion::Solid;
@@ -13,38 +14,40 @@ use crate::numerics::vector::{Vector, dot, norm, resized, unit};
 
 /// The gap at which bodies that come from afar stop, in cells.
 const FILM: f64 = 2.0;
-/// Points that are this many cells from their bound are watched. No stable step closes a wider gap.
+/// A gap counts as a contact when it is within this many cells of its least width. No stable step closes more than that.
 const WATCHED: f64 = 2.0;
 /// The steps over which a gap closes by a factor e.
 const CLOSING_STEPS: f64 = 3.0;
-/// Bodies that overlap by more than this many cells move apart, by at most so many cells a step.
+/// Bodies that overlap by more than this many cells move apart.
 const OVERLAP: f64 = 0.5;
+/// The greatest speed at which they are made to move apart, in cells a step.
 const PARTING_PACE: f64 = 0.05;
-/// The sweeps end when none changes a velocity by more than this part of the largest change, or after this many.
+/// The sweeps end when a sweep changes no velocity by more than this fraction of the largest effect of any impulse.
 const TOLERANCE: f64 = 1e-10;
 const MOST_SWEEPS: usize = 2000;
 
 pub struct Contact {
-    /// Each of the two bodies, with what a unit impulse gives it. A wall is no body.
+    /// Each of the two bodies, with what a unit impulse gives it. The second is `None` at a wall.
     pushes: [Option<(usize, RigidMomentum)>; 2],
     /// The least rate at which the gap may grow.
     least_rate: f64,
-    /// The impulse of the last stage, from which the next one starts.
+    /// The impulse of the last stage, from which the next stage starts.
     impulse: f64,
 }
 
 /// A place where one body is near another or a wall.
 struct Gap {
     width: f64,
-    /// From the first body's centre.
+    /// The position of the gap, relative to the first body's centre.
     arm: Vector<3>,
-    /// Towards the first body.
+    /// The unit normal, which points towards the first body.
     normal: Vector<3>,
 }
 
-/// The gaps of less than `range` from points of `solid` to `other`, whose centre is `apart` behind its own.
+/// The gaps of less than `range` from points of `solid` to `other`. `apart` leads from the centre of `other` to that of `solid`.
 fn gaps(solid: &Solid, other: &Solid, apart: Vector<3>, range: f64) -> Vec<Gap> {
-    let ([turn, others_turn], rounding) = ([solid, other].map(|body| body.state.pose.rotation()), solid.shape.rounding);
+    let [turn, others_turn] = [solid, other].map(|body| body.state.pose.rotation());
+    let rounding = solid.shape.rounding;
     let seen = |arm: Vector<3>| others_turn.transposed() * (apart + arm);
     let gap = |arm: Vector<3>, (distance, normal): (f64, Vector<3>)| {
         let normal = others_turn * normal;
@@ -70,7 +73,8 @@ fn gaps(solid: &Solid, other: &Solid, apart: Vector<3>, range: f64) -> Vec<Gap> 
 
 /// The contacts of the free bodies as they stand, for steps of `step` on cells of side `h`.
 pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f64, step: f64) -> Vec<Contact> {
-    let (range, mut contacts) = ((FILM + WATCHED) * h, Vec::new());
+    let range = (FILM + WATCHED) * h;
+    let mut contacts = Vec::new();
     let mut add = |first: usize, second: Option<(usize, Vector<3>)>, gaps: Vec<Gap>| {
         let narrowest = gaps.iter().map(|gap| gap.width).fold(FILM * h, f64::min).max(-OVERLAP * h);
         contacts.extend(gaps.into_iter().filter(|gap| gap.width < narrowest + WATCHED * h).map(|gap| Contact {
@@ -83,11 +87,13 @@ pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f
         }));
     };
     for (first, solid) in solids.iter().enumerate() {
-        let (pose, shape, is_free) = (solid.state.pose, &solid.shape, solid.free_density().is_some());
-        for (axis, end) in sides.walls().filter(|_| is_free) {
+        let pose = solid.state.pose;
+        let shape = &solid.shape;
+        let is_free = solid.free_density().is_some();
+        for (axis, end) in sides.walls() {
             let normal = (1.0 - 2.0 * end as f64) * Vector::along(axis);
             let height = normal[axis] * (pose.linear[axis] - mesh.axes[axis].ends()[end]);
-            if height < shape.reach + range {
+            if is_free && height < shape.reach + range {
                 let turn = pose.rotation();
                 let arms = shape.boundary.points.iter().map(|&corner| turn * corner - shape.rounding * normal);
                 add(first, None, arms.map(|arm| Gap { width: height + dot(arm, normal), arm, normal }).collect());
@@ -98,7 +104,7 @@ pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f
             if !(is_free || other.free_density().is_some()) || norm(apart) > shape.reach + other.shape.reach + range {
                 continue;
             }
-            // A corner of either may meet a facet of the other, but a ball's centre tells all of its gaps.
+            // A corner of either body may meet a facet of the other. All of a ball's gaps follow from its centre.
             let mut found = Vec::new();
             if shape.is_ball() || !other.shape.is_ball() {
                 found = gaps(solid, other, apart, range);
@@ -114,7 +120,7 @@ pub fn find<const D: usize>(solids: &[Solid], mesh: &Mesh<D>, sides: Sides, h: f
 }
 
 /// Adds to `velocities` the effect of the least impulses that meet every contact's bound.
-/// A body without an inertia is not moved by them.
+/// A body without an inertia is not moved by the impulses.
 pub fn resolve<const D: usize>(
     contacts: &mut [Contact],
     inertias: &[Option<Inertia<D>>],
@@ -138,7 +144,8 @@ pub fn resolve<const D: usize>(
                 let change = ((contact.least_rate - rate) / mobility).max(-contact.impulse);
                 sides.for_each(|&(body, _, response)| velocities[body] += change * response);
                 contact.impulse += change;
-                (largest, scale) = (largest.max(change.abs() * mobility), scale.max(contact.impulse * mobility));
+                largest = largest.max(change.abs() * mobility);
+                scale = scale.max(contact.impulse * mobility);
             }
         }
         if largest <= TOLERANCE * scale {

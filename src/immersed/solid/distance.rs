@@ -36,7 +36,7 @@ impl Facet {
         }
     }
 
-    /// From its nearest point to `point`.
+    /// The vector from the facet's nearest point to `point`.
     fn offset(&self, point: Point<3>) -> Vector<3> {
         match *self {
             Self::Edge([from, to]) if from == to => point - from,
@@ -74,7 +74,7 @@ impl PointDistance for Facet {
 
 pub struct SignedDistance {
     facets: RTree<Facet>,
-    /// A ball and a line have none but their rounding.
+    /// `None` for a ball or a line, whose boundary encloses nothing until it is rounded.
     interior: Option<Interior>,
     rounding: f64,
     reach: f64,
@@ -84,9 +84,9 @@ pub struct SignedDistance {
     /// How far the lattice reaches beyond the shape.
     margin: f64,
     half: [usize; 3],
-    /// Beyond this distance, a node may hold a distance of a smaller size than its own.
+    /// Beyond this distance, a node may hold a value of smaller magnitude than its true distance.
     band: f64,
-    /// Whether the lattice is too wide to give the distances within the band.
+    /// Whether the lattice is too coarse to give the distances within the band.
     is_coarse: bool,
 }
 
@@ -99,7 +99,11 @@ impl SignedDistance {
         let extent = |axis: usize| if dimension == 2 { reach } else { high[axis].max(-low[axis]) };
         Self {
             facets: RTree::bulk_load(shape.facets().collect()),
-            interior: (rounding == 0.0).then(|| Interior::new(&boundary.topology, &boundary.points, Vector::ZERO)),
+            interior: if rounding == 0.0 {
+                Some(Interior::new(&boundary.topology, &boundary.points, Vector::ZERO))
+            } else {
+                None
+            },
             rounding,
             reach,
             table: OnceLock::new(),
@@ -118,11 +122,12 @@ impl SignedDistance {
 
     /// The distance, negative inside, and the direction in which it grows.
     pub fn exact(&self, point: Point<3>) -> (f64, Vector<3>) {
-        let is_finite = dot(point, point).is_finite();
-        let Some(facet) = is_finite.then(|| self.facets.nearest_neighbor(&point.0)).flatten() else {
+        let nearest = if dot(point, point).is_finite() { self.facets.nearest_neighbor(&point.0) } else { None };
+        let Some(facet) = nearest else {
             return (f64::INFINITY, Vector::ZERO);
         };
-        let (offset, sign) = (facet.offset(point), if self.contains(point) { -1.0 } else { 1.0 });
+        let offset = facet.offset(point);
+        let sign = if self.contains(point) { -1.0 } else { 1.0 };
         let distance = norm(offset);
         let normal = if distance > 1e-9 * self.reach { sign / distance * offset } else { unit(facet.area_vector()) };
         (sign * distance - self.rounding, normal)
@@ -132,7 +137,8 @@ impl SignedDistance {
         self.facets.locate_within_distance(point.0, range * range).map(move |facet| facet.offset(point))
     }
 
-    /// From one node to the next the distance changes by no more than their spacing, so far nodes need no search.
+    /// Fills the table. From one node to the next the distance changes by at most the spacing, so a node that is far from
+    /// the boundary takes a bound from its neighbour and needs no search.
     fn tabulate(&self) -> Array3<f64> {
         let counts = self.half.map(|half| 2 * half + 1);
         let mut values = vec![0.0; counts.iter().product()];
@@ -161,7 +167,8 @@ impl SignedDistance {
         if !(0..3 - usize::from(is_flat)).all(|axis| (0.0..2.0 * self.half[axis] as f64).contains(&at[axis])) {
             return if is_flat { norm(point) - self.reach } else { self.margin };
         }
-        let (table, [i, j, k]) = (self.table.get_or_init(|| self.tabulate()), at.map(|at| at as usize));
+        let table = self.table.get_or_init(|| self.tabulate());
+        let [i, j, k] = at.map(|at| at as usize);
         let mix = |axis: usize, [low, high]: [f64; 2]| (1.0 - at[axis].fract()) * low + at[axis].fract() * high;
         let layer = |k| mix(0, [i, i + 1].map(|i| mix(1, [table[[i, j, k]], table[[i, j + 1, k]]])));
         let distance = if is_flat { layer(0) } else { mix(2, [layer(k), layer(k + 1)]) };

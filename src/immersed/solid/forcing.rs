@@ -20,12 +20,13 @@ pub struct Solids<const D: usize> {
     sides: Sides,
     /// The side of the smallest cell.
     h: f64,
-    /// During a step: one entry for each body, and the contacts among them.
+    /// During a step: one entry for each body.
     budgets: Vec<Budget>,
+    /// During a step: the contacts of the free bodies.
     contacts: Vec<Contact>,
     /// During a step: each face of a line, by its axis and offset, with the force that it had in the last step.
     line_forces: Vec<(usize, usize, f64)>,
-    /// For each component, how much of each face the bodies have taken. It is zero between uses.
+    /// For each component, how much of each face the bodies have taken. All zeros outside `find_covers`.
     taken: [Values; D],
     /// Whether any face is covered by two bodies.
     have_overlap: bool,
@@ -34,8 +35,9 @@ pub struct Solids<const D: usize> {
 /// A body's momentum over one step. Impulses are divided by the fluid's density.
 #[derive(Clone, Copy, Default)]
 struct Budget {
-    /// The velocity at the start of the step, and the same motion about where the body is at the end.
+    /// The body's velocity at the start of the step.
     earlier: RigidVelocity,
+    /// The same motion, taken about the body's centre at the end of the step.
     earlier_here: RigidVelocity,
     /// The momentum at the start of the step of as much fluid as the body displaces.
     displaced: RigidMomentum,
@@ -47,21 +49,20 @@ struct Budget {
 
 impl<const D: usize> Solids<D> {
     pub fn new(domain: &Domain) -> Self {
-        let (bodies, budgets, contacts) = Default::default();
         Self {
-            bodies,
+            bodies: Vec::new(),
             mesh: domain.mesh(),
             sides: domain.sides(),
             h: domain.h,
-            budgets,
-            contacts,
+            budgets: Vec::new(),
+            contacts: Vec::new(),
             line_forces: Vec::new(),
             taken: std::array::from_fn(|_| Values::new()),
             have_overlap: false,
         }
     }
 
-    /// Opens each body's budget with its weight less its buoyancy, and finds the contacts.
+    /// Starts each body's momentum budget with its weight less its buoyancy, and finds the contacts.
     pub fn begin_step(&mut self, gravity: Vector<3>, step: &Step) {
         let budget = |solid: &Solid| {
             let excess = solid.free_density().map_or(0.0, |density| density / step.density - 1.0);
@@ -109,7 +110,8 @@ impl<const D: usize> Solids<D> {
                 let (distance, normal) = shape.nearest(seen);
                 let normal = resized(turn * normal);
                 let rebound = dot(state.velocity.at(arm) - *velocity, normal).max(0.0) * normal;
-                (*position, *velocity) = (*position - distance.min(0.0) * normal, *velocity + rebound);
+                *position -= distance.min(0.0) * normal;
+                *velocity += rebound;
                 budget.received += RigidMomentum::of_force(arm, -mass * rebound);
             }
         }
@@ -126,12 +128,13 @@ impl<const D: usize> Solids<D> {
         self.find_covers();
     }
 
-    /// Has the covers found afresh, as they must be after a body was added or removed.
+    /// Discards the lists of covered faces, which are out of date after a body was added or removed.
     pub fn forget_covers(&mut self) {
         self.bodies.iter_mut().for_each(|solid| solid.covered_at = None);
     }
 
-    /// Where bodies overlap, each takes its η of what those before it leave, so that no face is forced twice over.
+    /// Finds the faces that each body covers. Where bodies overlap, each body takes the fraction η of what the bodies
+    /// before it leave of a face, so that no face is forced twice.
     fn find_covers(&mut self) {
         let moved = self.bodies.iter_mut().map(|solid| solid.find_cover(&self.mesh)).filter(|&has_moved| has_moved);
         if moved.count() == 0 {
@@ -148,7 +151,7 @@ impl<const D: usize> Solids<D> {
         self.bodies.iter().flat_map(|solid| &solid.cover).for_each(|face| self.taken[face.axis][face.offset] = 0.0);
     }
 
-    /// Makes the fluid inside each body move with it, and adds the virtual force that this takes to `force`.
+    /// Makes the fluid inside each body move with it, and adds the virtual force that this needs to `force`.
     /// Of the slip that `velocity` had at the start of the step, the share [`Step::remainder`] stays in `next`.
     pub fn force(&mut self, velocity: &[Values], next: &mut [Values], force: &mut [Values], step: &Step) {
         let remainder = step.remainder();
@@ -169,21 +172,26 @@ impl<const D: usize> Solids<D> {
             solid.state.velocity = velocity;
             let has_noted = notes_flow(solid);
             for (axis, faces) in solid.cover_by_component().enumerate().take(D) {
-                let (next, force, per_time) = (&mut next[axis][..], &mut force[axis][..], 1.0 / step.dt);
-                let (mut along, mut angular) = (0.0, Vector::ZERO);
+                let next = &mut next[axis][..];
+                let force = &mut force[axis][..];
+                let per_time = 1.0 / step.dt;
+                let mut along = 0.0;
+                let mut angular = Vector::ZERO;
                 for face in faces {
                     let flow = if has_noted { face.flow } else { next[face.offset] };
                     let change = face.share * (velocity.linear[axis] + dot(velocity.angular, face.lever) - flow);
                     next[face.offset] += change;
                     force[face.offset] += change * per_time;
-                    (along, angular) = (along + face.volume * change, angular + face.volume * change * face.lever);
+                    along += face.volume * change;
+                    angular += face.volume * change * face.lever;
                 }
                 budget.given += RigidMomentum { linear: along * Vector::along(axis), angular };
             }
         }
     }
 
-    /// The force on a body is −∫ρF, plus the rate of change of the momentum of the fluid inside it.
+    /// Finds the load on each body: −∫ρF, plus the rate of change of the momentum of the fluid inside the body.
+    /// Then corrects the pose of each free body, so that it has moved at the mean of its old and new velocities.
     pub fn finish_step(&mut self, step: &Step) {
         for (solid, budget) in self.bodies.iter_mut().zip(&self.budgets) {
             let inside = if solid.reaches_outside(&self.mesh, self.h) {
@@ -210,7 +218,7 @@ impl<const D: usize> Solids<D> {
         }
     }
 
-    /// Takes hold of a marker of the scene's body `index`, if that is a solid, and lets go of all others.
+    /// Takes hold of a marker of the scene's body `index`, if that body is a solid, and lets go of all other solids.
     pub fn grab(&mut self, held: Option<(usize, usize, Point<3>)>) {
         for solid in &mut self.bodies {
             solid.state.held = held.filter(|&(index, ..)| index == solid.index).map(|(_, marker, to)| (marker, to));
@@ -219,7 +227,7 @@ impl<const D: usize> Solids<D> {
 }
 
 impl Solid {
-    /// Whether a side of the box cuts it, so that the fluid inside it is less than its volume.
+    /// Whether a side of the box cuts the solid, so that it holds less fluid than its volume.
     fn reaches_outside<const D: usize>(&self, mesh: &Mesh<D>, h: f64) -> bool {
         let is_outside = |point: Point<3>, margin: f64| {
             let beyond =
@@ -232,16 +240,19 @@ impl Solid {
     }
 }
 
-/// A body's velocity at the end of the step but for contact and, if it is free, its inertia.
+/// A body's velocity at the end of the step, before contact acts. For a free body, also its inertia.
 ///
-/// That solves (M_s − M_f) dU/dt = gravity − ∫ρF, and the same for the turning, with F taken at the new velocity.
-/// Body and fluid then share their momentum exactly, and a body as light as the fluid is no harder than a heavy one.
+/// A free body's velocity solves (M_s − M_f) dU/dt = gravity − ∫ρF, and the same for its rotation, with F taken at the new
+/// velocity. Body and fluid then share their momentum exactly, even if the body is as light as the fluid.
 fn free_motion<const D: usize>(solid: &Solid, budget: &Budget, step: &Step) -> (RigidVelocity, Option<Inertia<D>>) {
-    let (Some(density), volume) = (solid.free_density(), solid.shape.volume) else {
+    let Some(density) = solid.free_density() else {
         return (solid.state.velocity, None);
     };
+    let volume = solid.shape.volume;
     let excess = density / step.density - 1.0;
-    let (mut masses, mut levers, mut turning) = ([excess * volume; D], [Vector::ZERO; D], excess * solid.inertia());
+    let mut masses = [excess * volume; D];
+    let mut levers = [Vector::ZERO; D];
+    let mut turning = excess * solid.inertia();
     let mut momentum = excess * budget.displaced + budget.received - budget.given;
     for face in &solid.cover {
         let weight = face.share * face.volume;

@@ -25,8 +25,9 @@ pub const KEYS: &[Setting] = &[
 #[derive(Clone, Debug, PartialEq)]
 pub struct SolidSettings {
     pub motion: Motion,
-    /// Of a body that moves freely, with its starting velocity.
+    /// The density of a body that moves freely. `None` for a body that is fixed or driven.
     pub density: Option<f64>,
+    /// The starting velocity of a body that moves freely.
     pub velocity: Vector<3>,
 }
 
@@ -34,10 +35,11 @@ impl SolidSettings {
     pub fn read(node: &Node, domain: &Domain, fluid_density: f64) -> Read<(Geometry, Self)> {
         let motion = Motion::read(node, domain.dimension)?;
         let geometry = Geometry::read_rigid(node, domain, motion.start())?;
-        let (shape, density) = (RigidShape::new(&geometry, domain.h), node.get("density").optional(Node::number)?);
+        let shape = RigidShape::new(&geometry, domain.h);
+        let density = node.get("density").optional(Node::number)?;
         let extremes = shape.extremes(motion.pose(shape.pivot, 0.0));
         let Some(density) = density else {
-            // One that is held may reach into a wall, or come in later along its path.
+            // A fixed or driven body may reach into a wall, or come in later along its path.
             if !motion.has_path() && !domain.overlaps(&extremes) {
                 return Err(node.fault("the body lies outside the domain. Move it in"));
             }
@@ -49,17 +51,19 @@ impl SolidSettings {
             Some("a body with a density moves freely. Remove that, or its `path` and any t in its `angle`".to_owned())
         } else if shape.overlaps_itself() {
             Some("parts of the surface lie inside others, so its mass is unknown. Join them into one skin".to_owned())
+        } else if density / fluid_density < LEAST_DENSITY_RATIO - 1e-12 {
+            Some(format!(
+                "the body is {} times as dense as the fluid, and below {LEAST_DENSITY_RATIO} the fluid that it has to push \
+                 aside makes the coupling unstable. Use {} or more",
+                number(density / fluid_density),
+                number(LEAST_DENSITY_RATIO * fluid_density),
+            ))
         } else {
-            (density / fluid_density < LEAST_DENSITY_RATIO - 1e-12).then(|| {
-                format!(
-                    "the body is {} times as dense as the fluid, and below {LEAST_DENSITY_RATIO} the fluid that it has to push \
-                     aside makes the coupling unstable. Use {} or more",
-                    number(density / fluid_density),
-                    number(LEAST_DENSITY_RATIO * fluid_density),
-                )
-            })
+            None
         };
-        refusal.map_or(Ok(()), |reason| Err(node.get("density").fault(reason)))?;
+        if let Some(reason) = refusal {
+            return Err(node.get("density").fault(reason));
+        }
         match domain.dimension {
             2 => domain.check_inside(node, extremes.into_iter().map(resized::<2>))?,
             _ => domain.check_inside(node, extremes)?,
@@ -70,6 +74,6 @@ impl SolidSettings {
 
     /// Whether a body can take on the settings `new` in mid-run.
     pub fn can_become(&self, new: &Self) -> bool {
-        (&self.motion, self.velocity, self.density.is_some()) == (&new.motion, new.velocity, new.density.is_some())
+        self.motion == new.motion && self.velocity == new.velocity && self.density.is_some() == new.density.is_some()
     }
 }

@@ -15,19 +15,20 @@ use crate::numerics::grid::axis::Staggering;
 use crate::numerics::grid::mesh::{Mesh, indices};
 use crate::numerics::vector::{Point, Vector, cross, dot, norm, resized};
 
-/// The width over which η goes from 1 to 0, in cells. Its slope has no jump, so forces do not either as a body moves.
-/// A narrower edge makes them jitter more, and a wider one makes the body look larger.
+/// The width over which η goes from 1 to 0, in cells. The gradient of η is continuous, so forces change smoothly as
+/// a body moves. A narrower edge makes the forces jitter more, and a wider one makes the body look larger.
 const EDGE: f64 = 1.25;
-/// The greatest speed of a body that is dragged, in cells a step, and the steps that it takes to reach it.
+/// The greatest speed of a body that is dragged, in cells a step.
 const DRAG_PACE: f64 = 0.15;
+/// The number of steps over which a dragged body takes on a new speed.
 const DRAG_LAG: f64 = 10.0;
 
 pub struct Solid {
-    /// Its place among all of the scene's bodies.
+    /// The body's index among all of the scene's bodies.
     pub index: usize,
     pub shape: RigidShape,
     pub settings: SolidSettings,
-    /// About its centre, before it is turned.
+    /// Points on the boundary, relative to the body's centre and before it is turned.
     pub markers: Shell<3>,
     pub state: SolidState,
     /// The faces that the body covers at the pose `covered_at`.
@@ -35,14 +36,14 @@ pub struct Solid {
     pub(super) covered_at: Option<Pose>,
 }
 
-/// Checkpoints hold this.
+/// What a solid accumulates in a run. Checkpoints hold this, so its layout is a file format.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct SolidState {
     pub pose: Pose,
     pub velocity: RigidVelocity,
     /// The fluid's force and moment on the body in the last step, without buoyancy.
     pub load: RigidLoad,
-    /// How far it has been dragged from its path, and how fast.
+    /// How far the body has been dragged from its path, and how fast.
     pub offset: Vector<3>,
     pub drift: Vector<3>,
     /// The marker that is held, and where it is pulled to.
@@ -53,7 +54,7 @@ pub(super) struct CoveredFace {
     /// The component of the velocity that lives on the face, and its place in that field.
     pub axis: usize,
     pub offset: usize,
-    /// η.
+    /// η, the fraction of the face that is solid.
     pub fraction: f64,
     /// η, times the part of the face that the bodies before this one leave free.
     pub share: f64,
@@ -81,7 +82,8 @@ impl Immersed for Solid {
     type Settings = SolidSettings;
 
     fn new(body: &Declared<SolidSettings>) -> Self {
-        let (settings, shape) = (body.settings.clone(), RigidShape::new(body.geometry, body.domain.h));
+        let settings = body.settings.clone();
+        let shape = RigidShape::new(body.geometry, body.domain.h);
         let velocity = RigidVelocity::of_translation(settings.velocity);
         let state =
             SolidState { pose: settings.motion.pose(shape.pivot, body.time), velocity, ..SolidState::default() };
@@ -97,12 +99,13 @@ impl Immersed for Solid {
     }
 
     fn adopt(&mut self, body: &Declared<SolidSettings>) {
-        (self.index, self.settings.density) = (body.index, body.settings.density);
+        self.index = body.index;
+        self.settings.density = body.settings.density;
     }
 }
 
 impl Solid {
-    /// The pose and the velocity that its `path` and `angle` give it at `time`, in a run of steps of `step`.
+    /// The pose and the velocity that the body's `path` and `angle` give it at `time`, in a run of steps of `step`.
     pub fn path(&self, time: f64, step: f64) -> (Pose, RigidVelocity) {
         (self.settings.motion.pose(self.shape.pivot, time), self.settings.motion.velocity(time, step))
     }
@@ -111,27 +114,27 @@ impl Solid {
         self.settings.motion.pose(self.shape.pivot, 0.0)
     }
 
-    /// Its density, if fluid, gravity and contact move it.
+    /// The body's density, if fluid, gravity and contact move it. `None` while it is fixed, driven or held.
     pub fn free_density(&self) -> Option<f64> {
-        self.settings.density.filter(|_| self.state.held.is_none())
+        if self.state.held.is_none() { self.settings.density } else { None }
     }
 
-    /// Its tensor of inertia as it is now turned, for a density of one.
+    /// The body's tensor of inertia as it is now turned, for a density of one.
     pub(super) fn inertia(&self) -> Matrix {
         let turn = self.state.pose.rotation();
         if self.shape.is_ball() { self.shape.inertia } else { turn * self.shape.inertia * turn.transposed() }
     }
 
-    /// Its momentum and angular momentum, for a density of one.
+    /// The body's momentum and angular momentum, for a density of one.
     pub(super) fn momentum(&self) -> RigidMomentum {
         let RigidVelocity { linear, angular } = self.state.velocity;
         RigidMomentum { linear: self.shape.volume * linear, angular: self.inertia() * angular }
     }
 
-    /// Puts the body where it will be at the end of the step. A free one is taken to keep its velocity until then.
+    /// Puts the body where it will be at the end of the step. A free body is assumed to keep its velocity until then.
     pub(super) fn advance(&mut self, h: f64, step: &Step) {
-        let ((pose, velocity), lag) =
-            (self.path(step.time + step.dt, step.nominal), step.dt / (DRAG_LAG * step.nominal));
+        let (pose, velocity) = self.path(step.time + step.dt, step.nominal);
+        let lag = step.dt / (DRAG_LAG * step.nominal);
         let state = &mut self.state;
         let wanted = state.held.map_or(Vector::ZERO, |(marker, target)| {
             let remaining = target - state.pose.place(self.markers.points[marker]);
@@ -140,8 +143,8 @@ impl Solid {
         if self.settings.density.is_none() {
             state.drift += lag * (wanted - state.drift);
             state.offset += step.dt * state.drift;
-            (state.pose, state.velocity) =
-                (pose + Pose::of_translation(state.offset), velocity + RigidVelocity::of_translation(state.drift));
+            state.pose = pose + Pose::of_translation(state.offset);
+            state.velocity = velocity + RigidVelocity::of_translation(state.drift);
         } else {
             if state.held.is_some() {
                 state.velocity += lag * (RigidVelocity::of_translation(wanted) - state.velocity);
@@ -161,7 +164,8 @@ impl Solid {
         for component in 0..D {
             // Along each axis: the faces within reach, each with its index, its offset from the centre and its extent.
             let lines: [Vec<_>; D] = from_fn(|axis| {
-                let (line, at) = (&mesh.axes[axis], Staggering::of_velocity::<D>(component)[axis]);
+                let line = &mesh.axes[axis];
+                let at = Staggering::of_velocity::<D>(component)[axis];
                 let each = |index: usize| {
                     (index, line.nearest(line.positions(at)[index] - pose.linear[axis]), line.extent(at, index))
                 };
@@ -172,7 +176,8 @@ impl Solid {
             });
             for place in indices(lines.each_ref().map(|line| 0..line.len())) {
                 let face: [_; D] = from_fn(|axis| lines[axis][place[axis]]);
-                let (arm, volume) = (resized(face.map(|(_, arm, _)| arm)), face.iter().map(|line| line.2).product());
+                let arm = resized(face.map(|(_, arm, _)| arm));
+                let volume = face.iter().map(|line| line.2).product();
                 // In 3D the cells are cubes.
                 let cells_away = self.shape.distance(unturn * arm) / if D == 2 { f64::sqrt(volume) } else { face[0].2 };
                 // A line must close every face whose two cells it parts, so η is 1 all over its strip.
@@ -195,13 +200,13 @@ impl Solid {
         true
     }
 
-    /// The faces that it covers, for each of the three components in turn.
+    /// The faces that the body covers, for each of the three components in turn.
     pub(super) fn cover_by_component(&self) -> impl Iterator<Item = &[CoveredFace]> {
         let start = |axis: usize| self.cover.partition_point(|face| face.axis < axis);
         (0..3).map(move |axis| &self.cover[start(axis)..start(axis + 1)])
     }
 
-    /// The volume of the part of it that the grid holds, as the component of the velocity along `axis` sees it.
+    /// The volume of the part of the body that is on the grid, as the component of the velocity along `axis` sees it.
     pub(super) fn covered_volume(&self, axis: usize) -> f64 {
         self.cover.iter().filter(|face| face.axis == axis).map(|face| face.fraction * face.volume).sum()
     }

@@ -1,8 +1,7 @@
-//! A solid's numbers and its picture.
+//! A solid's summary and its picture.
 
 use super::forcing::Solids;
 use super::motion::{Solid, SolidState};
-use crate::numerics::geometry::rigid::Pose;
 use crate::numerics::vector::{Vector, norm};
 use crate::observe::snapshot::{BodyPicture, Look, Snapshot};
 use crate::observe::summary::BodySummary;
@@ -11,24 +10,26 @@ use crate::text::tuple;
 
 impl Solid {
     pub fn summary(&self) -> BodySummary {
-        let (SolidState { pose, velocity, load, .. }, dimension) = (self.state, self.shape.dimension);
-        let in_3d = |pose: Pose| (dimension == 3).then(|| pose.angular.to_vec());
+        let SolidState { pose, velocity, load, .. } = self.state;
+        let dimension = self.shape.dimension;
+        let in_3d = |angular: Vector<3>| if dimension == 3 { Some(angular.to_vec()) } else { None };
         BodySummary {
             center: pose.linear[..dimension].to_vec(),
             velocity: velocity.linear[..dimension].to_vec(),
-            angle: (dimension == 2).then(|| pose.about_z()),
-            rotation_vector: in_3d(pose),
-            angular_velocity: in_3d(velocity),
+            angle: if dimension == 2 { Some(pose.about_z()) } else { None },
+            rotation_vector: in_3d(pose.angular),
+            angular_velocity: in_3d(velocity.angular),
             force: Some(load.linear[..dimension].to_vec()),
             moment: Some(load.about_z()),
-            moment_vector: in_3d(load),
+            moment_vector: in_3d(load.angular),
             ..BodySummary::default()
         }
     }
 
-    /// The one number that says most about it.
+    /// The name and value of the one number that a pane shows for the solid.
     fn readout(&self) -> (&'static str, f64) {
-        let (velocity, load) = (self.state.velocity, self.state.load);
+        let velocity = self.state.velocity;
+        let load = self.state.load;
         match self.settings.density {
             Some(_) => ("speed", norm(velocity.linear)),
             None if velocity.linear == Vector::ZERO && velocity.angular != Vector::ZERO => {
@@ -39,25 +40,28 @@ impl Solid {
     }
 
     pub fn draw(&self, snapshot: &mut Snapshot) {
-        let (pose, start, is_line) = (self.state.pose, self.start(), self.shape.is_line());
+        let pose = self.state.pose;
+        let start = self.start();
+        let is_line = self.shape.is_line();
         let [now, first] = [pose, start].map(|pose| {
             let turn = pose.rotation();
             self.markers.points.iter().map(|&point| pose.linear + turn * point).collect::<Vec<_>>()
         });
-        // In 2D a spoke shows that it turns.
+        // In 2D a spoke shows that the solid turns.
         let has_spoke = pose.angular != start.angular && !is_line && self.shape.dimension == 2;
         snapshot.held = snapshot.held.or(self.state.held.map(|(marker, target)| [now[marker], target]));
         snapshot.readout = snapshot.readout.or(Some(self.readout()));
-        let (look, topology) = (if is_line { Look::Line } else { Look::Solid }, &self.markers.topology);
+        let look = if is_line { Look::Line } else { Look::Solid };
+        let topology = &self.markers.topology;
         snapshot.bodies.push(BodyPicture {
-            lines: has_spoke.then(|| [pose.linear, now[0]]).into_iter().collect(),
+            lines: if has_spoke { vec![[pose.linear, now[0]]] } else { Vec::new() },
             ..BodyPicture::new(self.index, look, topology.clone(), &now, first.into())
         });
     }
 }
 
 impl<const D: usize> Solids<D> {
-    /// One for each body that moves and whose centre has left the box.
+    /// A warning for each solid whose centre started in the box and has left it.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         let is_outside = |center: Vector<3>| {
             let mut axes = self.mesh.axes.iter().zip(center);

@@ -10,7 +10,7 @@ use crate::observe::warning::{Doubt, Warning};
 const TOLERATED: f64 = 0.1;
 
 impl<const D: usize> Solids<D> {
-    /// One if solids at rest block the inflow. Forcing then lets it through them, and reports a force that goes as 1/Δt.
+    /// A warning if solids at rest block the inflow. The fluid then passes through them, and their force grows as 1/Δt.
     pub fn warning_of_sealing(&self, velocity: &[Values]) -> Option<Warning> {
         if self.bodies.is_empty() || self.mesh.is_periodic() {
             return None;
@@ -18,20 +18,25 @@ impl<const D: usize> Solids<D> {
         let inflows = || indices(self.mesh.cells()).map(|cell| self.inflow(cell, velocity));
         let total: f64 = inflows().map(|inflow| inflow.max(0.0)).sum();
         let blocked = if total > 0.0 { self.largest_net_inflow(velocity) / total } else { 0.0 };
-        (blocked > TOLERATED).then(|| Warning {
-            doubt: Doubt::Sealed,
-            message: format!(
-                "body: solids leave {:.0} % of the inflow no way out, so it passes through them and their forces mean \
-                 nothing. Leave a gap of two cells or more, and give no inflow where a solid covers the side",
-                100.0 * blocked
-            ),
-        })
+        if blocked > TOLERATED {
+            Some(Warning {
+                doubt: Doubt::Sealed,
+                message: format!(
+                    "body: solids leave {:.0} % of the inflow no way out, so it passes through them and their forces mean \
+                     nothing. Leave a gap of two cells or more, and give no inflow where a solid covers the side",
+                    100.0 * blocked
+                ),
+            })
+        } else {
+            None
+        }
     }
 
-    /// What enters a cell through the sides of the box.
+    /// The volume flux into a cell through the sides of the box.
     fn inflow(&self, cell: [usize; D], velocity: &[Values]) -> f64 {
         let through = |axis: usize| {
-            let (line, cells) = (&self.mesh.axes[axis], self.mesh.cells()[axis].clone());
+            let line = &self.mesh.axes[axis];
+            let cells = self.mesh.cells()[axis].clone();
             let area = || self.mesh.volume(Staggering::of_cells(), cell) / line.extent(Staggering::Centre, cell[axis]);
             let face = |shift: usize| velocity[axis][self.mesh.offset(cell) + shift];
             match cell[axis] {
@@ -44,25 +49,29 @@ impl<const D: usize> Solids<D> {
         (0..D).map(through).sum()
     }
 
-    /// The largest imbalance of any region of cells that are joined by open faces.
+    /// The largest net flux, in or out, of any region of cells that are joined by open faces.
     fn largest_net_inflow(&self, velocity: &[Values]) -> f64 {
-        let (mesh, cells) = (&self.mesh, self.mesh.cells());
+        let mesh = &self.mesh;
+        let cells = self.mesh.cells();
         let mut solid_fraction = mesh.vector_zeros();
         let at_rest = self.bodies.iter().filter(|solid| solid.state.velocity == RigidVelocity::default());
         at_rest.flat_map(|solid| &solid.cover).for_each(|face| solid_fraction[face.axis][face.offset] += face.share);
 
-        let (mut is_reached, mut largest) = (vec![false; mesh.size()], 0.0f64);
+        let mut is_reached = vec![false; mesh.size()];
+        let mut largest = 0.0f64;
         for first in indices(cells.clone()) {
-            let (mut pending, mut net) = (vec![first], 0.0);
+            let mut pending = vec![first];
+            let mut net = 0.0;
             while let Some(cell) = pending.pop() {
                 if std::mem::replace(&mut is_reached[mesh.offset(cell)], true) {
                     continue;
                 }
                 net += self.inflow(cell, velocity);
                 for (axis, is_upward) in (0..D).flat_map(|axis| [(axis, false), (axis, true)]) {
-                    let (range, mut next) = (&cells[axis], cell);
-                    let (last, wrapped) =
-                        if is_upward { (range.end - 1, range.start) } else { (range.start, range.end - 1) };
+                    let range = &cells[axis];
+                    let mut next = cell;
+                    let last = if is_upward { range.end - 1 } else { range.start };
+                    let wrapped = if is_upward { range.start } else { range.end - 1 };
                     next[axis] = match cell[axis] {
                         index if index != last => index + 2 * usize::from(is_upward) - 1,
                         _ if mesh.axes[axis].is_periodic => wrapped,

@@ -21,12 +21,12 @@ pub struct RigidShape {
     pub dimension: usize,
     /// The side of the smallest cell.
     pub h: f64,
-    /// Where the scene puts the point that it turns about, which is its centroid.
+    /// The shape's centroid, about which it turns, at the place where the scene puts it.
     pub pivot: Point<3>,
     /// An anticlockwise polygon or an outward mesh. A ball has only its centre, and a line its corners there and back.
     pub boundary: Shell<3>,
     pub rounding: f64,
-    /// In 2D, the area.
+    /// The volume, or in 2D the area.
     pub volume: f64,
     /// The tensor of inertia about the pivot, for a density of one.
     pub inertia: Matrix,
@@ -37,9 +37,10 @@ pub struct RigidShape {
 }
 
 /// The pivot, the boundary where the scene puts it, and the rounding.
-/// A line gets the least thickness that cells of side `h` can feel, which is one of them.
+/// A line gets the least thickness that cells of side `h` can feel, which is one cell.
 fn boundary(geometry: &Geometry, h: f64) -> (Point<3>, Shell<3>, f64) {
-    let (pivot, mut corners) = (geometry.pivot(), geometry.corners());
+    let pivot = geometry.pivot();
+    let mut corners = geometry.corners();
     match *geometry {
         Geometry::Curve { outline: Outline::Ellipse { radii: Vector([radius, other]), .. }, .. } if radius == other => {
             (resized(pivot), Shell::ring(&[pivot]), radius)
@@ -68,7 +69,7 @@ fn boundary(geometry: &Geometry, h: f64) -> (Point<3>, Shell<3>, f64) {
 }
 
 impl RigidShape {
-    /// For cells of side `h`.
+    /// The shape of `geometry`, on cells of side `h`.
     pub fn new(geometry: &Geometry, h: f64) -> Self {
         let (pivot, mut boundary, rounding) = boundary(geometry, h);
         boundary.points.iter_mut().for_each(|point| *point -= pivot);
@@ -86,27 +87,30 @@ impl RigidShape {
         };
         if !matches!(geometry, Geometry::Line { .. }) {
             let (volume, second_moment) = shape.moments();
-            (shape.volume, shape.inertia) = (volume, second_moment.trace() * Matrix::diagonal(0..3) - second_moment);
+            shape.volume = volume;
+            shape.inertia = second_moment.trace() * Matrix::diagonal(0..3) - second_moment;
         }
         shape
     }
 
     /// ∫ dV and ∫ x xᵀ dV, summed over the simplices between the pivot and each facet.
     fn moments(&self) -> (f64, Matrix) {
-        let (d, radius) = (self.dimension as f64, self.rounding);
+        let d = self.dimension as f64;
+        let radius = self.rounding;
         if self.is_ball() {
             let volume = PI * radius * radius * if self.dimension == 2 { 1.0 } else { 4.0 / 3.0 * radius };
             return (volume, volume * radius * radius / (d + 2.0) * Matrix::diagonal(0..self.dimension));
         }
         self.facets().fold((0.0, Matrix::default()), |(volume, moment), facet| {
-            let (corners, part) = (facet.corners(), dot(facet.corners()[0], facet.area_vector()) / d);
+            let corners = facet.corners();
+            let part = dot(facet.corners()[0], facet.area_vector()) / d;
             let of_sum = Matrix::square_of(corners.iter().copied().sum());
             let squares = corners.iter().fold(of_sum, |sum, &corner| sum + Matrix::square_of(corner));
             (volume + part, moment + part / ((d + 1.0) * (d + 2.0)) * squares)
         })
     }
 
-    /// Whether it is a disk or a sphere.
+    /// Whether the shape is a disk or a sphere.
     pub fn is_ball(&self) -> bool {
         self.boundary.points.len() == 1
     }
@@ -125,7 +129,7 @@ impl RigidShape {
         edges.chain(triangles.iter().map(|triangle| Facet::Triangle(surface::corners(points, triangle))))
     }
 
-    /// Its points that reach furthest in each direction along each axis, when it has this `pose`.
+    /// The shape's points that reach furthest in each direction along each axis, when it has this `pose`.
     pub fn extremes(&self, pose: Pose) -> Vec<Point<3>> {
         let rotation = pose.rotation();
         let corners: Vec<_> = self.boundary.points.iter().map(|&corner| pose.linear + rotation * corner).collect();
@@ -156,7 +160,8 @@ impl RigidShape {
         self.signed_distance().exact(point)
     }
 
-    /// The same distance, faster. It is good to about h²/R within a cell, and further away its size may be too small.
+    /// A faster estimate of the distance that [`nearest`](Self::nearest) gives. Within a cell of the boundary its error is
+    /// about h²/R. Further away its magnitude may be too small.
     #[inline]
     pub fn distance(&self, point: Point<3>) -> f64 {
         if self.is_ball() { norm(point) - self.reach } else { self.signed_distance().interpolated(point) }
@@ -168,7 +173,7 @@ impl RigidShape {
     }
 
     /// The corners, and points along the edges at most a cell apart, each with the outward normal there.
-    /// Where two such shapes touch, one of these points of either is near.
+    /// Wherever two shapes touch, one of them has such a point nearby.
     pub fn rim(&self) -> &[(Point<3>, Vector<3>)] {
         self.rim.get_or_init(|| {
             let points = &self.boundary.points;
@@ -183,10 +188,12 @@ impl RigidShape {
                 }
                 _ => curve::edges(points.len()).zip(normals).collect(),
             };
-            let (mut corners, mut inner) = (vec![Vector::ZERO; points.len()], Vec::new());
+            let mut corners = vec![Vector::ZERO; points.len()];
+            let mut inner = Vec::new();
             for ((from, to), normal) in edges {
                 [from, to].into_iter().for_each(|end| corners[end] += normal);
-                let (start, edge) = (points[from], points[to] - points[from]);
+                let start = points[from];
+                let edge = points[to] - points[from];
                 // Between two corners in 2D there has to be a point with the edge's own normal.
                 let pieces = (norm(edge) / self.h).ceil().max(if self.dimension == 2 { 2.0 } else { 1.0 });
                 inner.extend((1..pieces as usize).map(|piece| (start + piece as f64 / pieces * edge, normal)));
@@ -231,7 +238,8 @@ mod tests {
 
     #[test]
     fn a_box_has_its_exact_measures_and_distances_on_coarse_and_fine_grids() {
-        let (half, mut random) = (Vector([0.5, 0.25, 0.125]), fastrand::Rng::with_seed(18));
+        let half = Vector([0.5, 0.25, 0.125]);
+        let mut random = fastrand::Rng::with_seed(18);
         for h in [0.05, 0.002] {
             let shape = shape("sphere-wake", "shape='box', center=[0.1,0.2,0.3], size=[1,0.5,0.25]", h);
             assert!((shape.volume - 0.125).abs() < 1e-15 && norm(shape.pivot - Vector([0.1, 0.2, 0.3])) < 1e-15);

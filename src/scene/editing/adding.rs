@@ -13,7 +13,7 @@ use crate::scene::solver::SolverSettings;
 use crate::solver::layers::keys::Problem;
 use crate::text::number;
 
-/// The particles of a new cloud.
+/// The number of particles in a new cloud.
 const PARTICLES: i64 = 200;
 
 /// What the window can add: each kind of body, and a solid that is free.
@@ -48,7 +48,7 @@ impl NewBody {
 }
 
 impl Setup {
-    /// What is most like this scene's method and its first body.
+    /// The body that the window offers first: the one that best suits the scene's method and its first body.
     pub fn usual_body(&self) -> NewBody {
         match self.bodies.first().map(|body| &body.role) {
             _ if self.method.scheme.for_membranes().is_some() => NewBody::Membrane,
@@ -59,7 +59,7 @@ impl Setup {
     }
 }
 
-/// Four digits keep a saved scene readable.
+/// Rounds `value` to four digits, which keeps a saved scene readable.
 fn rounded(value: f64) -> Value {
     number(value).parse().unwrap_or(value).into()
 }
@@ -74,10 +74,13 @@ impl Config {
         changes
     }
 
-    /// A new body takes after the first of its kind. With none to go by, it is well within the limits on the step.
+    /// The keys of a new body, apart from its shape. They copy the scene's first body of that kind.
+    /// If there is none, their values are well within the limits on the step.
     fn keys_of(&self, new: NewBody) -> Vec<(&'static str, Value)> {
         let setup = &self.setup;
-        let (density, h, step) = (setup.method.density, setup.domain.h, setup.step);
+        let density = setup.method.density;
+        let h = setup.domain.h;
+        let step = setup.step;
         let has_values = setup.solver.problem().is_some_and(|problem| !problem.is_flow() && *problem != Problem::Mask);
         let own = match new {
             NewBody::Obstacle if has_values => vec![("inside", 1.into())],
@@ -160,7 +163,7 @@ impl Config {
     fn stating_kinds(&self) -> impl Iterator<Item = Change> {
         self.setup.bodies.iter().enumerate().filter_map(|(index, body)| {
             let key = format!("body.{index}.kind");
-            self.value(&key).is_none().then(|| Change::new(&key, body.role.kind()))
+            if self.value(&key).is_none() { Some(Change::new(&key, body.role.kind())) } else { None }
         })
     }
 }
