@@ -225,6 +225,15 @@ impl Domain {
         self.size[..self.dimension].iter().copied().fold(f64::INFINITY, f64::min)
     }
 
+    /// The shift by whole periods that brings `point` into the box.
+    pub fn shift_into_box(&self, point: Point<3>) -> Point<3> {
+        let mut shift = Point::ZERO;
+        for axis in (0..self.dimension).filter(|&axis| self.is_periodic(axis)) {
+            shift[axis] = -self.size[axis] * ((point[axis] - self.origin[axis]) / self.size[axis]).floor();
+        }
+        shift
+    }
+
     pub fn sides(&self) -> Sides {
         match self.boundary {
             DomainBoundary::Periodic => Sides::PERIODIC,

@@ -7,7 +7,6 @@
 //! markers began to slide. It reads SVG with its styles, and the indices in an event all mean the state before that event.
 
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -128,7 +127,8 @@ impl Simulation {
     /// Reads a checkpoint. Of one that holds several runs side by side, it gives the first.
     pub fn load_checkpoint(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        load(path)?.into_iter().next().ok_or_else(|| Error::reading(path, "the checkpoint holds no run"))
+        let runs = runs_in(&files::read_all(path)?, path)?;
+        runs.into_iter().next().ok_or_else(|| Error::reading(path, "the checkpoint holds no run"))
     }
 }
 
@@ -153,17 +153,12 @@ pub fn encode<'a>(runs: impl IntoIterator<Item = &'a Simulation>) -> Vec<u8> {
 
 /// Whether `path` is meant as a checkpoint, by its name or by its first bytes.
 pub fn is_checkpoint(path: &Path) -> bool {
-    let mut start = [0; MAGIC.len()];
-    files::has_ending(path, &[EXTENSION])
-        || path.is_file()
-            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == *MAGIC
+    files::has_ending(path, &[EXTENSION]) || files::starts_with(path, MAGIC)
 }
 
-/// Every run in a checkpoint file.
-pub fn load(path: &Path) -> Result<Vec<Simulation>> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
-    let Decoded { version, runs, mut contents, additions } = decode(&bytes).map_err(|why| Error::reading(path, why))?;
+/// Every run in the `bytes` of a checkpoint. Messages name `path`, and relative paths start at its folder.
+pub fn runs_in(bytes: &[u8], path: &Path) -> Result<Vec<Simulation>> {
+    let Decoded { version, runs, mut contents, additions } = decode(bytes).map_err(|why| Error::reading(path, why))?;
     if version < 4 {
         keep_first_outlines(&mut contents);
     }

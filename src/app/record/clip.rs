@@ -12,6 +12,7 @@ use crate::app::stage::{self, StageInput};
 use crate::error::{Error, Result};
 use crate::export::video::{self, Encoder, Format, LARGEST, SMALLEST};
 use crate::observe::snapshot::Request;
+use crate::scene::Scene;
 use crate::scene::view::View;
 use crate::sim::session::{Frame, Session};
 
@@ -37,6 +38,8 @@ pub struct Clip {
 pub enum Subject {
     /// A run, which is played from its start.
     Run(Box<Session>),
+    /// A scene, whose run is set up on the recording's own thread.
+    Replay(Box<Scene>),
     /// One moment as it is on the screen.
     Still(Box<Shot>),
 }

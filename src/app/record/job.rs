@@ -11,6 +11,7 @@ use super::clip::{Clip, EncoderInput, Outbox, Outcome, Shot, Subject};
 use crate::error::{Error, Result};
 use crate::export::video;
 use crate::host::threads::spawn;
+use crate::sim::session::Session;
 use crate::sim::session::worker::Waker;
 
 pub struct Job {
@@ -46,12 +47,17 @@ impl Job {
         let outcome_sender = Outbox { sender: outcome_sender, wake: wake.clone(), is_closed: is_closed.clone() };
         let count = if matches!(subject, Subject::Still(_)) { 1 } else { count };
         let (solver_clip, encoder_clip) = (clip.clone(), clip.clone());
-        spawn("solver", move || match subject {
-            Subject::Still(shot) => _ = shot_sender.send(Ok(*shot)),
-            Subject::Run(session) => {
-                if let Err(fault) = solver_clip.send_shots(*session, count, &shot_sender) {
-                    shot_sender.send(Err(fault));
+        spawn("solver", move || {
+            let session = match subject {
+                Subject::Still(shot) => {
+                    shot_sender.send(Ok(*shot));
+                    return;
                 }
+                Subject::Run(session) => Ok(*session),
+                Subject::Replay(scene) => Session::new(&scene),
+            };
+            if let Err(fault) = session.and_then(|session| solver_clip.send_shots(session, count, &shot_sender)) {
+                shot_sender.send(Err(fault));
             }
         })?;
         spawn("encoder", move || _ = outcome_sender.send(encoder_clip.encode(encoder, &inbox, &*outcome_sender.wake)))?;

@@ -110,13 +110,10 @@ impl Camera {
     }
 }
 
-/// The shift by whole boxes that brings `point` into the box.
+/// [`Domain::shift_into_box`], in the renderer's vectors.
 pub fn shift_into_box(domain: &Domain, point: impl Into<DVec3>) -> DVec3 {
-    let (point, mut shift) = (point.into(), DVec3::ZERO);
-    for axis in (0..domain.dimension).filter(|&axis| domain.is_periodic(axis)) {
-        shift[axis] = -domain.size[axis] * ((point[axis] - domain.origin[axis]) / domain.size[axis]).floor();
-    }
-    shift
+    let point: DVec3 = point.into();
+    domain.shift_into_box(point.into()).into()
 }
 
 /// The lowest and highest corner of the box around `points`.

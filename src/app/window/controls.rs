@@ -7,8 +7,8 @@ use super::settings::{ControlState, heading, help, name_of, row};
 use crate::app::theme::{Palette, bold, regular};
 use crate::input::setting::{Range, Setting};
 use crate::observe::snapshot::Look;
-use crate::scene::Change;
 use crate::scene::editing::menus::Menu;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::settings::SETTINGS;
 use crate::sim::session::worker::Command;
 use crate::sim::session::{Intent, MAX_PANES};
@@ -108,8 +108,7 @@ fn method(ui: &mut Ui, run: &mut Run, index: usize, palette: &Palette) {
                     let button = ui.add_enabled(refusal.is_none(), Button::selectable(entry.is_current, &entry.label));
                     let button = button.on_hover_text(entry.help).on_disabled_hover_text(refusal.unwrap_or_default());
                     if button.clicked() && !entry.is_current {
-                        let changes = entry.changes.clone();
-                        run.edit(Intent::Own, Some(index), move |_| changes.clone());
+                        run.edit(Intent::Own, Some(index), EditRequest::Set(entry.changes.clone()));
                     }
                 }
             };
@@ -146,7 +145,7 @@ fn grid(ui: &mut Ui, run: &mut Run, state: &ControlState) {
     let list = |ui: &mut Ui| {
         for across in CELLS.into_iter().filter(|&across| config.regridded(across).is_some()) {
             if ui.selectable_label(across == now, across.to_string()).clicked() && across != now {
-                run.edit(Intent::Own, state.only, move |config| config.regridded(across).unwrap_or_default());
+                run.edit(Intent::Own, state.only, EditRequest::Regrid(across));
             }
         }
     };
@@ -169,8 +168,7 @@ fn markers(ui: &mut Ui, run: &mut Run, state: &ControlState) {
     let help = format!("The distance between markers, of which there are {}. The run starts again", body.markers.len());
     let list = |ui: &mut Ui| {
         for spacing in SPACINGS.into_iter().filter(|spacing| ui.button(spacing.replace('*', "")).clicked()) {
-            let for_body = move |body| Change::of(format!("body.{body}.spacing"), spacing);
-            run.edit(Intent::Own, state.only, move |config| config.resamplable().map(for_body).collect());
+            run.edit(Intent::Own, state.only, EditRequest::Resample(spacing.to_owned()));
         }
     };
     let combo = ComboBox::from_id_salt("spacing").width(78.0).selected_text(format!("{in_cells:.2} h"));

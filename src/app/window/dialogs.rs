@@ -11,21 +11,21 @@ use super::recovery;
 use super::settings::buttons;
 use super::state::{Departure, Dialog, WindowState};
 use crate::app::record::Recorder;
+use crate::sim::session::document::Format;
 use crate::sim::session::worker::Command;
 
 impl WindowState {
     fn use_path(&mut self, purpose: Purpose, path: &Path) {
-        let view = self.run.view.clone();
         match purpose {
             Purpose::Export(kind) => {
                 self.exporter.order(kind, path);
                 self.notice = None;
-                self.run.send(Command::Describe(view));
+                self.run.send(Command::Describe(self.run.view.clone()));
             }
             Purpose::Open | Purpose::OpenCase => self.depart(Departure::File(path.to_owned())),
             Purpose::OpenLesson => self.open_lesson(path).unwrap_or_else(|error| self.show_error(&error)),
-            Purpose::SaveScene => self.run.send(Command::SaveScene(path.to_owned(), view)),
-            Purpose::SaveCheckpoint => self.run.send(Command::SaveCheckpoint(path.to_owned(), view)),
+            Purpose::SaveScene => self.run.save(path, Format::Scene),
+            Purpose::SaveCheckpoint => self.run.save(path, Format::Checkpoint),
             Purpose::SaveStudy => self.save_study(path),
             Purpose::Record(_) => {}
         }

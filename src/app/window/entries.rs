@@ -6,9 +6,7 @@ use egui::{Align, Id, Key, Label, Response, RichText, Stroke, StrokeKind, TextEd
 
 use super::run::Run;
 use crate::error::Error;
-use crate::input::reader::Read;
-use crate::scene::Change;
-use crate::scene::config::Config;
+use crate::scene::editing::request::EditRequest;
 use crate::sim::session::Intent;
 
 #[derive(Clone, Copy)]
@@ -136,17 +134,12 @@ impl Entries {
     }
 
     /// Sends the finished edit of `key` to each pane or to `only` one, as one step of undo, unless a pane's reader refuses it.
-    pub fn submit(
-        &mut self,
-        run: &mut Run,
-        key: &str,
-        only: Option<usize>,
-        changes: impl Fn(&Config) -> Read<Vec<Change>> + Send + 'static,
-    ) {
+    pub fn submit(&mut self, run: &mut Run, key: &str, only: Option<usize>, request: EditRequest) {
         let mut panes = run.frame.panes.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
-        let fault = panes.find_map(|(_, pane)| changes(&pane.config).and_then(|list| pane.config.after(&list)).err());
+        let fault =
+            panes.find_map(|(_, pane)| request.changes(&pane.config).and_then(|list| pane.config.after(&list)).err());
         match (fault, self.0.get_mut(key)) {
-            (None, _) => run.edit(Intent::Own, only, move |config| changes(config).unwrap_or_default()),
+            (None, _) => run.edit(Intent::Own, only, request),
             (Some(fault), Some(draft)) => {
                 let is_about_this_key = key.starts_with(&fault.path.join("."));
                 draft.refuse(if is_about_this_key { fault.message } else { fault.to_string() });

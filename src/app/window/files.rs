@@ -12,7 +12,7 @@ use super::state::{Departure, Dialog, WindowState};
 use crate::export::video;
 use crate::scene::{Change, Scene};
 use crate::sim::checkpoint;
-use crate::sim::session::worker::Command;
+use crate::sim::session::document::Format;
 
 fn name(path: &Path) -> std::path::Display<'_> {
     Path::new(path.file_name().unwrap_or(path.as_os_str())).display()
@@ -91,7 +91,7 @@ impl WindowState {
 
     pub fn save(&mut self) {
         match self.file().map(Path::to_owned) {
-            Some(path) => self.run.send(Command::SaveScene(path, self.run.view.clone())),
+            Some(path) => self.run.save(&path, Format::Scene),
             None => self.choose(Purpose::SaveScene),
         }
     }

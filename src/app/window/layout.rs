@@ -12,9 +12,8 @@ use crate::app::record::Recorder;
 use crate::app::stage::{self, PaneContents, Stage, StageInput};
 use crate::error::Error;
 use crate::observe::quantity::Overlay;
-use crate::scene::Change;
-use crate::scene::config::Config;
-use crate::sim::session::worker::Command;
+use crate::scene::editing::request::EditRequest;
+use crate::sim::session::worker::{Command, Edit};
 use crate::sim::session::{Intent, PaneFrame};
 
 /// The interface is scaled down in a window of fewer points than this.
@@ -172,11 +171,10 @@ impl WindowState {
             let retry =
                 egui::Button::new(format!("Retry with Δt = {}", short(step, 3))).fill(self.theme.palette().accent);
             if ui.place(place, retry).clicked() {
-                let steps = steps.clone();
-                let edit = move |pane: usize, _: &Config| {
-                    steps.get(pane).into_iter().flatten().map(|&step| Change::of("time.step", step)).collect()
-                };
-                self.run.send(Command::Edit(Intent::Offered, Box::new(edit)));
+                let shorten =
+                    |(pane, step): (usize, &Option<f64>)| Some((pane, EditRequest::set("time.step", (*step)?)));
+                let requests = steps.iter().enumerate().filter_map(shorten).collect();
+                self.run.send(Command::Edit(Intent::Offered, Edit::Panes(requests)));
                 self.run.send(Command::Resume);
             }
         }

@@ -10,6 +10,7 @@ use super::lesson_position::{LessonPosition, built_in_lessons};
 use super::state::{Departure, WindowState};
 use crate::app::theme::bold;
 use crate::error::Result;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::lesson::Lesson;
 use crate::sim::session::Intent;
 use crate::sim::session::worker::Command;
@@ -53,8 +54,7 @@ impl WindowState {
         if let Ok(transition) = config.after(&to_view) {
             self.run.view = transition.config.view;
         }
-        let changes = invitation.changes.clone();
-        self.run.edit(Intent::Offered, invitation.pane, move |_| changes.clone());
+        self.run.edit(Intent::Offered, invitation.pane, EditRequest::Set(invitation.changes.clone()));
         self.run.send(if self.run.frame.end > 0.0 { Command::Play } else { Command::Resume });
     }
 

@@ -10,7 +10,6 @@ mod entries;
 mod exporting;
 mod files;
 mod gallery;
-mod gestures;
 mod input;
 mod inspector;
 mod large_plot;

@@ -1,17 +1,19 @@
 //! Taking in what the solver's, the recorder's and the exporter's threads have to report.
 
 use super::notice::Notice;
+use super::run::Happenings;
 use super::state::{Departure, WindowState};
 use crate::app::record::{Recorder, Shot, Subject};
 use crate::app::stage::Stage;
 use crate::scene::config::Config;
 use crate::scene::view::View;
+use crate::sim::session::file_link::Saved;
 use crate::sim::session::worker::{Command, Report};
 
 impl WindowState {
     pub fn take_news(&mut self, stage: &mut Stage, recorder: &mut Recorder, is_ready: bool) {
-        let mut reports = Vec::new();
-        if let Some((frame, view)) = self.run.take_news(|report| reports.push(report)) {
+        let Happenings { replaced, reports, saved } = self.run.take_news();
+        if let Some((frame, view)) = replaced {
             self.begin_session(frame.config(), view);
             stage.clear();
         } else if is_ready && std::mem::take(&mut self.is_about_to_play) && self.run.frame.time == 0.0 {
@@ -20,16 +22,10 @@ impl WindowState {
         }
         for report in reports {
             match report {
-                Report::Saved { path, revision } => {
-                    self.notice = Some(Notice::new(format!("Saved {}", path.display())));
-                    (self.saved_revision, self.is_restored) = (revision, false);
-                    self.adopt_saved(&path);
-                    self.after_saving.take().into_iter().for_each(|departure| self.depart_regardless(departure));
-                }
                 Report::Scene(scene) => self.exporter.start(*scene, &self.wake),
                 Report::Starts(panes) => self.study_panes(&panes),
                 Report::Backup(scene) => self.recovery.keep(scene),
-                Report::Replay(session) => self.record(Subject::Run(session), recorder),
+                Report::Replay(scene) => self.record(Subject::Replay(scene), recorder),
                 Report::Picture(frame) => {
                     let shot = Shot { frame: frame.into(), view: self.run.view.clone(), pointers: Vec::new() };
                     self.record(Subject::Still(Box::new(shot)), recorder);
@@ -39,7 +35,17 @@ impl WindowState {
                     self.show_error(&error);
                     (self.after_saving, self.opening) = (None, None);
                 }
-                Report::Opened(_) => {}
+                // The run has dealt with these.
+                Report::Opened(_) | Report::Document { .. } => {}
+            }
+        }
+        if let Some(Saved { path, revision }) = saved {
+            self.notice = Some(Notice::new(format!("Saved {}", path.display())));
+            self.saved_revision = revision;
+            self.is_restored = false;
+            self.adopt_saved(&path);
+            if let Some(departure) = self.after_saving.take() {
+                self.depart_regardless(departure);
             }
         }
         self.take_outcome(recorder);

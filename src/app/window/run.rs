@@ -1,15 +1,18 @@
 //! The window's side of a session: the newest frame, the view of it, and the way to change it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::Result;
 use crate::observe::snapshot::Request;
 use crate::scene::Change;
-use crate::scene::config::Config;
 use crate::scene::editing::adding::NewBody;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::editing::trials::Trials;
 use crate::scene::view::View;
-use crate::sim::session::worker::{Command, Link, Playback, Report, Waker};
+use crate::sim::session::document::Format;
+use crate::sim::session::file_link::{FileLink, Saved, Task};
+use crate::sim::session::worker::{Command, Edit, Playback, Report, Waker};
 use crate::sim::session::{Frame, Intent, Session};
 
 /// The playback speeds on offer. The last is as fast as the solver goes.
@@ -17,7 +20,7 @@ pub const SPEEDS: [f64; 9] = [0.02, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, f64::INF
 const USUAL_SPEED: usize = 4;
 
 pub struct Run {
-    link: Link,
+    link: FileLink,
     pub frame: Arc<Frame>,
     /// For each pane of the frame, the changes that its settings accept.
     pub trials: Vec<Trials>,
@@ -29,12 +32,23 @@ pub struct Run {
     told: Option<(Request, f64)>,
 }
 
+/// What has happened since the last frame, besides the frame itself.
+#[derive(Default)]
+pub struct Happenings {
+    /// If another session has opened, the last frame and view of the one before.
+    pub replaced: Option<(Arc<Frame>, View)>,
+    /// The reports other than [`Report::Opened`].
+    pub reports: Vec<Report>,
+    /// A save that was completed after those reports.
+    pub saved: Option<Saved>,
+}
+
 impl Run {
     pub fn start(mut session: Session, wake: Waker) -> Result<Self> {
         let view = session.view().clone();
         let frame = Arc::new(session.frame(&Request::of(&view)));
         Ok(Self {
-            link: Link::start(session, wake)?,
+            link: FileLink::start(session, wake)?,
             trials: frame.panes.iter().map(|pane| Trials::new(&pane.config)).collect(),
             frame,
             playback: Playback::default(),
@@ -44,18 +58,18 @@ impl Run {
         })
     }
 
-    /// Takes in the newest frame, and hands on the other reports.
-    /// If another session has opened, it gives the last frame and view of the one before.
-    pub fn take_news(&mut self, mut receive: impl FnMut(Report)) -> Option<(Arc<Frame>, View)> {
-        let (news, mut before) = (self.link.take(), None);
+    /// Takes in the newest frame, and hands on the rest of the news.
+    pub fn take_news(&mut self) -> Happenings {
+        let (news, saved) = self.link.take();
+        let mut happenings = Happenings { saved, ..Happenings::default() };
         for report in news.reports {
             match report {
                 Report::Opened(frame) => {
-                    before.get_or_insert_with(|| (self.frame.clone(), self.view.clone()));
+                    happenings.replaced.get_or_insert_with(|| (self.frame.clone(), self.view.clone()));
                     (self.view, self.frame) = (frame.config().view.clone(), frame.into());
                     (self.told, self.speed, self.playback.is_playing) = (None, USUAL_SPEED, false);
                 }
-                other => receive(other),
+                other => happenings.reports.push(other),
             }
         }
         if let Some((frame, playback)) = news.frame {
@@ -67,7 +81,7 @@ impl Run {
             let kept = earlier.next().and_then(|trials| trials.carried_over_to(&pane.config));
             self.trials.push(kept.unwrap_or_else(|| Trials::new(&pane.config)));
         }
-        before
+        happenings
     }
 
     /// Whether every pane can take such a body.
@@ -76,7 +90,17 @@ impl Run {
     }
 
     pub fn send(&mut self, command: Command) {
-        self.link.send(command);
+        self.link.ask(Task::Send(command));
+    }
+
+    /// Replaces the session by the one in a file, with `changes`.
+    pub fn open(&mut self, path: &Path, changes: &[Change]) {
+        self.link.ask(Task::Open(path.to_owned(), changes.to_vec()));
+    }
+
+    /// Saves the session with the present view.
+    pub fn save(&mut self, path: &Path, format: Format) {
+        self.link.ask(Task::Save(path.to_owned(), format, self.view.clone()));
     }
 
     /// Whether the frame shows the effect of every command so far.
@@ -93,23 +117,19 @@ impl Run {
     pub fn ask_for(&mut self, request: Request) {
         let wanted = (request, SPEEDS[self.speed] * self.pace());
         if self.told.as_ref() != Some(&wanted) {
-            self.link.send(Command::Show(wanted.0.clone()));
-            self.link.send(Command::Pace(wanted.1));
+            self.send(Command::Show(wanted.0.clone()));
+            self.send(Command::Pace(wanted.1));
             self.told = Some(wanted);
         }
     }
 
-    /// Changes each pane, or only one, by what `changes` gives for its settings.
-    pub fn edit(
-        &mut self,
-        intent: Intent,
-        only: Option<usize>,
-        changes: impl Fn(&Config) -> Vec<Change> + Send + 'static,
-    ) {
-        let edit = move |pane, config: &Config| {
-            if only.is_none_or(|only| only == pane) { changes(config) } else { Vec::new() }
+    /// Makes a request of each pane, or of `only` one.
+    pub fn edit(&mut self, intent: Intent, only: Option<usize>, request: EditRequest) {
+        let edit = match only {
+            Some(pane) => Edit::Panes(vec![(pane, request)]),
+            None => Edit::All(request),
         };
-        self.send(Command::Edit(intent, Box::new(edit)));
+        self.send(Command::Edit(intent, edit));
     }
 
     pub fn play(&mut self) {

@@ -9,11 +9,11 @@ use super::run::Run;
 use super::settings::{heading, help, row};
 use crate::app::theme::bold;
 use crate::input::domain::SIDE_NAMES;
-use crate::input::reader::Read;
 use crate::input::setting::Setting;
 use crate::observe::quantity::Overlay;
 use crate::scene::Change;
 use crate::scene::config::Config;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::editing::sides::SideKind;
 use crate::scene::view::AXES;
 use crate::sim::session::worker::Command;
@@ -22,9 +22,6 @@ use crate::text::number;
 const VELOCITY_COMPONENTS: [&str; 3] = ["u", "v", "w"];
 /// The width of the names before a row of fields, one for each axis.
 const NAME_WIDTH: f32 = 58.0;
-
-/// Gives the changes for the value that was typed in the field of one axis.
-type AxisEdit = fn(&Config, &str, usize, &Value) -> Read<Vec<Change>>;
 
 /// Says whether the panel is to close.
 pub fn show(ui: &mut Ui, run: &mut Run, entries: &mut Entries) -> bool {
@@ -63,9 +60,9 @@ fn typed(text: &str) -> Value {
         .unwrap_or_else(|_| text.into())
 }
 
-/// Sets one component of the vector at `key`, and nothing else.
-fn set_component(config: &Config, key: &str, axis: usize, value: &Value) -> Read<Vec<Change>> {
-    Ok(vec![Change::of(key, config.vector_with(key, axis, value.clone()))])
+/// The request that sets one component of the vector at `key`, from the axis and the value.
+fn set_component(key: &str) -> impl Fn(usize, Value) -> EditRequest {
+    move |axis, value| EditRequest::Component { key: key.to_owned(), axis, value }
 }
 
 impl Form<'_> {
@@ -80,13 +77,7 @@ impl Form<'_> {
     }
 
     /// The field of a number or a formula, which is zero if the scene does not write it.
-    fn value(
-        &mut self,
-        ui: &mut Ui,
-        key: &str,
-        look: Look,
-        changes: impl Fn(&Config, &Value) -> Read<Vec<Change>> + Send + 'static,
-    ) -> Response {
+    fn value(&mut self, ui: &mut Ui, key: &str, look: Look, request: impl FnOnce(Value) -> EditRequest) -> Response {
         let written = match self.config.value(key) {
             // A length is shown with all of its digits, since cells have to fit it exactly.
             Some(Value::Float(value)) if number(*value).parse() != Ok(*value) => value.to_string(),
@@ -94,13 +85,13 @@ impl Form<'_> {
         };
         let (response, finished) = self.entries.field(ui, key, &written, look);
         if let Some(value) = finished.as_deref().map(typed) {
-            self.entries.submit(self.run, key, None, move |config| changes(config, &value));
+            self.entries.submit(self.run, key, None, request(value));
         }
         response
     }
 
     /// A `name`, and a short field for each component of the vector at `key`.
-    fn vector(&mut self, ui: &mut Ui, name: &str, key: &'static str, edit: AxisEdit) {
+    fn vector(&mut self, ui: &mut Ui, name: &str, key: &str, request: impl Fn(usize, Value) -> EditRequest) {
         let keys: Vec<_> = (0..self.config.setup.domain.dimension).map(|axis| format!("{key}.{axis}")).collect();
         ui.horizontal(|ui| {
             ui.allocate_ui_with_layout(vec2(NAME_WIDTH, 20.0), Layout::left_to_right(Align::Center), |ui| {
@@ -110,7 +101,7 @@ impl Form<'_> {
             let gap = ui.spacing().item_spacing.x;
             let look = Look::Number((ui.available_width() + gap) / keys.len() as f32 - gap);
             for (axis, own_key) in keys.iter().enumerate() {
-                let field = self.value(ui, own_key, look, move |config, value| edit(config, key, axis, value));
+                let field = self.value(ui, own_key, look, |value| request(axis, value));
                 field.on_hover_text(format!("{name} along {}", AXES[axis]));
             }
         });
@@ -120,18 +111,12 @@ impl Form<'_> {
     }
 
     /// A line for the formula of each component of the velocity at `key`.
-    fn velocity(
-        &mut self,
-        ui: &mut Ui,
-        key: &str,
-        help: &str,
-        changes: impl Fn(&Config, usize, &Value) -> Read<Vec<Change>> + Copy + Send + 'static,
-    ) {
+    fn velocity(&mut self, ui: &mut Ui, key: &str, help: &str, request: impl Fn(usize, Value) -> EditRequest) {
         for (axis, name) in VELOCITY_COMPONENTS[..self.config.setup.domain.dimension].iter().enumerate() {
             let key = format!("{key}.{axis}");
             ui.horizontal(|ui| {
                 ui.add_sized(vec2(34.0, 20.0), egui::Label::new(RichText::new(format!("{name} =")).weak()));
-                self.value(ui, &key, Look::Wide, move |config, value| changes(config, axis, value)).on_hover_text(help);
+                self.value(ui, &key, Look::Wide, |value| request(axis, value)).on_hover_text(help);
             });
             self.entries.show_refusal(ui, &key);
         }
@@ -142,9 +127,9 @@ impl Form<'_> {
             ui,
             &format!("Box, along {}", if self.config.setup.domain.dimension == 2 { "x and y" } else { "x, y and z" }),
         );
-        self.vector(ui, "Origin", "domain.origin", set_component);
-        self.vector(ui, "Length", "domain.size", |config, _, axis, length| config.with_length(axis, length));
-        self.vector(ui, "Cells", "domain.cells", |config, _, axis, count| config.with_cells(axis, count));
+        self.vector(ui, "Origin", "domain.origin", set_component("domain.origin"));
+        self.vector(ui, "Length", "domain.size", |axis, length| EditRequest::Length { axis, length });
+        self.vector(ui, "Cells", "domain.cells", |axis, count| EditRequest::Cells { axis, count });
     }
 
     fn sides(&mut self, ui: &mut Ui) {
@@ -176,17 +161,17 @@ impl Form<'_> {
         self.entries.follow(&key, &written);
         if let Some(picked) = picked {
             self.entries.begin(&key, &written);
-            self.entries.submit(self.run, &key, None, move |config| {
-                let is_so_already = config.side_kinds().is_some_and(|kinds| kinds[axis][end] == picked);
-                if is_so_already { Ok(Vec::new()) } else { config.with_side(axis, end, picked) }
-            });
+            self.entries.submit(self.run, &key, None, EditRequest::Side { axis, end, kind: picked });
         }
         self.entries.show_refusal(ui, &key);
         if matches!(kind, SideKind::Inflow | SideKind::MovingWall) {
             let help =
                 format!("A number, or a formula in {} and t, such as 4*y*(1 - y)", AXES[..domain.dimension].join(", "));
-            self.velocity(ui, &format!("{key}.velocity"), &help, move |config, component, value| {
-                config.with_side_velocity(axis, end, component, value.clone())
+            self.velocity(ui, &format!("{key}.velocity"), &help, |component, value| EditRequest::SideVelocity {
+                axis,
+                end,
+                component,
+                value,
             });
         }
     }
@@ -201,10 +186,10 @@ impl Form<'_> {
             || setup.solver.problem().is_some() && setup.velocity.is_empty();
         let key = if has_stream { "fluid.free_stream" } else { "fluid.velocity" };
         heading(ui, Setting::of(key).map_or(key, |setting| setting.label));
-        self.velocity(ui, key, help(key), move |config, axis, value| set_component(config, key, axis, value));
+        self.velocity(ui, key, help(key), set_component(key));
         if self.config.value("fluid.gravity").is_some() || setup.bodies.iter().any(|body| body.role.has_weight()) {
             ui.add_space(4.0);
-            self.vector(ui, "Gravity", "fluid.gravity", set_component);
+            self.vector(ui, "Gravity", "fluid.gravity", set_component("fluid.gravity"));
         }
     }
 
@@ -217,10 +202,9 @@ impl Form<'_> {
         }
         for index in closed {
             let key = format!("body.{index}.fill");
-            let own_key = key.clone();
-            let changes = move |_: &Config, count: &Value| Ok(vec![Change::of(&own_key, count.clone())]);
+            let request = |count: Value| EditRequest::set(&key, count);
             let name = format!("In body {}", index + 1);
-            if row(ui, &name, help(&key), |ui| self.value(ui, &key, Look::Number(76.0), changes)).changed() {
+            if row(ui, &name, help(&key), |ui| self.value(ui, &key, Look::Number(76.0), request)).changed() {
                 self.run.view.overlays.insert(Overlay::Parcels);
             }
             self.entries.show_refusal(ui, &key);

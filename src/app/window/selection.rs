@@ -11,7 +11,7 @@ use crate::app::stage::camera::{Camera, shift_into_box};
 use crate::app::theme::{Palette, bold};
 use crate::input::setting::{Range, Setting};
 use crate::numerics::vector::{self, Point};
-use crate::scene::Change;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::settings::SETTINGS;
 use crate::sim::Snapshot;
 use crate::sim::session::Intent;
@@ -67,7 +67,7 @@ impl Selection {
                 now - start + shift_into_box(&snapshot.domain, now + *drag)
             });
             let shift = (*drag + drift).into();
-            run.edit(Intent::Own, None, move |config| config.moving(index, shift));
+            run.edit(Intent::Own, None, EditRequest::Move { body: index, shift });
             self.drag = None;
         }
         true
@@ -143,10 +143,7 @@ impl Selection {
         }
         ui.add_space(8.0);
         if ui.add(Button::new("Delete this body")).clicked() {
-            let key = format!("body.{index}");
-            run.edit(Intent::Own, None, move |config| {
-                config.value(&key).map(|_| Change::of(&key, false)).into_iter().collect()
-            });
+            run.edit(Intent::Own, None, EditRequest::Remove(format!("body.{index}")));
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::app::theme::bold;
 use crate::input::setting::{Range, Setting};
 use crate::scene::Change;
 use crate::scene::config::Config;
+use crate::scene::editing::request::EditRequest;
 use crate::sim::session::Intent;
 use crate::text::number;
 
@@ -87,7 +88,7 @@ impl ControlState {
     }
 
     fn set(&self, run: &mut Run, intent: Intent, change: Change) {
-        run.edit(intent, self.only, move |_| vec![change.clone()]);
+        run.edit(intent, self.only, EditRequest::Set(vec![change]));
     }
 
     /// Shows the control for `key` under `name`, or else under the name that it is declared with.
@@ -120,7 +121,7 @@ impl ControlState {
         let (response, finished) = self.entries.field(ui, key, &held.unwrap_or(written), look);
         if let Some(text) = finished {
             let change = Change::new(key, text);
-            self.entries.submit(run, key, self.only, move |_| Ok(vec![change.clone()]));
+            self.entries.submit(run, key, self.only, EditRequest::Set(vec![change]));
         }
         response
     }

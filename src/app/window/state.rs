@@ -22,8 +22,10 @@ use crate::app::Theme;
 use crate::app::record::Clip;
 use crate::error::{Error, Result};
 use crate::scene::editing::blank::Blank;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::{Change, Scene};
-use crate::sim::session::worker::{Command, Source, Waker};
+use crate::sim::session::document::Source;
+use crate::sim::session::worker::{Command, Waker};
 use crate::sim::session::{Intent, Session};
 
 /// A way of leaving the present session, before which unsaved work is offered for saving.
@@ -160,18 +162,18 @@ impl WindowState {
     }
 
     pub fn depart_regardless(&mut self, departure: Departure) {
-        let source = match &departure {
-            Departure::Scene(scene) => Source::Scene(scene.clone()),
-            Departure::File(path) | Departure::Restore(path) => Source::File(path.clone(), Vec::new()),
-            Departure::Reload(path, changes) => Source::File(path.clone(), changes.clone()),
-            Departure::Lesson(position) => Source::Scene(Box::new(position.step().scene.clone())),
+        let open = |scene: &Scene| Command::Open(Ok(Source::Scene(Box::new(scene.clone()))));
+        match &departure {
+            Departure::Scene(scene) => self.run.send(open(scene)),
+            Departure::File(path) | Departure::Restore(path) => self.run.open(path, &[]),
+            Departure::Reload(path, changes) => self.run.open(path, changes),
+            Departure::Lesson(position) => self.run.send(open(&position.step().scene)),
             Departure::Quit => return self.is_quitting = true,
-        };
-        self.run.send(Command::Open(source));
+        }
         if let Departure::Lesson(position @ LessonPosition { has_tried: true, .. }) = &departure
             && let Some(invitation) = position.step().invitation.clone()
         {
-            self.run.edit(Intent::Offered, invitation.pane, move |_| invitation.changes.clone());
+            self.run.edit(Intent::Offered, invitation.pane, EditRequest::Set(invitation.changes));
         }
         self.opening = Some(departure);
     }

@@ -5,7 +5,6 @@ use egui::{Context, CursorIcon, Event, Key, Label, PointerButton, Pos2, Response
 use strum::{EnumMessage, IntoEnumIterator};
 
 use super::camera;
-use super::gestures::{self, Figure};
 use super::inspector::Inspection;
 use super::picking::{Pick, REACH, pick, pick_on_or_in, pick_within_reach};
 use super::run::Run;
@@ -14,15 +13,15 @@ use crate::app::stage::camera::{Camera, bounds, shift_into_box};
 use crate::app::stage::{self, PaneContents};
 use crate::app::theme::bold;
 use crate::immersed::kind::BodyKind;
-use crate::numerics::vector::norm;
+use crate::numerics::vector::{Vector, norm};
 use crate::observe::quantity::{Overlay, Plot, Quantity};
 use crate::observe::snapshot::{BodyPicture, Look};
-use crate::scene::Change;
-use crate::scene::config::Config;
 use crate::scene::editing::adding::NewBody;
+use crate::scene::editing::gestures::{self, Figure};
+use crate::scene::editing::request::EditRequest;
 use crate::scene::setup::Setup;
 use crate::sim::Snapshot;
-use crate::sim::session::worker::Command;
+use crate::sim::session::worker::{Command, Edit};
 use crate::sim::session::{Intent, PaneFrame};
 use crate::solver::layers::keys::Problem;
 
@@ -132,7 +131,7 @@ impl Tools {
                 Tool::Draw | Tool::Shape => self.body_options(ui, &frame.config().setup),
                 Tool::Inspect => self.inspection.options(ui),
                 Tool::Tracers if ui.button("Remove all").clicked() => {
-                    run.edit(Intent::Own, None, |_| vec![Change::of("tracers", false)]);
+                    run.edit(Intent::Own, None, EditRequest::set("tracers", false));
                 }
                 _ => {}
             }
@@ -176,11 +175,21 @@ impl Tools {
     fn preview(&self, setup: &Setup, ends @ [center, rim]: [DVec3; 2], plane: &WorkPlane) -> Vec<DVec3> {
         match self.new_body(setup) {
             NewBody::Plate => {
-                let [low, high] = gestures::plate_corners(&setup.domain, ends);
+                let [low, high] = gestures::plate_corners(&setup.domain, ends.map(Vector::from)).map(DVec3::from);
                 vec![low, low.with_x(high.x), high, high.with_x(low.x)]
             }
-            NewBody::Cloud => Figure::Circle.outline(center, center.distance(rim), plane.axes),
-            _ => self.figure.outline(center, center.distance(rim), plane.axes),
+            NewBody::Cloud => outline_of(Figure::Circle, center, center.distance(rim), plane),
+            _ => outline_of(self.figure, center, center.distance(rim), plane),
+        }
+    }
+
+    /// The request for what Shape makes between these two points.
+    fn shape(&self, new: NewBody, ends: [DVec3; 2], plane: &WorkPlane) -> EditRequest {
+        EditRequest::Shape {
+            new,
+            figure: self.figure,
+            ends: ends.map(Vector::from),
+            axes: plane.axes.map(Vector::from),
         }
     }
 
@@ -209,13 +218,13 @@ impl Tools {
         match (self.tool, near) {
             (Tool::Shape, _) => {
                 let setup = &run.frame.config().setup;
-                let (figure, new, ends) = (self.figure, self.new_body(setup), usual_figure(setup, at));
-                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends, plane.axes));
+                let request = self.shape(self.new_body(setup), usual_figure(setup, at), &plane);
+                run.edit(Intent::Own, None, request);
             }
             (Tool::Tracers, _) => paint_tracers(run, Intent::Own, at),
             (Tool::Dye, _) => paint_dye(run, Intent::Own, at),
             (Tool::Probe, _) => {
-                run.edit(Intent::Own, None, move |config| vec![gestures::probe(config, at)]);
+                run.edit(Intent::Own, None, EditRequest::Probe(at.into()));
                 let reads_probes =
                     |plot: &Plot| matches!(plot, Plot::ProbeSpeed | Plot::ProbePressure | Plot::ProbeScalar);
                 if !run.view.plots.iter().any(reads_probes) {
@@ -239,9 +248,7 @@ impl Tools {
                 if let Some(key) =
                     probe.map(|probe| format!("probe.{probe}")).or(body.map(|body| format!("body.{body}")))
                 {
-                    run.edit(Intent::Own, None, move |config| {
-                        config.value(&key).map(|_| Change::of(&key, false)).into_iter().collect()
-                    });
+                    run.edit(Intent::Own, None, EditRequest::Remove(key));
                 }
             }
             (Tool::Inspect, Some(Pick { body, marker, .. })) => {
@@ -250,13 +257,13 @@ impl Tools {
                 run.view.zoom *= f64::from(camera.rect.size().min_elem()) / (7.5 * domain.h * camera.scale);
             }
             (Tool::Poke, Some(Pick { body, marker, .. })) => {
-                let (body, speed) = (&snapshot.bodies[body], 1.5 * gestures::push(run));
+                let (body, speed) = (&snapshot.bodies[body], 1.5 * push_speed(run));
                 let (at, inward) =
                     (DVec3::from(body.markers[marker]), -DVec3::from(body.areas[marker]).normalize_or_zero());
                 let [low, high] = bounds(&body.markers);
                 let radius = (0.2 * (high - low).min_element()).max(1.5 * snapshot.domain.h);
                 run.play();
-                run.edit(Intent::Own, None, move |config| vec![gestures::stir(config, at, speed * inward, radius)]);
+                run.edit(Intent::Own, None, stir(at, speed * inward, radius));
             }
             _ => {}
         }
@@ -307,23 +314,18 @@ impl Tools {
                         Tool::Dye => paint_dye(run, intent, here),
                         _ => {
                             run.play();
-                            let velocity = 0.2 * gestures::push(run) * direction;
-                            run.edit(intent, None, move |config| vec![gestures::stir(config, here, velocity, radius)]);
+                            let velocity = 0.2 * push_speed(run) * direction;
+                            run.edit(intent, None, stir(here, velocity, radius));
                         }
                     }
                 }
             }
             Drag::Grab { body, fractions, shift, last } if *last != Some(at) => {
-                let (body, fractions, to) = (*body, fractions.clone(), at + *shift);
+                let to = (at + *shift).into();
+                let grab = |&fraction: &f64| EditRequest::Grab { body: *body, fraction, to };
+                let requests = fractions.iter().map(grab).enumerate().collect();
                 run.play();
-                let edit = move |pane: usize, config: &Config| {
-                    fractions
-                        .get(pane)
-                        .and_then(|&fraction| gestures::grab(config, body, fraction, to))
-                        .into_iter()
-                        .collect()
-                };
-                run.send(Command::Edit(intent(last.replace(at).is_some()), Box::new(edit)));
+                run.send(Command::Edit(intent(last.replace(at).is_some()), Edit::Panes(requests)));
             }
             Drag::Draw(stroke) => response.ctx.input(|input| {
                 let moves = input
@@ -342,18 +344,18 @@ impl Tools {
     pub fn let_go(&mut self, context: &Context, run: &mut Run) {
         let new = self.new_body(&run.frame.config().setup);
         match self.drag.take_if(|_| !context.input(|input| input.pointer.primary_down())) {
-            Some((Drag::Grab { .. }, _)) => run.edit(Intent::Continued, None, |_| vec![Change::of("grab", false)]),
+            Some((Drag::Grab { .. }, _)) => run.edit(Intent::Continued, None, EditRequest::set("grab", false)),
             Some((Drag::Throw(ends), _)) => {
                 run.play();
-                let speed = 2.0 * gestures::push(run);
-                run.edit(Intent::Own, None, move |config| gestures::throw(config, ends, speed));
+                let speed = 2.0 * push_speed(run);
+                run.edit(Intent::Own, None, EditRequest::Throw { ends: ends.map(Vector::from), speed });
             }
             Some((Drag::Draw(stroke), _)) if stroke.len() >= 3 => {
-                run.edit(Intent::Own, None, move |config| gestures::drawn(config, new, &stroke));
+                let stroke = stroke.into_iter().map(Vector::from).collect();
+                run.edit(Intent::Own, None, EditRequest::Draw { new, stroke });
             }
             Some((Drag::Shape(ends), plane)) => {
-                let figure = self.figure;
-                run.edit(Intent::Own, None, move |config| figure.dropped(config, new, ends, plane.axes));
+                run.edit(Intent::Own, None, self.shape(new, ends, &plane));
             }
             _ => {}
         }
@@ -367,14 +369,14 @@ impl Tools {
             (Some((Drag::Throw([from, to]), plane)), ..) => {
                 // A circle with a spike that points the way.
                 let aim = (*to - *from).normalize_or_zero();
-                let outline = Figure::Circle.outline(*from, brush, plane.axes).into_iter();
+                let outline = outline_of(Figure::Circle, *from, brush, plane).into_iter();
                 outline.map(|point| if (point - *from).dot(aim) > 0.97 * brush { *to } else { point }).collect()
             }
             (Some((Drag::Shape(ends), plane)), ..) => self.preview(setup, *ends, plane),
             (_, Tool::Shape, Some((at, plane))) => self.preview(setup, usual_figure(setup, at), &plane),
             (&Some((Drag::Brush { last: at, .. }, plane)), Tool::Stir, _)
-            | (_, Tool::Stir | Tool::Throw, Some((at, plane))) => Figure::Circle.outline(at, brush, plane.axes),
-            (_, Tool::Tracers | Tool::Dye, Some((at, plane))) => Figure::Circle.outline(at, brush / 2.0, plane.axes),
+            | (_, Tool::Stir | Tool::Throw, Some((at, plane))) => outline_of(Figure::Circle, at, brush, &plane),
+            (_, Tool::Tracers | Tool::Dye, Some((at, plane))) => outline_of(Figure::Circle, at, brush / 2.0, &plane),
             _ => Vec::new(),
         }
     }
@@ -426,14 +428,34 @@ fn usual_figure(setup: &Setup, at: DVec3) -> [DVec3; 2] {
     [at, at + upward * 2.0 * gestures::brush(setup) * DVec3::Y]
 }
 
+fn outline_of(figure: Figure, center: DVec3, radius: f64, plane: &WorkPlane) -> Vec<DVec3> {
+    figure.outline(center.into(), radius, plane.axes.map(Vector::from)).into_iter().map(DVec3::from).collect()
+}
+
+/// The speed of a push, which is the same for all panes: plain to see at the pace of playback, and
+/// well within the advection limit of each. It fades as the flow nears that limit.
+fn push_speed(run: &Run) -> f64 {
+    let bearable = |pane: &PaneFrame| {
+        let setup = &pane.config.setup;
+        let limit = setup.domain.h / setup.step;
+        let peak = pane.latest().map_or(0.0, |sample| sample.summary.max_velocity);
+        (1.5 * setup.domain.shortest_side() / run.pace()).min(0.16 * limit) * (1.0 - 2.5 * peak / limit).max(0.1)
+    };
+    run.frame.panes.iter().map(bearable).fold(f64::INFINITY, f64::min)
+}
+
+fn stir(at: DVec3, velocity: DVec3, radius: f64) -> EditRequest {
+    EditRequest::Stir { at: at.into(), velocity: velocity.into(), radius }
+}
+
 fn paint_dye(run: &mut Run, intent: Intent, at: DVec3) {
     if run.view.field != Quantity::Dye {
         (run.view.field, run.view.range) = (Quantity::Dye, None);
     }
-    run.edit(intent, None, move |config| gestures::paint(config, at));
+    run.edit(intent, None, EditRequest::Dye(at.into()));
 }
 
 fn paint_tracers(run: &mut Run, intent: Intent, at: DVec3) {
     run.view.overlays.insert(Overlay::Tracers);
-    run.edit(intent, None, move |config| vec![gestures::dab(config, at)]);
+    run.edit(intent, None, EditRequest::Tracers(at.into()));
 }

@@ -11,7 +11,9 @@ pub use self::draft::{Draft, folder_of, take_warnings, write, write_exactly, wri
 #[cfg(feature = "gui")]
 pub use self::draft::{free_name, note_diversion, rename_patiently};
 pub use self::lookup::{find, relative};
-pub use self::read::{MAX_DATA_BYTES, MAX_TEXT_BYTES, decode_data, read_bytes, read_data, read_text};
+pub use self::read::{
+    MAX_DATA_BYTES, MAX_TEXT_BYTES, decode_data, read_all, read_bytes, read_data, read_text, starts_with,
+};
 use crate::error::{Error, Result};
 
 /// In any letter case.

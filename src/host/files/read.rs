@@ -1,4 +1,4 @@
-//! Reading a file of bounded size, and turning its bytes into text.
+//! Reading a file, and turning its bytes into text.
 
 use std::fs::File;
 use std::io::Read;
@@ -20,6 +20,17 @@ pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(most + 1).read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
     if bytes.len() as u64 > most { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Reads a file of any size.
+pub fn read_all(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|cause| Error::reading(path, cause))
+}
+
+/// Whether `path` is a regular file whose first bytes are `prefix`.
+pub fn starts_with<const N: usize>(path: &Path, prefix: &[u8; N]) -> bool {
+    let mut start = [0; N];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *prefix
 }
 
 /// Reads a scene or a lesson. Its words are shown and saved again, so a guess at their code page comes with a warning.

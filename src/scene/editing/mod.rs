@@ -2,8 +2,10 @@
 
 pub mod adding;
 pub mod blank;
+pub mod gestures;
 pub mod menus;
 mod moving;
+pub mod request;
 mod reshaping;
 pub mod sides;
 pub mod trials;

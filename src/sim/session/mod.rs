@@ -1,5 +1,7 @@
 //! Runs side by side that advance together and can be rewound. The window and the recorder both show a [`Session`].
 
+pub mod document;
+pub mod file_link;
 mod frame;
 mod history;
 mod pacing;
@@ -10,7 +12,6 @@ mod undo;
 mod wording;
 pub mod worker;
 
-use std::path::Path;
 use std::time::Duration;
 
 #[cfg(feature = "gui")]
@@ -18,9 +19,8 @@ pub use self::frame::PaneFrame;
 pub use self::frame::{Frame, MethodLabel, subtitles};
 use self::pane::Pane;
 pub use self::pane::Sample;
-use super::{Simulation, checkpoint, memory};
+use super::{Simulation, memory};
 use crate::error::{Error, Result};
-use crate::host::files;
 use crate::numerics::parallel;
 use crate::numerics::vector::Vector;
 use crate::observe::quantity::Quantity;
@@ -28,7 +28,7 @@ use crate::scene::change_set::ChangeSet;
 use crate::scene::config::Config;
 use crate::scene::gesture::{Gesture, GestureKind};
 use crate::scene::view::View;
-use crate::scene::{Change, Scene, UncheckedScene};
+use crate::scene::{Change, Scene};
 
 pub const MAX_PANES: usize = 4;
 /// The most memory that the saved states of all panes take together.
@@ -82,18 +82,6 @@ impl Session {
         let session = Self::of(scenes.iter().map(Simulation::new).collect::<Result<_>>()?);
         // The history takes at most half of what the runs leave.
         Ok(Self { budget: left.map_or(session.budget, |left| session.budget.min(left as usize / 2)), ..session })
-    }
-
-    /// Opens a checkpoint or whatever [`Scene::load`] takes, and makes `changes` to it.
-    pub fn open(path: &Path, changes: &[Change]) -> Result<Self> {
-        if !checkpoint::is_checkpoint(path) {
-            return Self::new(&UncheckedScene::load(path)?.with(changes)?);
-        }
-        let runs = checkpoint::load(path)?;
-        check_panes(&path.display().to_string(), &runs.iter().map(Simulation::config).collect::<Vec<_>>())?;
-        let mut session = Self::of(runs);
-        session.edit(Intent::Offered, |_, _| changes.to_vec())?;
-        Ok(session)
     }
 
     fn of(runs: Vec<Simulation>) -> Self {
@@ -316,19 +304,6 @@ impl Session {
             // Older scenes mark with a stir of no velocity where a run went on after an instability.
             (velocity != Vector::ZERO).then_some(Stir { time, at, radius })
         })
-    }
-
-    /// Writes a checkpoint of every pane, which opens with `view`.
-    pub fn save_checkpoint(&mut self, path: &Path, view: &View) -> Result<()> {
-        self.synchronise();
-        let mut starts = self.panes.iter().map(|pane| start_with_view(&pane.run, view)).collect::<Result<Vec<_>>>()?;
-        let mut swap = |panes: &mut [Pane]| {
-            panes.iter_mut().zip(&mut starts).for_each(|(pane, start)| std::mem::swap(&mut pane.run.start, start));
-        };
-        swap(&mut self.panes);
-        let bytes = checkpoint::encode(self.panes.iter().map(|pane| &pane.run));
-        swap(&mut self.panes);
-        files::write_exactly(path, &bytes)
     }
 }
 

@@ -3,9 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::worker::{Command, Link, Report};
+use super::document::Format;
+use super::file_link::{FileLink, Task};
+use super::worker::{Command, Edit, Link, Report};
 use super::*;
 use crate::observe::snapshot::Request;
+use crate::scene::editing::adding::NewBody;
+use crate::scene::editing::gestures::Figure;
+use crate::scene::editing::request::EditRequest;
 
 const STIR: &str = "stir = { at = [0.3, 0.5], velocity = [1, 0.5], radius = 0.1 }";
 const GRAB: &str = "grab = { body = 0, marker = 0, to = [0.9, 0.5] }";
@@ -330,7 +335,7 @@ fn a_checkpoint_continues_and_rewinds_every_pane_bit_for_bit() {
     session.go_to(0.2);
     session.set(STIR);
     session.go_to(0.4);
-    session.save_checkpoint(&path, &view).unwrap();
+    session.document(Format::Checkpoint, &view).unwrap().write(&path).unwrap();
     let mut loaded = Session::open(&path, &[]).unwrap();
     assert_eq!((loaded.time(), loaded.view()), (session.time(), &view));
     for time in [0.7, 0.3] {
@@ -364,7 +369,7 @@ fn more_runs_than_panes_are_refused_with_the_remedy() {
 fn the_worker_plays_to_the_end_and_reports_a_refusal() {
     let this_thread = std::thread::current();
     let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
-    link.send(Command::Edit(Intent::Own, Box::new(|_, _| change("fluid.viscosity = -1"))));
+    link.send(Command::Edit(Intent::Own, Edit::All(EditRequest::set("fluid.viscosity", -1))));
     link.send(Command::Pace(f64::INFINITY));
     link.send(Command::Play);
     let (mut reports, started) = (Vec::new(), Instant::now());
@@ -482,7 +487,7 @@ fn frame_at_rest(link: &Link) -> Frame {
 fn playback_that_an_instability_has_stopped_always_says_why_and_goes_on_when_the_cause_is_taken_back() {
     let this_thread = std::thread::current();
     let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
-    let set_step = |step: f64| Command::Edit(Intent::Own, Box::new(move |_, _| vec![Change::of("time.step", step)]));
+    let set_step = |step: f64| Command::Edit(Intent::Own, Edit::All(EditRequest::set("time.step", step)));
     link.send(Command::Pace(f64::INFINITY));
     link.send(set_step(0.03));
     link.send(Command::Play);
@@ -492,4 +497,68 @@ fn playback_that_an_instability_has_stopped_always_says_why_and_goes_on_when_the
     }
     let last = frame_at_rest(&link);
     assert!(last.time == 1.0 && last.panes.iter().all(|pane| pane.trouble.is_none()));
+}
+
+/// Asks for all `tasks` at once. Gives what happened, in order, and the frame that shows the effect of them all.
+fn carry_out(tasks: impl IntoIterator<Item = Task>) -> (Vec<&'static str>, Frame) {
+    let this_thread = std::thread::current();
+    let mut link = FileLink::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
+    tasks.into_iter().for_each(|task| link.ask(task));
+    let started = Instant::now();
+    let mut events = Vec::new();
+    let mut latest = None;
+    loop {
+        std::thread::park_timeout(Duration::from_secs(120));
+        assert!(started.elapsed().as_secs() < 120, "the window was never woken");
+        let (news, saved) = link.take();
+        events.extend(news.reports.iter().map(|report| match report {
+            Report::Opened(_) => "opened",
+            Report::Failed(_) => "failed",
+            _ => "other",
+        }));
+        events.extend(saved.map(|_| "saved"));
+        latest = news.frame.or(latest);
+        if let Some((frame, _)) = latest.take_if(|(_, playback)| link.is_settled(playback)) {
+            return (events, frame);
+        }
+    }
+}
+
+fn own_edit(edit: Edit) -> Task {
+    Task::Send(Command::Edit(Intent::Own, edit))
+}
+
+#[test]
+fn quick_strokes_each_get_the_next_index_of_their_own_pane() {
+    let circle = |x| EditRequest::Shape {
+        new: NewBody::Membrane,
+        figure: Figure::Circle,
+        ends: [Vector([x, 0.1, 0.0]), Vector([x, 0.17, 0.0])],
+        axes: [0, 1].map(Vector::along),
+    };
+    let edits = [Edit::Panes(vec![(1, circle(0.1))]), Edit::All(circle(0.5)), Edit::All(circle(0.9))];
+    let (events, frame) = carry_out(edits.map(own_edit));
+    assert!(events.is_empty());
+    assert_eq!([0, 1].map(|pane| frame.panes[pane].config.setup.bodies.len()), [3, 4]);
+}
+
+#[test]
+fn saves_opens_and_edits_take_effect_in_the_order_in_which_they_were_asked() {
+    let folder = tempfile::tempdir().unwrap();
+    let view = session().view().clone();
+    let probe = |x| own_edit(Edit::All(EditRequest::Probe(Vector([x, 0.5, 0.0]))));
+    for (name, format) in [("run.toml", Format::Scene), ("run.ibck", Format::Checkpoint)] {
+        let path = folder.path().join(name);
+        let (events, frame) = carry_out([
+            probe(0.1),
+            Task::Open(path.clone(), Vec::new()),
+            Task::Save(folder.path().to_owned(), format, view.clone()),
+            Task::Save(path.clone(), format, view.clone()),
+            probe(0.2),
+            Task::Open(path, Vec::new()),
+            probe(0.3),
+        ]);
+        assert_eq!(events, ["failed", "failed", "saved", "opened"]);
+        assert_eq!(frame.config().setup.probes.iter().map(|probe| probe[0]).collect::<Vec<_>>(), [0.1, 0.3]);
+    }
 }

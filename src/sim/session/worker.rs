@@ -1,17 +1,21 @@
 //! The thread that runs a session. Commands go in over a channel and the newest frame comes out;
 //! neither side ever waits for the other.
+//!
+//! Commands and reports are plain data. Files are read and written on the window's side, by
+//! [`FileLink`](super::file_link::FileLink).
 
-use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::document::{Document, Format, Source};
 use super::{Frame, Intent, Session};
 use crate::error::{Error, Result};
 use crate::host::clock::Instant;
 use crate::host::threads::spawn;
 use crate::observe::snapshot::Request;
 use crate::scene::config::Config;
+use crate::scene::editing::request::EditRequest;
 use crate::scene::view::View;
 use crate::scene::{Change, Scene};
 
@@ -30,11 +34,29 @@ const MOST_LAG: f64 = 0.5;
 
 /// Tells the other side that there is something new.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
-/// The changes for one pane, from its index and its settings at the moment of the edit.
-pub type Edit = Box<dyn Fn(usize, &Config) -> Vec<Change> + Send>;
+
+/// What an edit asks of each pane.
+pub enum Edit {
+    /// The same of every pane.
+    All(EditRequest),
+    /// Each request of the pane with that index, and nothing of the other panes.
+    Panes(Vec<(usize, EditRequest)>),
+}
+
+impl Edit {
+    /// The changes for one pane. There are none if its settings cannot take the request.
+    fn changes(&self, pane: usize, config: &Config) -> Vec<Change> {
+        let request = match self {
+            Self::All(request) => Some(request),
+            Self::Panes(requests) => requests.iter().find(|(index, _)| *index == pane).map(|(_, request)| request),
+        };
+        request.and_then(|request| request.changes(config).ok()).unwrap_or_default()
+    }
+}
 
 pub enum Command {
-    Open(Source),
+    /// Replaces the session. If the source could not be read, the error is reported in its turn.
+    Open(Result<Source>),
     /// Plays on. At the end of the run, it moves the end.
     Play,
     /// Plays on, but not past the end.
@@ -55,8 +77,8 @@ pub enum Command {
     Redo,
     /// Sets the title or the description.
     Reword(Change),
-    SaveScene(PathBuf, View),
-    SaveCheckpoint(PathBuf, View),
+    /// Asks for a [`Report::Document`].
+    Save(Format, View),
     /// Asks for a [`Report::Scene`].
     Describe(View),
     /// Asks for a [`Report::Starts`].
@@ -69,17 +91,12 @@ pub enum Command {
     Picture(Request),
 }
 
-pub enum Source {
-    Scene(Box<Scene>),
-    /// Anything that [`Session::open`] takes.
-    File(PathBuf, Vec<Change>),
-}
-
 pub enum Report {
     /// Another session has taken the place of the last, and this is its first frame.
     Opened(Box<Frame>),
-    Saved {
-        path: PathBuf,
+    /// What is to be written to a file, and the revision of the session that it holds.
+    Document {
+        document: Result<Document>,
         revision: u64,
     },
     /// The scene that replays every pane.
@@ -88,8 +105,8 @@ pub enum Report {
     Backup(Option<Box<Scene>>),
     /// The scene of each pane as a reset would start it.
     Starts(Vec<Scene>),
-    /// A second session that plays this one from its start.
-    Replay(Box<Session>),
+    /// The scene that replays every pane, for a recording.
+    Replay(Box<Scene>),
     /// A frame of the present moment that holds what [`Command::Picture`] asked for.
     Picture(Box<Frame>),
     Failed(Error),
@@ -159,6 +176,11 @@ impl Link {
             let error = Error::System("the solver has stopped on an internal error. Start ibscope again".to_owned());
             locked(&self.news).reports.push(Report::Failed(error));
         }
+    }
+
+    /// Whether the thread has ended, which only a panic causes.
+    pub fn has_stopped(&self) -> bool {
+        Arc::strong_count(&self.news) == 1
     }
 
     pub fn take(&self) -> News {
@@ -258,11 +280,9 @@ impl Worker {
         }
         match command {
             Command::Open(source) => {
-                *session = match source {
-                    Source::Scene(scene) => Session::new(&scene)?,
-                    Source::File(path, changes) => Session::open(&path, &changes)?,
-                };
-                (self.request, playback.is_playing) = (Request::of(session.view()), false);
+                *session = Session::of_source(source?)?;
+                self.request = Request::of(session.view());
+                playback.is_playing = false;
                 let frame = session.frame(&self.request);
                 self.report(Report::Opened(Box::new(frame)));
             }
@@ -278,7 +298,7 @@ impl Worker {
             Command::Seek(time) => session.seek(time)?,
             Command::Pace(pace) => self.pace = pace,
             Command::Show(request) => self.request = request,
-            Command::Edit(intent, edit) => session.edit(intent, edit)?,
+            Command::Edit(intent, edit) => session.edit(intent, |pane, config| edit.changes(pane, config))?,
             Command::AddPane(changes) => session.add_pane(&changes)?,
             Command::RemovePane(index) => session.remove_pane(index),
             Command::Reset => session.reset()?,
@@ -286,13 +306,9 @@ impl Worker {
             Command::Undo => session.undo()?,
             Command::Redo => session.redo()?,
             Command::Reword(change) => session.reword(change)?,
-            Command::SaveScene(path, view) => {
-                session.scene(&view)?.save(&path)?;
-                self.report(Report::Saved { path, revision: self.session.revision });
-            }
-            Command::SaveCheckpoint(path, view) => {
-                session.save_checkpoint(&path, &view)?;
-                self.report(Report::Saved { path, revision: self.session.revision });
+            Command::Save(format, view) => {
+                let document = session.document(format, &view);
+                self.report(Report::Document { document, revision: self.session.revision });
             }
             Command::Picture(request) => {
                 let frame = session.frame(&request);
@@ -301,7 +317,7 @@ impl Worker {
             Command::Describe(view) => self.report(Report::Scene(Box::new(self.session.scene(&view)?))),
             Command::Starts => self.report(Report::Starts(self.session.starts()?)),
             Command::BackUp(view) => self.report(Report::Backup(self.session.scene(&view).ok().map(Box::new))),
-            Command::Replay(view) => self.report(Report::Replay(Box::new(Session::new(&self.session.scene(&view)?)?))),
+            Command::Replay(view) => self.report(Report::Replay(Box::new(self.session.scene(&view)?))),
         }
         if self.session.goal == 0.0 {
             self.allowed = 0.0;
