@@ -5,7 +5,6 @@ use egui::{CursorIcon, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetIn
 use strum::IntoEnumIterator;
 
 use super::page::header;
-use super::state::{Departure, WindowState};
 use super::thumbnail::{self, Thumbnail};
 use crate::app::Theme;
 use crate::app::theme::{bold, regular};
@@ -61,7 +60,7 @@ pub struct Gallery {
 }
 
 impl Gallery {
-    fn start(wake: &Waker) -> Result<Self> {
+    pub fn start(wake: &Waker) -> Result<Self> {
         let card = |(name, _): &(&str, &str)| {
             Scene::built_in(name).map(|scene| Card { group: SceneGroup::of(&scene.config.setup), scene, picture: None })
         };
@@ -82,6 +81,19 @@ impl Gallery {
             _ = self.link.in_sight.send(cards.clone());
             self.in_sight = cards;
         }
+    }
+
+    /// Says whether the page is to close, and gives the scene that is clicked.
+    pub fn show(&mut self, ui: &mut Ui, theme: Theme) -> (bool, Option<Scene>) {
+        let is_closed = header(ui, "Scenes", |ui| {
+            ui.selectable_value(&mut self.only, None, "All");
+            for group in SceneGroup::iter() {
+                ui.selectable_value(&mut self.only, Some(group), group.to_string());
+            }
+        });
+        ui.add_space(4.0);
+        let area = ScrollArea::vertical().id_salt(self.only.map(|group| group as u8)).auto_shrink(false);
+        (is_closed, area.show(ui, |ui| self.cards(ui, theme)).inner)
     }
 
     /// Gives the scene that is clicked.
@@ -146,29 +158,5 @@ impl Card {
         painter.rect_stroke(rect, 3, edge, StrokeKind::Inside);
         let response = if is_cut { response.on_hover_text(format!("{title}\n{line}")) } else { response };
         response.on_hover_cursor(CursorIcon::PointingHand).clicked()
-    }
-}
-
-impl WindowState {
-    /// Says whether the page is to close.
-    pub fn gallery_page(&mut self, ui: &mut Ui) -> bool {
-        let mut gallery = match self.gallery.take().map_or_else(|| Gallery::start(&self.wake), Ok) {
-            Ok(gallery) => gallery,
-            Err(error) => {
-                self.show_error(&error);
-                return true;
-            }
-        };
-        let is_closed = header(ui, "Scenes", |ui| {
-            ui.selectable_value(&mut gallery.only, None, "All");
-            SceneGroup::iter()
-                .for_each(|group| drop(ui.selectable_value(&mut gallery.only, Some(group), group.to_string())));
-        });
-        ui.add_space(4.0);
-        let area = ScrollArea::vertical().id_salt(gallery.only.map(|group| group as u8)).auto_shrink(false);
-        let chosen = area.show(ui, |ui| gallery.cards(ui, self.theme)).inner;
-        self.gallery = Some(gallery);
-        chosen.into_iter().for_each(|scene| self.depart(Departure::Scene(Box::new(scene))));
-        is_closed
     }
 }

@@ -23,6 +23,7 @@ mod news;
 mod notice;
 mod origin;
 mod page;
+mod paging;
 mod picking;
 mod preferences;
 mod recording;

@@ -16,7 +16,7 @@ use super::recovery::Recovery;
 use super::run::Run;
 use super::selection::Selection;
 use super::settings::ControlState;
-use super::studies::Studies;
+use super::sweep::Studies;
 use super::tools::Tools;
 use crate::app::Theme;
 use crate::app::record::Clip;

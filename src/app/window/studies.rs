@@ -11,7 +11,7 @@ use super::notice::Notice;
 use super::page::{Page, header};
 use super::settings::{heading, row};
 use super::state::WindowState;
-use super::sweep::{Plan, Sweep};
+use super::sweep::{Form, Plan, Sweep};
 use crate::app::stage::chart::{Chart, Curve, Pen};
 use crate::app::theme::Palette;
 use crate::error::Result;
@@ -21,22 +21,6 @@ use crate::study::{self, Measure, Study};
 
 /// The most plots that stand side by side.
 const MOST_MEASURES: usize = 2;
-
-/// What has been chosen for a study of the present scene.
-pub struct Form {
-    plan: Plan,
-    end: String,
-    measures: Vec<Measure>,
-}
-
-#[derive(Default)]
-pub struct Studies {
-    /// It goes with the scene. The last study stays.
-    pub form: Option<Form>,
-    pub sweep: Option<Sweep>,
-    /// How many have been started, which gives each its own zoom.
-    started: usize,
-}
 
 impl WindowState {
     pub fn studies_menu(&mut self, ui: &mut Ui) {

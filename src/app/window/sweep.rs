@@ -20,6 +20,22 @@ use crate::study::{Measure, PAPERS_SPACINGS, Study, split_values};
 const REPORT_INTERVAL: Duration = Duration::from_millis(250);
 const GRID: &str = "domain.cells";
 
+/// What has been chosen for a study of the present scene.
+pub struct Form {
+    pub plan: Plan,
+    pub end: String,
+    pub measures: Vec<Measure>,
+}
+
+#[derive(Default)]
+pub struct Studies {
+    /// The form is cleared when another scene opens, but the last study stays.
+    pub form: Option<Form>,
+    pub sweep: Option<Sweep>,
+    /// How many studies have been started, which gives each its own zoom.
+    pub started: usize,
+}
+
 /// One setting and the values that it is to take, as they are typed.
 #[derive(Clone, PartialEq)]
 pub struct Plan {
