@@ -128,6 +128,11 @@ impl Session {
         self.moving().next().is_none() && self.panes.iter().any(Pane::is_in_trouble)
     }
 
+    /// The error of the first pane that has stopped short of its end.
+    pub fn trouble(&self) -> Option<Error> {
+        self.panes.iter().find_map(Pane::trouble)
+    }
+
     /// Saves no states from now on, for a run that will never be rewound.
     pub fn keep_no_history(&mut self) {
         self.budget = 0;

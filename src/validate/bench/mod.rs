@@ -140,6 +140,9 @@ pub fn pace(name: &str) -> Result<[f64; 2]> {
         session.aim(end);
         while start.elapsed().as_secs_f64() < LONGEST_SCENE && session.work() > 0 {}
         let done = if session.work() == 0 { 1.0 } else { session.time() / end };
+        if let Some(error) = session.trouble() {
+            return Err(error);
+        }
         Ok([start.elapsed().as_secs_f64() / done, scene.config.view.duration])
     })
 }
