@@ -19,7 +19,9 @@ pub fn catch(wake: Arc<dyn Fn() + Send + Sync>) {
 
 fn raise() {
     IS_RAISED.store(true, Ordering::Relaxed);
-    WAKE.get().into_iter().for_each(|wake| wake());
+    if let Some(wake) = WAKE.get() {
+        wake();
+    }
 }
 
 pub fn is_raised() -> bool {

@@ -35,20 +35,26 @@ pub fn measure(work: impl FnOnce()) -> Totals {
     TOTALS.take().unwrap_or_default()
 }
 
-/// Counts the time until it is dropped.
-pub struct Lap(Phase, Option<Instant>);
+/// Adds the time from its start until it is dropped to the total of a phase.
+pub struct Lap {
+    phase: Phase,
+    /// `None` unless [`measure`] is running.
+    start: Option<Instant>,
+}
 
 impl Phase {
     #[must_use]
     pub fn start(self) -> Lap {
-        Lap(self, TOTALS.get().map(|_| Instant::now()))
+        Lap { phase: self, start: TOTALS.get().map(|_| Instant::now()) }
     }
 }
 
 impl Drop for Lap {
     fn drop(&mut self) {
-        if let (Some(start), Some(mut totals)) = (self.1, TOTALS.get()) {
-            totals[self.0 as usize] += start.elapsed();
+        if let Some(start) = self.start
+            && let Some(mut totals) = TOTALS.get()
+        {
+            totals[self.phase as usize] += start.elapsed();
             TOTALS.set(Some(totals));
         }
     }

@@ -34,7 +34,7 @@ pub struct SavedState {
     pub(super) config: Config,
     pub(super) failure: Option<Instability>,
     pub(super) additions: Additions,
-    /// The solver's part.
+    /// The solver's part of the state.
     pub(super) state: Vec<u8>,
 }
 
@@ -46,7 +46,7 @@ pub(super) struct Additions {
     pub slid_since: Vec<Option<f64>>,
 }
 
-/// The same in version 3: the warnings and the dye.
+/// The [`Additions`] of version 3: the warnings and the dye.
 type AdditionsOf3 = (Vec<Warning>, Option<Vec<f64>>);
 
 impl SavedState {
@@ -54,7 +54,7 @@ impl SavedState {
         self.clock.time
     }
 
-    /// About how much memory it takes.
+    /// About how much memory this state takes.
     pub fn bytes(&self) -> usize {
         self.state.len() + self.additions.dye.as_deref().map_or(0, size_of_val) + (16 << 10)
     }
@@ -77,7 +77,8 @@ struct SavedRun {
 
 impl Simulation {
     pub(crate) fn saved_state(&self) -> SavedState {
-        let (config, mut state) = (self.config.clone(), self.engine.save());
+        let config = self.config.clone();
+        let mut state = self.engine.save();
         state.shrink_to_fit();
         SavedState {
             clock: self.clock,
@@ -124,7 +125,7 @@ impl Simulation {
         files::write_exactly(path.as_ref(), &encode([self]))
     }
 
-    /// Reads a checkpoint. Of one that holds several runs side by side, it gives the first.
+    /// Reads a checkpoint. If the file holds several runs side by side, this gives the first.
     pub fn load_checkpoint(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let runs = runs_in(&files::read_all(path)?, path)?;
@@ -147,7 +148,8 @@ pub fn encode<'a>(runs: impl IntoIterator<Item = &'a Simulation>) -> Vec<u8> {
     let additions: Vec<_> = runs.iter().map(|run| run.additions()).collect();
     let body = postcard::to_stdvec(&(runs.into_iter().map(saved).collect::<Vec<_>>(), contents, additions))
         .expect("plain data always serialises");
-    let (checksum, length) = (crc32fast::hash(&body).to_le_bytes(), (body.len() as u64).to_le_bytes());
+    let checksum = crc32fast::hash(&body).to_le_bytes();
+    let length = (body.len() as u64).to_le_bytes();
     [&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length, &body].concat()
 }
 
@@ -198,9 +200,11 @@ fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     if (body.len() as u64) < u64::from_le_bytes(*length) {
         return Err(cut_short());
     }
-    let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
+    if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+        return Err(DAMAGED.to_owned());
+    }
     let of_3 = |(warnings, dye): AdditionsOf3| Additions { warnings, dye, slid_since: Vec::new() };
-    let parse = || match version {
+    let parsed = match version {
         1 => postcard::from_bytes(body).map(|runs| (runs, Contents::new(), Vec::new())),
         2 => postcard::from_bytes(body).map(|(runs, contents)| (runs, contents, Vec::new())),
         3 => postcard::from_bytes::<(_, _, Vec<AdditionsOf3>)>(body)
@@ -208,7 +212,7 @@ fn decode(bytes: &[u8]) -> Result<Decoded, String> {
         4 => postcard::from_bytes(body),
         _ => Err(postcard::Error::DeserializeBadEncoding),
     };
-    let (runs, contents, additions) = is_intact.then(|| parse().ok()).flatten().ok_or(DAMAGED)?;
+    let (runs, contents, additions) = parsed.map_err(|_| DAMAGED)?;
     Ok(Decoded { version, runs, contents, additions })
 }
 

@@ -9,14 +9,14 @@ const SLACK: f64 = 1e-6;
 pub struct Clock {
     pub time: f64,
     pub steps: u64,
-    /// The length of the steps since `since`, and how many there were.
+    /// The latest steps were all this long. There were `count` of them, from the time `since` on.
     pace: f64,
     count: u64,
     since: f64,
 }
 
 impl Clock {
-    /// Whether it is `time` or later, for a run in steps of `step`.
+    /// Whether the clock stands at `time` or later up to round-off, for a run in steps of `step`.
     pub fn has_reached(&self, time: f64, step: f64) -> bool {
         self.time >= time - SLACK * step.min(time.abs())
     }

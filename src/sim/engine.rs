@@ -1,4 +1,4 @@
-//! What a solver provides, so that nothing above it knows the method or the dimension.
+//! [`Engine`]: what each solver provides to a run, so that the run need not know the method or the dimension.
 
 use std::any::Any;
 
@@ -18,7 +18,7 @@ use crate::scene::setup::Setup;
 use crate::text::tuple;
 
 pub trait Engine: FieldSource + Send {
-    /// Advances from `time` by `dt`, and judges the state that the step ends with. After an error the state is as it was.
+    /// Advances from `time` by `dt`, and judges the state that the step ends with. After an error the state is unchanged.
     /// The last step of a run may be checked more closely, as no other follows it.
     fn step(&mut self, setup: &Setup, time: f64, dt: f64, is_last: bool) -> Result<Health>;
 
@@ -37,7 +37,7 @@ pub trait Engine: FieldSource + Send {
     /// Keeps a copy of the present state.
     fn back_up(&mut self);
 
-    /// That copy, in the form that [`save`](Self::save) gives.
+    /// The copy that [`back_up`](Self::back_up) made, in the form that [`save`](Self::save) gives.
     fn saved_backup(&self) -> Vec<u8>;
 
     /// Returns to the backup, and finds the longest steps that it allows between the two `times`.
@@ -46,7 +46,7 @@ pub trait Engine: FieldSource + Send {
     /// Calls `visit` with the index of each body whose markers slid along it in the last step.
     fn each_sliding_body(&self, _visit: &mut dyn FnMut(usize)) {}
 
-    /// The entries for the fluid or the scalar, and those for the bodies.
+    /// The summary's entries for the fluid or the scalar, and for the bodies. The run adds the rest.
     fn summary(&self, setup: &Setup) -> Summary;
 
     /// Adds the bodies, the tracers and the readout to `snapshot`.
@@ -57,7 +57,7 @@ pub trait Engine: FieldSource + Send {
         None
     }
 
-    /// What is doubtful about the bodies now.
+    /// Warnings about the present state of the bodies.
     fn warnings(&self, _setup: &Setup) -> Vec<Warning> {
         Vec::new()
     }
@@ -67,7 +67,7 @@ pub trait Engine: FieldSource + Send {
         None
     }
 
-    /// Its `Markers`, if it has them, for another engine to take over.
+    /// The engine's `Markers`, if it has any, for another engine to take over.
     fn markers(&mut self) -> Option<&mut dyn Any> {
         None
     }
@@ -80,13 +80,13 @@ pub trait Engine: FieldSource + Send {
 pub struct StepLimits {
     pub stiffness: f64,
     pub drag: f64,
-    /// The longest for advection, and the time in which the flow crosses a cell.
     pub advection: f64,
+    /// The time in which the flow crosses a cell.
     pub crossing: f64,
 }
 
 impl StepLimits {
-    /// Those of a flow that crosses a cell in `crossing`, under Adams–Bashforth or upwind advection.
+    /// The limits of a flow that crosses a cell in the time `crossing`, under Adams–Bashforth or upwind advection.
     pub fn of_flow(crossing: f64) -> Self {
         Self { stiffness: f64::INFINITY, drag: f64::INFINITY, advection: crossing / 2.0, crossing }
     }
@@ -96,7 +96,7 @@ impl StepLimits {
         self.stiffness.min(self.drag / 2.0).min(self.advection)
     }
 
-    /// Which limit a `step` broke that left a run in this `health`.
+    /// The limit that was broken by a step of length `step`, after which the run had this `health`.
     ///
     /// The limits are those of the last good state, and the bodies may have stiffened since. So a step that comes
     /// within half of the stiffness limit is taken to have broken it, unless the flow allows still less.
@@ -116,7 +116,8 @@ pub fn encoded(state: &impl serde::Serialize) -> Vec<u8> {
     postcard::to_stdvec(state).expect("plain numbers always serialise")
 }
 
-/// Hands `take` the scene's initial velocity, as a function of axis and point, and refuses it if it is not finite.
+/// Hands `take` the scene's initial velocity, as a function of axis and point.
+/// It is an error if any value that `take` asks for is not finite.
 pub fn initial_velocity<const D: usize, T>(
     setup: &Setup,
     take: impl FnOnce(&mut dyn FnMut(usize, Point<D>) -> f64) -> T,
@@ -124,15 +125,18 @@ pub fn initial_velocity<const D: usize, T>(
     let mut flaw = None;
     let result = take(&mut |axis, point| {
         let value = setup.velocity.get(axis).map_or(0.0, |part| part.at(&point[..]));
-        flaw = flaw.or((!value.is_finite()).then_some((axis, point)));
+        if flaw.is_none() && !value.is_finite() {
+            flaw = Some((axis, point));
+        }
         value
     });
-    flaw.map_or(Ok(result), |(axis, point)| {
+    if let Some((axis, point)) = flaw {
         let place = tuple(&point[..]);
-        Err(Error::Input(format!(
+        return Err(Error::Input(format!(
             "fluid.velocity.{axis}: it is not finite at {place}. Make it finite in the whole box"
-        )))
-    })
+        )));
+    }
+    Ok(result)
 }
 
 /// A Gaussian puff of flow, as a function of axis and point. Once projected, it has about `velocity` at its centre.
@@ -142,8 +146,9 @@ pub fn puff<const D: usize>(
     velocity: Vector<3>,
     radius: f64,
 ) -> impl Fn(usize, Point<D>) -> f64 {
-    // The projection takes 1/D of a round puff's velocity at its centre.
-    let (gain, periods) = (D as f64 / (D as f64 - 1.0), domain.periods());
+    // The projection removes 1/D of the velocity at the centre of a round puff, and the gain makes up for that.
+    let gain = D as f64 / (D as f64 - 1.0);
+    let periods = domain.periods();
     move |axis, point| {
         let offset = point - resized(center);
         let nearest = (offset + nearest_image(offset, periods)) / radius;

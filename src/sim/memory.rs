@@ -5,13 +5,14 @@ use crate::host::memory::available;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings;
 
-/// A need below this is taken to be met, which spares most runs the question to the system.
+/// A run that needs no more bytes than this starts without asking the system how much memory is free.
 const TRIVIAL: u64 = 64 << 20;
 
 /// The bytes that a run takes at its peak: with its backup, while a picture is made or a state is saved.
 /// `tests/solver/warnings.rs` checks that runs finish within these figures.
 pub fn need(setup: &Setup) -> u64 {
-    let (dimension, (markers, tracers)) = (setup.domain.dimension, setup.point_counts());
+    let dimension = setup.domain.dimension;
+    let (markers, tracers) = setup.point_counts();
     // Ghosts and padding add up to eight cells along an axis.
     let cells: f64 = setup.domain.cells[..dimension].iter().map(|&count| (count + 8) as f64).product();
     let [in_2d, in_3d] = match &setup.solver {
@@ -43,9 +44,12 @@ fn amount(bytes: u64) -> String {
     if bytes < 1_000_000_000 { format!("{} MB", bytes / 1_000_000) } else { format!("{:.1} GB", bytes as f64 / 1e9) }
 }
 
-/// Refuses to take `need` more bytes for the scene `name` if they are not there. Otherwise it gives what would be left, if known.
+/// Checks that `need` more bytes are available for the scene `name`. Gives the bytes that would be left, if known.
 pub fn reserve(name: &str, need: u64) -> Result<Option<u64>> {
-    match (need > TRIVIAL).then(available).flatten() {
+    if need <= TRIVIAL {
+        return Ok(None);
+    }
+    match available() {
         Some(available) if available < need => Err(Error::Input(format!(
             "{name}: this needs about {} of memory, and {} is available. Use fewer domain.cells, markers, tracers or panes",
             amount(need),

@@ -1,7 +1,7 @@
-//! The solver states of checkpoints 1 and 2, in today's layout.
+//! Converts the solver's state in a checkpoint of version 1 or 2 to the layout that the engines read.
 //!
-//! Those of the spectral solver and of layers are unchanged. There were two more: one for a 2D box with sides, whose
-//! fields had one ghost cell, and one for particles.
+//! Only the projection solver's state needs converting. Those versions have two layouts for it: [`WithSides`] for a 2D
+//! box with boundary conditions, whose fields have one ghost cell, and [`WithParticles`] for a run with particles.
 
 use ndarray::Array2;
 use serde::Deserialize;
@@ -56,7 +56,7 @@ struct WithParticles {
     markers: MarkerState,
 }
 
-/// Today's form of the `old` state of a run with these settings, unless it is damaged.
+/// Converts the `old` state of a run with these settings. Gives `None` if the state is damaged.
 pub fn state(setup: &Setup, old: Vec<u8>) -> Option<Vec<u8>> {
     let state = match (setup.method.scheme.for_particles(), setup.domain.dimension) {
         _ if setup.solver.projection().is_none() => return Some(old),
@@ -73,11 +73,12 @@ fn with_sides(mesh: &Mesh<2>, old: WithSides) -> Option<State> {
     let padded = |field: &Array2<f64>| {
         let value =
             |index: [usize; 2]| field[[0, 1].map(|axis| (index[axis] + 1).saturating_sub(GHOSTS).min(shape[axis] - 1))];
-        (field.shape() == shape).then(|| {
-            let mut values: Vec<_> = indices(mesh.axes.each_ref().map(|axis| 0..axis.padded())).map(value).collect();
-            mesh.wrap(&mut values);
-            values
-        })
+        if field.shape() != shape {
+            return None;
+        }
+        let mut values: Vec<_> = indices(mesh.axes.each_ref().map(|axis| 0..axis.padded())).map(value).collect();
+        mesh.wrap(&mut values);
+        Some(values)
     };
     let fields = old.velocity.iter().chain(&old.force).chain(&old.advection).chain([&old.pressure, &old.potential]);
     let lists = fields.map(padded).collect::<Option<_>>()?;
@@ -109,7 +110,7 @@ fn with_particles<const D: usize>(
     let old_pressure = lists.get(2 * D).filter(|pressure| pressure.len() == mesh.size())?;
     let mut pressure = mesh.zeros();
     pressure[..mesh.size()].copy_from_slice(old_pressure);
-    // The last step's advection was not kept. Only its gradient part is used, which is what that pressure balanced.
+    // This layout lacks the last step's advection. The solver uses only its gradient part, which the pressure balances.
     let mut advection = mesh.vector_zeros();
     mesh.add_gradient(-1.0, &pressure, &mut advection);
     let added = advection.into_iter().chain([pressure]).map(|field| field[..mesh.size()].to_vec());

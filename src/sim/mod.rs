@@ -35,8 +35,15 @@ use crate::scene::config::Config;
 use crate::scene::event::Event;
 use crate::scene::key::Section;
 
-/// The number of steps between looks at whether the run is doubtful, each of which costs less than a step.
+/// The number of steps between checks for warnings. A check costs less than a step.
 const EXAMINATION_INTERVAL: u64 = 128;
+
+/// The wall time that a run has spent in steps, and the number of those steps.
+#[derive(Clone, Copy, Default)]
+struct Effort {
+    wall_time: Duration,
+    steps: u32,
+}
 
 /// One run of a scene.
 ///
@@ -55,12 +62,12 @@ pub struct Simulation {
     start: Scene,
     /// The scene's events and the changes made since, in order of time.
     schedule: Vec<ScheduledEvent>,
-    /// How many of those have been applied.
+    /// How many events of `schedule` have been applied.
     applied: usize,
     config: Config,
     clock: Clock,
     engine: Box<dyn Engine>,
-    /// Any solver's flow carries it, once the scene has set some or it has been painted.
+    /// The dye that the flow carries, once the scene has set some or the user has painted some.
     dye: Option<Dye>,
     /// How the last step ended.
     health: Health,
@@ -68,9 +75,8 @@ pub struct Simulation {
     last_jolt: Option<u64>,
     backup: Backup,
     failure: Option<Instability>,
-    /// The wall time spent in steps, and their number.
-    effort: (Duration, u32),
-    /// What has been doubtful so far.
+    effort: Effort,
+    /// The warnings so far, in the order in which they arose.
     warnings: Vec<Warning>,
     /// For each body, the time at which its markers began to slide along it, if they have.
     slid_since: Vec<Option<f64>>,
@@ -113,8 +119,8 @@ impl Simulation {
         Ok(run)
     }
 
-    /// The run in the state `saved`, whose solver's part `engine` has taken on. That state is its last good one.
-    /// There is no run if the dye belongs to another grid.
+    /// Puts a run together from the state `saved` and an `engine` that already holds the solver's part of that state.
+    /// The state also becomes the run's backup. Gives `None` if the saved dye belongs to another grid.
     fn assemble(
         start: Scene,
         schedule: Vec<ScheduledEvent>,
@@ -156,7 +162,7 @@ impl Simulation {
         self.has_reached(self.config.setup.end) && !due.any(Event::moves_the_end)
     }
 
-    /// The time at which the run ends, once every change to `time.end` has had its turn.
+    /// The time at which the run ends, allowing for the events ahead that change `time.end`.
     pub(crate) fn end(&self) -> f64 {
         let mut config = self.config.clone();
         for event in self.events_ahead().filter(|event| event.moves_the_end()) {
@@ -170,7 +176,7 @@ impl Simulation {
         config.setup.end
     }
 
-    /// Whether it is `time` or later, up to round-off.
+    /// Whether the run stands at `time` or later, up to round-off.
     pub(crate) fn has_reached(&self, time: f64) -> bool {
         self.clock.has_reached(time, self.config.setup.step)
     }
@@ -191,7 +197,8 @@ impl Simulation {
         if health.is_unstable() {
             return Err(Error::Unstable(self.recover(health)));
         }
-        self.effort = (self.effort.0 + started.elapsed(), self.effort.1.saturating_add(1));
+        self.effort.wall_time += started.elapsed();
+        self.effort.steps = self.effort.steps.saturating_add(1);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
-//! What a run shows of itself, whatever its solver.
+//! A run's summary, pictures and warnings, whatever its solver.
 
-use super::Simulation;
+use super::{Effort, Simulation};
 use crate::immersed::dye::Dye;
 use crate::numerics::grid::samples::{Samples, vector_at};
 use crate::numerics::vector::{Point, Vector};
@@ -38,13 +38,16 @@ impl Simulation {
             warnings: self.warnings().map(str::to_owned).collect(),
             ..self.engine.summary(&self.config.setup)
         };
-        summary.bodies.iter_mut().zip(&self.slid_since).for_each(|(body, since)| body.slid_since = *since);
+        for (body, since) in summary.bodies.iter_mut().zip(&self.slid_since) {
+            body.slid_since = *since;
+        }
         summary
     }
 
-    /// The mean wall time of its steps, once it has taken one.
+    /// The mean wall time of a step, once the run has taken one.
     pub(crate) fn seconds_per_step(&self) -> Option<f64> {
-        (self.effort.1 > 0).then(|| self.effort.0.as_secs_f64() / f64::from(self.effort.1))
+        let Effort { wall_time, steps } = self.effort;
+        if steps > 0 { Some(wall_time.as_secs_f64() / f64::from(steps)) } else { None }
     }
 
     fn probes(&self) -> Vec<ProbeSummary> {
@@ -78,13 +81,16 @@ impl Simulation {
     }
 
     pub(crate) fn snapshot_of(&self, request: &Request) -> Snapshot {
-        let (engine, setup) = (&*self.engine, &self.config.setup);
-        let (mut snapshot, slices) =
-            (Snapshot::empty(self.clock.time, setup.domain), Slice::all(&setup.domain, request));
+        let engine = &*self.engine;
+        let setup = &self.config.setup;
+        let mut snapshot = Snapshot::empty(self.clock.time, setup.domain);
+        let slices = Slice::all(&setup.domain, request);
         if request.field == Some(Quantity::Divergence) {
             snapshot.planes.extend(slices.iter().filter_map(|slice| engine.interpolant_divergence(slice)));
         }
-        if let (Some(quantity), []) = (request.field, &snapshot.planes[..]) {
+        if let Some(quantity) = request.field
+            && snapshot.planes.is_empty()
+        {
             snapshot.planes = planes::of(self, quantity, &slices);
         }
         engine.draw(setup, request, &mut snapshot);
@@ -92,12 +98,12 @@ impl Simulation {
         snapshot
     }
 
-    /// What has been doubtful so far, in the order in which it was noticed.
+    /// The warnings so far, in the order in which they arose.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = &str> {
         self.warnings.iter().map(|warning| &warning.message[..])
     }
 
-    /// Notes what is doubtful about the settings in force, and about the bodies as they stand.
+    /// Adds any warnings about the settings in force and the present state of the bodies.
     pub(super) fn examine_settings(&mut self) {
         let setup = &self.config.setup;
         let messages = [&self.config.attachments.warnings()[..], &self.start.warnings, &setup.warnings].concat();
@@ -106,7 +112,7 @@ impl Simulation {
         self.examine_gravity();
     }
 
-    /// Warns of gravity if it acts on no body now or after any event ahead. A body with weight takes the warning back.
+    /// Warns of gravity if it acts on no body now or after any event ahead. The warning goes once a body has weight.
     fn examine_gravity(&mut self) {
         let warning = Warning::of_input(
             "fluid.gravity: it acts only on particles and on solids with a `density`, and the scene has neither. Give a \
@@ -127,7 +133,11 @@ impl Simulation {
     /// Sliding is not part of the published method, so a scene that did not ask for it gets a warning.
     pub(super) fn note_sliding(&mut self, time: f64) {
         let mut first = Vec::new();
-        self.engine.each_sliding_body(&mut |index| first.extend(self.slid_since[index].is_none().then_some(index)));
+        self.engine.each_sliding_body(&mut |index| {
+            if self.slid_since[index].is_none() {
+                first.push(index);
+            }
+        });
         for index in first {
             self.slid_since[index] = Some(time);
             if self.config.value(&format!("body.{index}.sliding")).is_none() {
@@ -140,7 +150,7 @@ impl Simulation {
         }
     }
 
-    /// Notes what is doubtful about the bodies and the flow as they stand.
+    /// Adds any warnings about the present state of the bodies and the flow.
     pub(super) fn examine(&mut self) {
         let setup = &self.config.setup;
         let mut found = self.engine.warnings(setup);
@@ -155,6 +165,7 @@ impl Simulation {
         self.note(found);
     }
 
+    /// Adds each warning of a kind that the run does not have yet.
     fn note(&mut self, found: Vec<Warning>) {
         for warning in found {
             if self.warnings.iter().all(|known| known.doubt != warning.doubt) {

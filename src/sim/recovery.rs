@@ -15,13 +15,13 @@ use crate::scene::solver::SolverSettings;
 
 /// The fewest steps between two backups.
 const BACKUP_INTERVAL: u64 = 16;
-/// How many steps are tried in turn before the last one is suggested untried.
+/// How many values of Δt are tried in turn. If all of them fail, a still shorter one is suggested untried.
 const MOST_TRIALS: usize = 6;
 /// The work of one trial, in cells times steps of the spectral solver. It takes a few tenths of a second.
 const TRIAL_WORK: usize = 50_000_000;
 /// The fewest and the most steps of a trial, unless the run ends sooner.
 const TRIAL_STEPS: [usize; 2] = [32, 20_000];
-/// How many of the events ahead have their own limits measured.
+/// For how many of the events ahead the limits on Δt are measured.
 const MOST_EVENTS_FORESEEN: usize = 8;
 
 /// The last state that is known to be good.
@@ -32,7 +32,7 @@ pub(super) struct Backup {
 }
 
 impl Backup {
-    /// A backup whose solver's part the engine has just made.
+    /// A backup for which the engine has just copied the solver's part of the state.
     pub fn in_engine(saved: SavedState) -> Self {
         Self { saved, is_in_engine: true }
     }
@@ -169,7 +169,7 @@ impl Simulation {
         _ = self.apply_due_events();
     }
 
-    /// `guess`, or a shorter step if the run fails with that too. The run is left as it was.
+    /// The Δt to suggest: `guess`, or a shorter one if a trial with `guess` fails too. The run is left as it was.
     fn tried_step(&mut self, guess: f64) -> f64 {
         let start = self.saved_state();
         let schedule = self.schedule.clone();
@@ -214,7 +214,7 @@ fn trial_steps(setup: &Setup) -> usize {
     (TRIAL_WORK / work).clamp(TRIAL_STEPS[0], TRIAL_STEPS[1])
 }
 
-/// At most half of the `longest` step, which leaves room for the state to change, in one digit that is easy to type.
+/// Half of the `longest` step, rounded down to one digit. The margin leaves room for the state to change.
 fn with_margin(longest: f64) -> f64 {
     // No scene takes a step below 1e-100.
     let safe = (longest / 2.0).max(2e-100);

@@ -15,7 +15,7 @@ use crate::scene::{Change, Scene};
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct ScheduledEvent {
     pub event: Event,
-    /// Whether it was applied by hand, and not written in the scene.
+    /// Whether the event was applied by hand, and not written in the scene.
     pub is_by_hand: bool,
 }
 
@@ -23,7 +23,7 @@ impl ScheduledEvent {
     /// This event with only those of its changes that `keep` gives, unless none is left.
     pub fn reduced(&self, keep: impl FnOnce(&ChangeSet) -> ChangeSet) -> Option<Self> {
         let changes = keep(&self.event.changes);
-        (!changes.is_empty()).then(|| Self { event: Event::new(self.event.time, changes), ..*self })
+        if changes.is_empty() { None } else { Some(Self { event: Event::new(self.event.time, changes), ..*self }) }
     }
 
     fn gestures_alone(&self) -> Option<Self> {
@@ -75,7 +75,7 @@ impl Simulation {
         Ok(())
     }
 
-    /// What `changes` amount to now, unless this run cannot go on with them.
+    /// The transition that `changes` would make now. It is an error if the run cannot go on with them.
     fn admit(&self, changes: &ChangeSet) -> Result<Transition> {
         let transition = self.config.in_mid_run(changes, self.clock.time)?;
         if transition.alters_setup {
@@ -194,7 +194,8 @@ impl Simulation {
         let has_scripted_edits =
             past.iter().any(|entry| !joins_start(&entry) && !entry.event.changes.edits().is_empty());
         // A change that builds on one of the scene's events can only start from the settings in force.
-        let config = match has_scripted_edits.then(in_turn).flatten() {
+        let replayed = if has_scripted_edits { in_turn() } else { None };
+        let config = match replayed {
             Some(config) => config,
             None => self.config.transition(&changes)?.config,
         };
@@ -215,7 +216,7 @@ impl Simulation {
     }
 }
 
-/// Those of `events` that a run can take in turn from the settings `start`.
+/// The `events` that are valid when a run with the settings `start` applies them in turn.
 fn without_conflicts(start: &Config, events: Vec<ScheduledEvent>) -> Vec<ScheduledEvent> {
     let mut config = start.clone();
     let is_valid = |entry: &ScheduledEvent| {

@@ -109,7 +109,9 @@ impl Draft {
         match synced.and_then(|()| rename(&destination)) {
             Ok(()) => {
                 // The copy under another name is out of date now.
-                earlier.iter().for_each(|used| drop(fs::remove_file(used)));
+                if let Some(used) = &earlier {
+                    _ = fs::remove_file(used);
+                }
                 forget_diversion(&destination);
             }
             Err(cause) => {
@@ -186,11 +188,14 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     draft.commit()
 }
 
-/// The same for a caller that goes on to rely on `path`. If the bytes went to another name, the error names it.
+/// Like [`write`], for a caller that goes on to rely on `path`. It is an error if the bytes had to go to another name.
 pub fn write_exactly(path: &Path, bytes: &[u8]) -> Result<()> {
     forget_diversion(path);
     write(path, bytes)?;
-    forget_diversion(path).map_or(Ok(()), |warning| Err(Error::System(warning)))
+    match forget_diversion(path) {
+        Some(warning) => Err(Error::System(warning)),
+        None => Ok(()),
+    }
 }
 
 /// `path` unless it `is_taken`, or else the first free one of `name-2.ext`, `name-3.ext` and so on.

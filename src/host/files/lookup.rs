@@ -37,9 +37,10 @@ pub fn find(folder: &Path, written: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// The way from `folder` to the file `path`, with forward slashes. Both have to exist.
+/// The relative path from `folder` to the file `path`, with forward slashes. Both have to exist.
 pub fn relative(folder: &Path, path: &Path) -> Option<String> {
-    let (folder, path) = (folder.canonicalize().ok()?, path.canonicalize().ok()?);
+    let folder = folder.canonicalize().ok()?;
+    let path = path.canonicalize().ok()?;
     let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {
         return path.to_str().map(str::to_owned);

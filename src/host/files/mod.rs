@@ -16,7 +16,7 @@ pub use self::read::{
 };
 use crate::error::{Error, Result};
 
-/// In any letter case.
+/// Whether the extension of `path` is one of `endings`, in any letter case.
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }

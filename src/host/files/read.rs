@@ -45,7 +45,7 @@ pub fn read_text(path: &Path) -> Result<(String, Option<String>)> {
     Ok((text, legacy_line.map(warning)))
 }
 
-/// The text of a file of numbers. Those are the same in every code page.
+/// The text of a file of numbers. Digits are the same in every code page, so no guess needs a warning.
 pub fn decode_data(bytes: &[u8]) -> Result<String, String> {
     decode(bytes).map(|(text, _)| text)
 }

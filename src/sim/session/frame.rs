@@ -24,7 +24,7 @@ pub struct Frame {
     pub end: f64,
     /// The simulated time that plays in the view's `duration`.
     pub span: f64,
-    /// There is at least one.
+    /// There is at least one pane.
     pub panes: Vec<PaneFrame>,
     /// A number that changes with each edit by the user, and is zero before the first.
     pub revision: u64,
@@ -37,7 +37,7 @@ pub struct Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MethodLabel {
     pub name: &'static str,
-    /// Its place among all methods, which picks its colour.
+    /// The method's place among all methods, which picks its colour.
     pub hue: usize,
 }
 

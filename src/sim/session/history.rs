@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::sim::checkpoint::SavedState;
 
-/// It holds no state for time zero, which is computed from the scene again.
+/// A run's saved states. There is none for time zero, since the scene gives that state.
 #[derive(Clone, Default)]
 pub struct History {
-    /// In order of time. Forked panes share those from before the fork.
+    /// In order of time. Forked panes share the states from before the fork.
     states: Vec<Arc<SavedState>>,
     /// The least simulated time between saved states. It grows whenever they outgrow the budget.
     spacing: f64,

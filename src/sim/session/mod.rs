@@ -69,7 +69,7 @@ pub struct Session {
     revision: u64,
     /// The last number that was given to a pane or a revision.
     serial: u64,
-    /// The wall time spent on saving states, since it was last taken.
+    /// The wall time spent on saving states since the worker last reset this count.
     saving_time: Duration,
 }
 
@@ -103,6 +103,7 @@ impl Session {
         session
     }
 
+    /// The runs that can take another step.
     fn moving(&self) -> impl Iterator<Item = &Simulation> {
         self.panes.iter().filter(|pane| pane.can_step()).map(|pane| &pane.run)
     }
@@ -144,12 +145,16 @@ impl Session {
 
     /// Moves the goal on by the longest time step of any pane. Returns false if no pane can move.
     fn tick(&mut self) -> bool {
-        self.longest_step().inspect(|step| self.goal = self.time() + step).is_some()
+        let Some(step) = self.longest_step() else { return false };
+        self.goal = self.time() + step;
+        true
     }
 
     /// Steps the panes that are furthest behind the goal, and gives their number. That is zero once all have reached it.
     pub fn work(&mut self) -> usize {
-        let (goal, span, budget) = (self.goal, self.span, self.budget / self.panes.len());
+        let goal = self.goal;
+        let span = self.span;
+        let budget = self.budget / self.panes.len();
         let behind = self.moving().filter(|run| !run.has_reached(goal));
         let Some(last) = behind.min_by(|a, b| a.time().total_cmp(&b.time())) else { return 0 };
         // A pane that is ahead of where the last one's step ends has to wait.
@@ -185,7 +190,8 @@ impl Session {
 
     /// Goes to the saved state before `time`, if that is nearer, and makes `time` the goal of [`work`](Self::work).
     pub fn seek(&mut self, time: f64) -> Result<()> {
-        (self.goal, self.is_mid_edit) = (time.clamp(0.0, self.end()), false);
+        self.goal = time.clamp(0.0, self.end());
+        self.is_mid_edit = false;
         self.panes.iter_mut().try_for_each(|pane| pane.approach(self.goal))
     }
 
@@ -224,8 +230,9 @@ impl Session {
         self.restart(Intent::Offered, &vec![ChangeSet::default(); self.panes.len()])
     }
 
+    /// Starts each pane again at time zero, with its own list of changes.
     fn restart(&mut self, intent: Intent, lists: &[ChangeSet]) -> Result<()> {
-        // The present runs stay until all of the new ones are made. A change that is refused says so below.
+        // The present runs stay in memory until all of the new ones are made. A refused change is reported by `restarted`.
         let need = |(pane, list): (&Pane, &ChangeSet)| {
             pane.run.config.transition(list).map_or(0, |new| memory::need(&new.config.setup))
         };
@@ -234,7 +241,8 @@ impl Session {
         let runs = runs.collect::<Result<Vec<_>>>()?;
         self.remember(if intent == Intent::Continued { Intent::Own } else { intent });
         self.panes = runs.into_iter().map(|run| Pane::new(self.next_serial(), run)).collect();
-        (self.goal, self.is_mid_edit) = (0.0, false);
+        self.goal = 0.0;
+        self.is_mid_edit = false;
         Ok(())
     }
 
@@ -244,6 +252,7 @@ impl Session {
         self.fork_here(Intent::Offered)
     }
 
+    /// Records an undo step, and drops the future of every pane.
     fn fork_here(&mut self, intent: Intent) -> Result<()> {
         self.goal = self.time();
         self.remember(intent);
@@ -253,9 +262,12 @@ impl Session {
     /// Moves the end on by the length that the run was opened with.
     fn extend(&mut self) -> Result<()> {
         let end = self.time() + self.span;
-        self.edit(Intent::Offered, |_, config| {
-            (config.setup.end < end).then(|| Change::of("time.end", end)).into_iter().collect()
-        })
+        self.edit(
+            Intent::Offered,
+            |_, config| {
+                if config.setup.end < end { vec![Change::of("time.end", end)] } else { Vec::new() }
+            },
+        )
     }
 
     /// Adds a pane that goes on from the state of the last one, with `changes`.
@@ -306,8 +318,8 @@ impl Session {
         self.panes.iter().map(|Pane { run, .. }| {
             let (time, stir) = run.last_gesture(GestureKind::Stir)?;
             let Ok(Gesture::Stir { at, radius, velocity }) = stir.read(&run.config.setup) else { return None };
-            // Older scenes mark with a stir of no velocity where a run went on after an instability.
-            (velocity != Vector::ZERO).then_some(Stir { time, at, radius })
+            // A stir of no velocity is no push: older scenes use it to mark where a run went on after an instability.
+            if velocity == Vector::ZERO { None } else { Some(Stir { time, at, radius }) }
         })
     }
 }

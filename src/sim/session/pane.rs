@@ -29,11 +29,11 @@ pub struct Sample {
 }
 
 pub struct Pane {
-    /// Identifies the pane for undo. A restart, which makes its history useless, gives it a new one.
+    /// Identifies the pane for undo. A restart makes the history useless, and so gives the pane a new id.
     id: u64,
     pub run: Simulation,
     pub history: History,
-    /// In order of time. After a rewind it reaches beyond the present.
+    /// The samples in order of time. After a rewind they reach beyond the present.
     pub series: Vec<Arc<Sample>>,
     /// The latest time that the run has been at.
     pub horizon: f64,
@@ -82,7 +82,7 @@ impl Pane {
             Err(fault) => self.fault = Some(fault),
         }
         let spacing = (span / SAVED_STATES).max(STEPS_BETWEEN_STATES * self.run.config.setup.step);
-        // A run that is rewound takes the saved state for a good one.
+        // Only a good state may be saved, since a rewind makes the saved state the backup.
         let is_good = !self.is_in_trouble() && self.run.is_in_good_state();
         if budget == 0 || !is_good || !self.history.has_gap(self.run.time(), spacing) {
             return Duration::ZERO;
@@ -116,7 +116,8 @@ impl Pane {
 
     /// Goes to the known state from which `time` is the fewest steps ahead.
     pub fn approach(&mut self, time: f64) -> Result<()> {
-        let (now, saved) = (self.run.time(), self.history.before(time));
+        let now = self.run.time();
+        let saved = self.history.before(time);
         if now <= time && saved.is_none_or(|state| state.time() <= now) {
             return Ok(());
         }
@@ -168,7 +169,8 @@ impl Pane {
 
     pub fn replay_point(&self) -> ReplayPoint {
         let Self { id, run, series, horizon, .. } = self;
-        let (start, schedule) = (run.start.clone(), run.schedule.clone());
+        let start = run.start.clone();
+        let schedule = run.schedule.clone();
         ReplayPoint { id: *id, start, schedule, series: series.clone(), time: run.time(), horizon: *horizon }
     }
 

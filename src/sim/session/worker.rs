@@ -22,7 +22,8 @@ use crate::scene::{Change, Scene};
 /// The share of the solver's time that frames and samples may take when it has none to spare.
 /// Saved states come on top, and are kept cheap by their spacing.
 const OBSERVING_SHARE: f64 = 0.033;
-/// The same while vortex surfaces or streamlines are on show in 3D. They cost as much as several steps, and would hardly move.
+/// The share while vortex surfaces or streamlines are on show in 3D. They cost as much as several steps, so that with
+/// the usual share they would hardly ever be redrawn.
 const OBSERVING_SHARE_IN_DEPTH: f64 = 0.25;
 /// The most unused time for frames and samples that carries over, in seconds.
 const MOST_CREDIT: f64 = 0.005;
@@ -101,7 +102,7 @@ pub enum Report {
     },
     /// The scene that replays every pane.
     Scene(Box<Scene>),
-    /// The same, for the copy that is kept against a crash. Nobody asked for it, so a failure is no error.
+    /// The scene for the copy that is kept in case of a crash. The user did not ask for it, so a failure gives `None`.
     Backup(Option<Box<Scene>>),
     /// The scene of each pane as a reset would start it.
     Starts(Vec<Scene>),
@@ -134,7 +135,7 @@ pub struct News {
     pub frame: Option<(Frame, Playback)>,
 }
 
-/// The window's end of the thread, which ends when this is dropped.
+/// The window's end of the solver's thread. The thread ends when the link is dropped.
 pub struct Link {
     commands: Sender<Command>,
     news: Arc<Mutex<News>>,
@@ -149,7 +150,8 @@ impl Link {
     /// Starts the thread, paused.
     pub fn start(session: Session, wake: Waker) -> Result<Self> {
         let (commands, inbox) = mpsc::channel();
-        let (news, now) = (Arc::default(), Instant::now());
+        let news = Arc::default();
+        let now = Instant::now();
         let worker = Worker {
             request: Request::of(session.view()),
             pace: session.span / session.view().duration,
@@ -164,7 +166,8 @@ impl Link {
             is_stalled: false,
             clock: now,
             published: now,
-            tally: (now, 0),
+            counted_since: now,
+            counted_steps: 0,
         };
         spawn("solver", move || worker.run(&inbox))?;
         Ok(Self { commands, news, sent: 0 })
@@ -205,29 +208,31 @@ struct Worker {
     clock: Instant,
     /// The seconds available for frames and samples: [`OBSERVING_SHARE`] of the time in steps, and all idle time.
     credit: f64,
-    /// Whether the last frame is out of date, and whether the user is waiting to see that.
+    /// Whether the last frame is out of date.
     is_stale: bool,
+    /// Whether the user is waiting to see the effect of a command, so that a frame is made whatever it costs.
     is_awaited: bool,
     /// Whether playback has stopped only because no pane can go on. It resumes as soon as one can.
     is_stalled: bool,
     published: Instant,
-    /// A recent instant, and the number of steps since then.
-    tally: (Instant, u64),
+    /// The start of the interval over which the rate of steps is measured, and the steps in it so far.
+    counted_since: Instant,
+    counted_steps: u64,
 }
 
 impl Worker {
     fn run(mut self, inbox: &Receiver<Command>) {
-        let mut patience = Duration::ZERO;
+        let mut wait = Duration::ZERO;
         loop {
             let resting = Instant::now();
-            let first = match inbox.recv_timeout(patience) {
+            let first = match inbox.recv_timeout(wait) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
-            self.earn(if patience.is_zero() { 0.0 } else { resting.elapsed().as_secs_f64() });
+            self.earn(if wait.is_zero() { 0.0 } else { resting.elapsed().as_secs_f64() });
             let commands: Vec<_> = first.into_iter().chain(inbox.try_iter()).collect();
-            // Within the pool, no step has to wait for a sleeping thread to pick it up.
-            patience = rayon::scope(|_| self.turn(commands));
+            // The turn runs on a thread of rayon's pool, so that no parallel loop waits for a sleeping thread to start it.
+            wait = rayon::scope(|_| self.turn(commands));
         }
     }
 
@@ -239,7 +244,8 @@ impl Worker {
             if !is_overtaken && let Err(error) = self.handle(command) {
                 self.report(Report::Failed(error));
             }
-            (self.playback.handled, self.is_stale) = (self.playback.handled + 1, true);
+            self.playback.handled += 1;
+            self.is_stale = true;
         }
         if self.is_stalled && self.session.longest_step().is_some() {
             self.play();
@@ -247,16 +253,21 @@ impl Worker {
         let is_busy = self.advance();
         let is_at_rest = !is_busy && !self.playback.is_playing;
         self.observe(is_busy, is_at_rest);
-        match (is_busy, is_at_rest) {
-            (true, _) => Duration::ZERO,
-            (_, true) => Duration::MAX,
-            _ => SLICE,
+        if is_busy {
+            Duration::ZERO
+        } else if is_at_rest {
+            Duration::MAX
+        } else {
+            SLICE
         }
     }
 
     fn report(&self, report: Report) {
         let mut news = locked(&self.news);
-        news.frame.take_if(|_| matches!(report, Report::Opened(_)));
+        if matches!(report, Report::Opened(_)) {
+            // A frame that the window has not taken yet shows the session that was replaced.
+            news.frame = None;
+        }
         news.reports.push(report);
         drop(news);
         (self.wake)();
@@ -267,10 +278,13 @@ impl Worker {
             command,
             Command::Show(_) | Command::Pace(_) | Command::BackUp(_) | Command::Edit(Intent::Continued, _)
         );
-        let (session, playback) = (&mut self.session, &mut self.playback);
+        let session = &mut self.session;
+        let playback = &mut self.playback;
         if matches!(command, Command::Play | Command::Step) && session.panes.iter().any(|pane| pane.run.is_finished()) {
             // A pane with an earlier end than the others stays there until they are done too.
-            session.longest_step().map_or_else(|| session.extend(), |_| Ok(()))?;
+            if session.longest_step().is_none() {
+                session.extend()?;
+            }
         }
         if matches!(command, Command::Pause | Command::Step | Command::Seek(_) | Command::Undo | Command::Redo) {
             playback.is_playing = false;
@@ -331,13 +345,16 @@ impl Worker {
             self.playback.is_playing = true;
             self.clock = Instant::now();
             self.allowed = self.session.time();
-            self.tally = (self.clock, 0);
+            self.counted_since = self.clock;
+            self.counted_steps = 0;
         }
     }
 
     /// Steps for about one slice, and says whether there is more to do at once.
     fn advance(&mut self) -> bool {
-        let (session, playback, started) = (&mut self.session, &mut self.playback, Instant::now());
+        let session = &mut self.session;
+        let playback = &mut self.playback;
+        let started = Instant::now();
         let elapsed = (started - std::mem::replace(&mut self.clock, started)).as_secs_f64().max(1e-9);
         self.allowed = (self.allowed + self.pace * elapsed).min(session.time() + self.pace * MOST_LAG);
         if session.is_catching_up() {
@@ -345,9 +362,10 @@ impl Worker {
         }
         let mut steps = 0;
         let is_busy = loop {
-            if let count @ 1.. = session.work() {
+            let count = session.work();
+            if count > 0 {
                 steps += count as u64;
-                // Otherwise the slice ends only once all panes are at the same time.
+                // Except during a jump, a slice ends only once all panes are at the same time.
                 if started.elapsed() > SLICE && session.is_catching_up() {
                     break true;
                 }
@@ -365,10 +383,12 @@ impl Worker {
         let stepping = if steps > 0 { started.elapsed().saturating_sub(saving_time) } else { Duration::ZERO };
         playback.stepping += stepping;
         self.is_stale |= steps > 0;
-        self.tally.1 += steps;
-        if let (seconds @ 0.5.., steps) = (self.tally.0.elapsed().as_secs_f64(), self.tally.1) {
-            playback.steps_per_second = steps as f64 / session.panes.len() as f64 / seconds;
-            self.tally = (Instant::now(), 0);
+        self.counted_steps += steps;
+        let seconds = self.counted_since.elapsed().as_secs_f64();
+        if seconds >= 0.5 {
+            playback.steps_per_second = self.counted_steps as f64 / session.panes.len() as f64 / seconds;
+            self.counted_since = Instant::now();
+            self.counted_steps = 0;
         }
         let is_in_depth = self.session.panes[0].run.config.setup.domain.dimension == 3
             && (self.request.vortices.is_some() || self.request.streamlines);
@@ -389,12 +409,15 @@ impl Worker {
     /// Makes a frame if one is wanted and can be afforded, or else perhaps a sample.
     fn observe(&mut self, is_busy: bool, is_at_rest: bool) {
         let is_wanted = self.published.elapsed() >= FRAME_INTERVAL && locked(&self.news).frame.is_none();
-        let (started, is_affordable) = (Instant::now(), self.credit >= 0.0);
+        let started = Instant::now();
+        let is_affordable = self.credit >= 0.0;
         if self.is_stale && (is_at_rest || self.is_awaited || is_wanted && is_affordable) {
-            self.playback.heading_for = self.session.is_catching_up().then_some(self.session.goal);
+            self.playback.heading_for = if self.session.is_catching_up() { Some(self.session.goal) } else { None };
             let frame = self.session.frame(&self.request);
             locked(&self.news).frame = Some((frame, self.playback));
-            (self.is_stale, self.is_awaited, self.published) = (false, false, started);
+            self.is_stale = false;
+            self.is_awaited = false;
+            self.published = started;
             self.spend(started.elapsed());
             (self.wake)();
         } else if is_affordable && (!is_busy || self.credit > MOST_CREDIT / 2.0) {
