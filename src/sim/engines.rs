@@ -12,31 +12,47 @@ use crate::observe::fields::FieldName;
 use crate::scene::setup::Setup;
 use crate::scene::solver::SolverSettings::{Layers, Projection, Spectral};
 
+/// The two ways to make one kind of engine.
+struct Constructors {
+    start: fn(&Setup) -> Result<Box<dyn Engine>>,
+    restore: Restore,
+}
+
+type Restore = fn(&Setup, f64, &[u8]) -> Option<Box<dyn Engine>>;
+
+/// The [`Constructors`] of an engine, from its own `start` and `restore`.
+macro_rules! constructors_of {
+    ($engine:ty) => {
+        Constructors {
+            start: |setup| Ok(Box::new(<$engine>::start(setup)?)),
+            restore: |setup, time, state| Some(Box::new(<$engine>::restore(setup, time, state)?)),
+        }
+    };
+}
+
+/// Which engine runs `setup`. A new solver gets a line here.
+fn constructors(setup: &Setup) -> Constructors {
+    match (&setup.solver, setup.domain.dimension) {
+        _ if setup.ib2d.is_some() => constructors_of!(Ib2dEngine),
+        (Spectral(_), 2) => constructors_of!(SpectralEngine<2>),
+        (Spectral(_), _) => constructors_of!(SpectralEngine<3>),
+        (Projection(_), 2) => constructors_of!(ProjectionEngine<2>),
+        (Projection(_), _) => constructors_of!(ProjectionEngine<3>),
+        (Layers(_), _) => constructors_of!(LayersEngine),
+    }
+}
+
 /// The engine for `setup` in its initial state.
 pub fn start(setup: &Setup) -> Result<Box<dyn Engine>> {
-    Ok(match (&setup.solver, setup.domain.dimension) {
-        _ if setup.ib2d.is_some() => Box::new(Ib2dEngine::start(setup)?),
-        (Spectral(_), 2) => Box::new(SpectralEngine::<2>::start(setup)?),
-        (Spectral(_), _) => Box::new(SpectralEngine::<3>::start(setup)?),
-        (Projection(_), 2) => Box::new(ProjectionEngine::<2>::start(setup)?),
-        (Projection(_), _) => Box::new(ProjectionEngine::<3>::start(setup)?),
-        (Layers(_), _) => Box::new(LayersEngine::start(setup)?),
-    })
+    (constructors(setup).start)(setup)
 }
 
-/// The engine for `setup` in a saved state, unless that belongs to another set-up.
+/// The engine for `setup` in a saved state. Gives `None` if the state belongs to another set-up.
 pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Box<dyn Engine>> {
-    Some(match (&setup.solver, setup.domain.dimension) {
-        _ if setup.ib2d.is_some() => Box::new(Ib2dEngine::restore(setup, time, state)?),
-        (Spectral(_), 2) => Box::new(SpectralEngine::<2>::restore(setup, time, state)?),
-        (Spectral(_), _) => Box::new(SpectralEngine::<3>::restore(setup, time, state)?),
-        (Projection(_), 2) => Box::new(ProjectionEngine::<2>::restore(setup, time, state)?),
-        (Projection(_), _) => Box::new(ProjectionEngine::<3>::restore(setup, time, state)?),
-        (Layers(_), _) => Box::new(LayersEngine::restore(setup, state)?),
-    })
+    (constructors(setup).restore)(setup, time, state)
 }
 
-/// If the settings `new` need another solver than `old`, puts one in place of `engine`, with its flow and its markers.
+/// If the settings `new` need another solver than `old`, replaces `engine` and keeps its flow and its markers.
 /// The other bodies follow with the [change](Engine::change) itself.
 pub fn hand_over(engine: &mut Box<dyn Engine>, old: &Setup, new: &Setup, time: f64) {
     fn successor<const D: usize>(engine: &mut dyn Engine, new: &Setup, time: f64) -> Box<dyn Engine> {

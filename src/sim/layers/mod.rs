@@ -176,7 +176,7 @@ impl LayersEngine {
         Ok(engine)
     }
 
-    pub fn restore(setup: &Setup, state: &[u8]) -> Option<Self> {
+    pub fn restore(setup: &Setup, _time: f64, state: &[u8]) -> Option<Self> {
         let (state, grid): (State, _) = (postcard::from_bytes(state).ok()?, setup.domain.grid::<2>());
         let site = if problem(setup).is_flow() { Site::Node } else { Site::Centre };
         (state.field.shape() == site.shape(&grid)).then_some(())?;
