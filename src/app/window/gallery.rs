@@ -9,8 +9,7 @@ use super::thumbnail::{self, Thumbnail};
 use crate::app::Theme;
 use crate::app::theme::{bold, regular};
 use crate::error::Result;
-use crate::scene::setup::Setup;
-use crate::scene::solver::SolverSettings;
+use crate::scene::editing::by_method::SceneGroup;
 use crate::scene::{BUILT_IN, Scene};
 use crate::sim::session::worker::Waker;
 
@@ -18,31 +17,6 @@ const LEAST_CARD_WIDTH: f32 = 270.0;
 /// The room below a picture, for a title and three lines.
 const TEXT_HEIGHT: f32 = 88.0;
 const GAP: f32 = 14.0;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumIter)]
-enum SceneGroup {
-    #[strum(to_string = "Membranes in 2D")]
-    Curves,
-    #[strum(to_string = "Membranes in 3D")]
-    Surfaces,
-    #[strum(to_string = "Walls and solids")]
-    Walls,
-    #[strum(to_string = "Immersed layers")]
-    Layers,
-    Particles,
-}
-
-impl SceneGroup {
-    fn of(setup: &Setup) -> Self {
-        match setup.solver {
-            _ if setup.method.scheme.for_particles().is_some() => Self::Particles,
-            _ if setup.domain.dimension == 3 && setup.method.scheme.for_membranes().is_some() => Self::Surfaces,
-            SolverSettings::Spectral(_) => Self::Curves,
-            SolverSettings::Projection(_) => Self::Walls,
-            SolverSettings::Layers(_) => Self::Layers,
-        }
-    }
-}
 
 struct Card {
     scene: Scene,

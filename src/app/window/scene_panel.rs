@@ -181,10 +181,7 @@ impl Form<'_> {
         if !setup.is_flow() {
             return;
         }
-        // Without a free stream of its own, an unbounded flow takes its initial velocity for one.
-        let has_stream = self.config.value("fluid.free_stream").is_some()
-            || setup.solver.problem().is_some() && setup.velocity.is_empty();
-        let key = if has_stream { "fluid.free_stream" } else { "fluid.velocity" };
+        let key = self.config.flow_key();
         heading(ui, Setting::of(key).map_or(key, |setting| setting.label));
         self.velocity(ui, key, help(key), set_component(key));
         if self.config.value("fluid.gravity").is_some() || setup.bodies.iter().any(|body| body.role.has_weight()) {

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::export::results;
 use crate::host::threads::spawn_aside;
-use crate::immersed::kind::BodyKind;
 use crate::input::setting::{Range, Setting};
 use crate::scene::config::Config;
 use crate::scene::settings::SETTINGS;
@@ -49,10 +48,9 @@ impl Plan {
     pub fn on_offer(config: &Config) -> Vec<Self> {
         let plan = |key: &str, name: &str, values: String| Self { key: key.to_owned(), name: name.to_owned(), values };
         let (mut plans, setup) = (Vec::new(), &config.setup);
-        if let Some(body) = sampled(config).next() {
-            let is_constraint = setup.solver.problem().is_some();
+        if let Some(body) = config.sampled_bodies().next() {
             let values = match setup.domain.dimension {
-                _ if is_constraint => "6*h, 3*h, 1.5*h",
+                _ if setup.has_markers_as_constraints() => "6*h, 3*h, 1.5*h",
                 2 => PAPERS_SPACINGS,
                 _ => "2*h, h, h/2",
             };
@@ -92,9 +90,11 @@ impl Plan {
                         value.trim()
                     ))
                 })?,
-                key if key.ends_with(".spacing") => {
-                    sampled(&pane.config).map(|body| Change::new(&format!("body.{body}.spacing"), value)).collect()
-                }
+                key if key.ends_with(".spacing") => pane
+                    .config
+                    .sampled_bodies()
+                    .map(|body| Change::new(&format!("body.{body}.spacing"), value))
+                    .collect(),
                 key => vec![Change::new(key, value)],
             };
             changes.extend((!end.trim().is_empty()).then(|| Change::new("time.end", end)));
@@ -105,14 +105,6 @@ impl Plan {
         let scenes = panes.iter().map(row).collect::<Result<Vec<_>>>()?;
         Ok((Study::new(&self.key, &scenes, measures)?, scenes))
     }
-}
-
-/// The bodies whose markers take part in the run, and can be spaced anew.
-fn sampled(config: &Config) -> impl Iterator<Item = usize> {
-    let setup = &config.setup;
-    config
-        .resamplable()
-        .filter(|&body| setup.bodies[body].role.kind() == BodyKind::Membrane || setup.solver.problem().is_some())
 }
 
 pub struct Progress {

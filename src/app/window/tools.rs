@@ -23,7 +23,6 @@ use crate::scene::setup::Setup;
 use crate::sim::Snapshot;
 use crate::sim::session::worker::{Command, Edit};
 use crate::sim::session::{Intent, PaneFrame};
-use crate::solver::layers::keys::Problem;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumIter, strum::EnumMessage)]
 pub enum Tool {
@@ -59,7 +58,6 @@ impl Tool {
     pub fn on_offer(run: &Run) -> impl Iterator<Item = (Self, Key)> + use<> {
         let setup = &run.frame.config().setup;
         let (is_flat, has_membrane) = (setup.domain.dimension == 2, setup.has(BodyKind::Membrane));
-        let is_carried = matches!(setup.solver.problem(), Some(Problem::Transport { velocity: Some(_), .. }));
         let offer = |tool: Self| match tool {
             Self::Look => (true, Key::Num1),
             Self::Stir => (setup.is_flow(), Key::Num2),
@@ -68,7 +66,7 @@ impl Tool {
             Self::Draw => (is_flat, Key::Num4),
             Self::Shape => (true, Key::Num5),
             Self::Erase => (!(setup.bodies.is_empty() && setup.probes.is_empty()), Key::Num6),
-            Self::Tracers => (setup.is_flow() || is_carried, Key::Num7),
+            Self::Tracers => (setup.can_carry_tracers(), Key::Num7),
             Self::Dye => (setup.can_carry_dye(), Key::D),
             Self::Probe => (true, Key::Num8),
             Self::Inspect => (is_flat && has_membrane, Key::Num9),

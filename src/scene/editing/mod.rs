@@ -2,6 +2,7 @@
 
 pub mod adding;
 pub mod blank;
+pub mod by_method;
 pub mod gestures;
 pub mod menus;
 mod moving;
