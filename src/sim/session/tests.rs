@@ -199,7 +199,8 @@ fn undo_takes_back_each_kind_of_edit_in_turn() {
         |session| session.set("domain.cells = [24, 24]"),
         |session| session.reset().unwrap(),
     ];
-    let (mut session, mut before) = (session(), Vec::new());
+    let mut session = session();
+    let mut before = Vec::new();
     for edit in edits {
         session.go_to(session.time() + 0.12);
         before.push((session.states(), session.revision));
@@ -330,8 +331,10 @@ fn the_saved_scene_replays_every_pane_bit_for_bit_with_the_view() {
 
 #[test]
 fn a_checkpoint_continues_and_rewinds_every_pane_bit_for_bit() {
-    let (mut session, folder) = (session(), tempfile::tempdir().unwrap());
-    let (path, view) = (folder.path().join("both.ibck"), View { zoom: 2.5, ..session.view().clone() });
+    let mut session = session();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("both.ibck");
+    let view = View { zoom: 2.5, ..session.view().clone() };
     session.go_to(0.2);
     session.set(STIR);
     session.go_to(0.4);
@@ -372,7 +375,8 @@ fn the_worker_plays_to_the_end_and_reports_a_refusal() {
     link.send(Command::Edit(Intent::Own, Edit::All(EditRequest::set("fluid.viscosity", -1))));
     link.send(Command::Pace(f64::INFINITY));
     link.send(Command::Play);
-    let (mut reports, started) = (Vec::new(), Instant::now());
+    let mut reports = Vec::new();
+    let started = Instant::now();
     let last = loop {
         assert!(started.elapsed().as_secs() < 120, "the worker never finished");
         std::thread::park_timeout(Duration::from_secs(1));
