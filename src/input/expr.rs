@@ -3,10 +3,12 @@
 mod lattice;
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::str::FromStr;
 
 use strum::VariantNames;
 
+use self::ParseError::{Syntax, UnknownName};
 use crate::numerics::vector::Point;
 use crate::text::suggest;
 
@@ -112,6 +114,21 @@ impl Op {
     }
 }
 
+/// Why a text is not an expression. Each variant holds the message for the user.
+#[derive(Debug)]
+pub enum ParseError {
+    /// A name is neither a variable nor in scope.
+    UnknownName(String),
+    Syntax(String),
+}
+
+impl fmt::Display for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::UnknownName(message) | Self::Syntax(message)) = self;
+        f.write_str(message)
+    }
+}
+
 /// A function of a few variables.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expr(Vec<Op>);
@@ -121,13 +138,13 @@ impl Expr {
         Self(vec![Op::Number(value)])
     }
 
-    pub fn parse(text: &str, scope: &Scope, variables: &[Variable]) -> Result<Self, String> {
+    pub fn parse(text: &str, scope: &Scope, variables: &[Variable]) -> Result<Self, ParseError> {
         let mut parser = Parser { rest: text, scope, variables, program: Vec::new(), depth: 0 };
         parser.sum()?;
         match parser.peek() {
             None => Ok(Self(parser.program)),
-            Some(',') => Err("unexpected `,`. Write decimals with a point".to_owned()),
-            Some(other) => Err(format!("unexpected `{other}`. Join terms with + - * / or ^")),
+            Some(',') => Err(Syntax("unexpected `,`. Write decimals with a point".to_owned())),
+            Some(other) => Err(Syntax(format!("unexpected `{other}`. Join terms with + - * / or ^"))),
         }
     }
 
@@ -200,8 +217,8 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn expect(&mut self, symbol: char) -> Result<(), String> {
-        if self.eat(symbol) { Ok(()) } else { Err(format!("a `{symbol}` is missing")) }
+    fn expect(&mut self, symbol: char) -> Result<(), ParseError> {
+        if self.eat(symbol) { Ok(()) } else { Err(Syntax(format!("a `{symbol}` is missing"))) }
     }
 
     fn take_while(&mut self, mut keep: impl FnMut(char) -> bool) -> &'a str {
@@ -223,7 +240,11 @@ impl<'a> Parser<'a> {
         self.program.push(Op::Number(folded));
     }
 
-    fn chain(&mut self, ops: [(char, Op); 2], operand: fn(&mut Self) -> Result<(), String>) -> Result<(), String> {
+    fn chain(
+        &mut self,
+        ops: [(char, Op); 2],
+        operand: fn(&mut Self) -> Result<(), ParseError>,
+    ) -> Result<(), ParseError> {
         operand(self)?;
         while let Some((_, op)) = ops.into_iter().find(|&(symbol, _)| self.eat(symbol)) {
             operand(self)?;
@@ -232,17 +253,17 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn sum(&mut self) -> Result<(), String> {
+    fn sum(&mut self) -> Result<(), ParseError> {
         self.chain([('+', Op::Add), ('-', Op::Subtract)], |parser| {
             parser.chain([('*', Op::Multiply), ('/', Op::Divide)], Self::signed)
         })
     }
 
     /// A sign binds less tightly than a power: `-x^2` is `-(x^2)`.
-    fn signed(&mut self) -> Result<(), String> {
+    fn signed(&mut self) -> Result<(), ParseError> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(format!("it nests more than {MAX_DEPTH} deep. Move a part into [parameters]"));
+            return Err(Syntax(format!("it nests more than {MAX_DEPTH} deep. Move a part into [parameters]")));
         }
         if self.eat('-') {
             self.signed()?;
@@ -260,7 +281,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn atom(&mut self) -> Result<(), String> {
+    fn atom(&mut self) -> Result<(), ParseError> {
         if self.eat('(') {
             self.sum()?;
             return self.expect(')');
@@ -268,28 +289,28 @@ impl<'a> Parser<'a> {
         let op = match self.peek() {
             Some('0'..='9' | '.') => self.number()?,
             Some(c) if is_name_char(c) => self.name()?,
-            Some(other) => return Err(format!("expected a number or a name, found `{other}`")),
-            None => return Err("it ends where a number or a name should follow".to_owned()),
+            Some(other) => return Err(Syntax(format!("expected a number or a name, found `{other}`"))),
+            None => return Err(Syntax("it ends where a number or a name should follow".to_owned())),
         };
         self.emit(op);
         Ok(())
     }
 
-    fn number(&mut self) -> Result<Op, String> {
+    fn number(&mut self) -> Result<Op, ParseError> {
         let mut last = ' ';
         let digits = self.take_while(|c| {
             let is_exponent_sign = matches!((std::mem::replace(&mut last, c), c), ('e' | 'E', '+' | '-'));
             is_exponent_sign || matches!(c, '0'..='9' | '.' | 'e' | 'E')
         });
-        digits.parse().map(Op::Number).map_err(|_| format!("`{digits}` is not a number"))
+        digits.parse().map(Op::Number).map_err(|_| Syntax(format!("`{digits}` is not a number")))
     }
 
-    fn name(&mut self) -> Result<Op, String> {
+    fn name(&mut self) -> Result<Op, ParseError> {
         let name = self.take_while(is_name_char);
         if self.eat('(') {
             let call = Function::from_str(name)
                 .map(Op::Call)
-                .map_err(|_| format!("unknown function `{name}`. {}", suggest(name, Function::VARIANTS)))?;
+                .map_err(|_| Syntax(format!("unknown function `{name}`. {}", suggest(name, Function::VARIANTS))))?;
             for closer in [',', ')'].into_iter().skip(2 - call.arity()) {
                 self.sum()?;
                 self.expect(closer)?;
@@ -303,7 +324,7 @@ impl<'a> Parser<'a> {
         pi.or(self.scope.get(name).copied()).map(Op::Number).ok_or_else(|| {
             let variables = self.variables.iter().map(AsRef::as_ref);
             let known: Vec<&str> = variables.chain(["pi"]).chain(self.scope.keys().map(String::as_str)).collect();
-            format!("`{name}` is not known here. {}", suggest(name, &known))
+            UnknownName(format!("`{name}` is not known here. {}", suggest(name, &known)))
         })
     }
 }
@@ -314,7 +335,7 @@ mod tests {
 
     fn value(text: &str) -> Result<f64, String> {
         let scope = Scope::from([("h".to_owned(), 0.25)]);
-        Expr::parse(text, &scope, &[Variable::X]).map(|expr| expr.at(&[3.0]))
+        Expr::parse(text, &scope, &[Variable::X]).map(|expr| expr.at(&[3.0])).map_err(|error| error.to_string())
     }
 
     #[test]

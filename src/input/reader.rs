@@ -8,7 +8,7 @@ use strum::EnumMessage;
 use toml::{Table, Value};
 
 use super::attachments::{Attachment, Attachments};
-use super::expr::{Expr, Scope, Variable};
+use super::expr::{Expr, ParseError, Scope, Variable};
 use super::setting::{KeyTree, Range, Setting};
 use crate::numerics::vector::Point;
 use crate::text::{is_same_name, number, suggest};
@@ -18,13 +18,15 @@ use crate::text::{is_same_name, number, suggest};
 pub struct Fault {
     pub path: Vec<String>,
     pub message: String,
+    /// Whether an expression uses a name that is neither a variable nor in scope.
+    pub is_unknown_name: bool,
 }
 
 pub type Read<T> = Result<T, Fault>;
 
 impl Fault {
     pub fn at(key: &str, message: impl Into<String>) -> Self {
-        Self { path: key.split('.').map(str::to_owned).collect(), message: message.into() }
+        Self { path: key.split('.').map(str::to_owned).collect(), message: message.into(), is_unknown_name: false }
     }
 
     /// The line of `source` that holds the key, or else the nearest table around it.
@@ -204,8 +206,10 @@ impl<'a> Node<'a> {
         let expr = match self.required()? {
             Value::Integer(value) => Expr::constant(*value as f64),
             Value::Float(value) => Expr::constant(*value),
-            Value::String(text) => Expr::parse(text, self.scope, variables)
-                .map_err(|why| self.fault(format!("in \"{}\", {why}", text.chars().take(60).collect::<String>())))?,
+            Value::String(text) => Expr::parse(text, self.scope, variables).map_err(|error| Fault {
+                is_unknown_name: matches!(error, ParseError::UnknownName(_)),
+                ..self.fault(format!("in \"{}\", {error}", text.chars().take(60).collect::<String>()))
+            })?,
             _ => return Err(self.expected("a number, or an expression in quotes")),
         };
         expr.as_constant().map(|value| self.check(value)).transpose()?;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::quantity::{Plot, Quantity, Seeds};
-use super::streamlines::Streamline;
 use super::vortices::{VortexPicture, VortexRequest};
 use crate::input::domain::Domain;
 use crate::numerics::geometry::Topology;
@@ -80,6 +79,15 @@ pub struct Plane {
     /// Whether the values cover the box once and repeat beyond it.
     pub is_periodic: bool,
     pub values: Array2<f32>,
+}
+
+/// A streamline in 3D.
+#[derive(Clone, Debug)]
+pub struct Streamline {
+    /// The points in the direction of the flow, each with the speed there.
+    pub points: Vec<(Point<3>, f64)>,
+    /// The index of the point that the line was traced from.
+    pub seed: usize,
 }
 
 /// A body that is a cloud of particles.

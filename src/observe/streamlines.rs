@@ -4,6 +4,7 @@ use std::f64::consts::GOLDEN_RATIO;
 
 use super::quantity::Seeds;
 use super::slice::Slice;
+use super::snapshot::Streamline;
 use crate::input::domain::Domain;
 use crate::numerics::grid::samples::{Samples, vector_at};
 use crate::numerics::vector::{Point, Vector, dot, even_points, norm, unit};
@@ -12,15 +13,7 @@ use crate::numerics::vector::{Point, Vector, dot, even_points, norm, unit};
 const STEPS_A_SIDE: f64 = 96.0;
 const MOST_STEPS: usize = 96;
 
-#[derive(Clone, Debug)]
-pub struct Streamline {
-    /// Its points in the direction of the flow, each with the speed there.
-    pub points: Vec<(Point<3>, f64)>,
-    /// Which of them it was followed from.
-    pub seed: usize,
-}
-
-/// `count` lines. Their seeds are spread evenly and stay put, so that the lines of a steady flow do too.
+/// Traces `count` streamlines. Their seeds are spread evenly and stay put, so that the lines of a steady flow do too.
 pub fn traced(velocity: &[Samples], domain: &Domain, slices: &[Slice], seeds: Seeds, count: usize) -> Vec<Streamline> {
     let seeds: Vec<Point<3>> = if seeds == Seeds::Box || slices.is_empty() {
         let placed = |at: Point<3>| domain.center() + Vector::from_fn(|axis| at[axis] * domain.size[axis] / 2.0);

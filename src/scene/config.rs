@@ -6,13 +6,12 @@ use toml::Value;
 
 use super::change::Change;
 use super::change_set::{Action, ChangeSet, Edit};
-use super::earlier::Earlier;
 use super::gesture::Gesture;
 use super::key::Section;
 use super::kinds::{altered_kinds, keep_kinds};
 use super::sections::{Origins, Sections};
 use super::settings;
-use super::setup::Setup;
+use super::setup::{Earlier, Setup};
 use super::view::{Caption, View};
 use crate::input::attachments::Attachments;
 use crate::input::reader::{Node, Read};

@@ -169,6 +169,7 @@ pub fn declared_child(parent: &'static KeyTree, path: &[&str], name: &str) -> Re
     parent.child(name).ok_or_else(|| Fault {
         path: path.iter().chain([&name]).map(|&part| part.to_owned()).collect(),
         message: format!("unknown key. {}", suggest(name, &parent.names())),
+        is_unknown_name: false,
     })
 }
 

@@ -1,12 +1,14 @@
 //! The physical problem that a scene describes, checked and with its expressions compiled.
 
+mod earlier;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use toml::Value;
 
+pub(super) use self::earlier::Earlier;
 use super::body::{Body, Role, mount_plates};
-use super::earlier::Earlier;
 use super::key::Section;
 use super::kinds::body_kinds;
 use super::sections::Sections;
@@ -72,7 +74,8 @@ impl Setup {
         let unresolved = resolve_parameters(sections, &mut scope);
         let domain = Domain::read(&sections.node(Section::Domain, &scope).logged(&log));
         let domain = domain.map_err(|fault| match unresolved {
-            Err(cause) if fault.message.contains("is not known here") => cause,
+            // The unknown name is probably a parameter that failed, whose own fault says more.
+            Err(cause) if fault.is_unknown_name => cause,
             _ => fault,
         })?;
         scope.insert("h".to_owned(), domain.h);

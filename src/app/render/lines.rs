@@ -14,8 +14,8 @@ use crate::input::domain::Domain;
 use crate::numerics::geometry::{Topology, Triangle};
 use crate::numerics::vector::{self, Point};
 use crate::observe::quantity::Overlay;
+use crate::observe::snapshot::Streamline;
 use crate::observe::snapshot::{BodyPicture, Look};
-use crate::observe::streamlines::Streamline;
 use crate::sim::Snapshot;
 
 /// The most force arrows on one body.

@@ -23,6 +23,11 @@ pub(super) fn holds_a_case(folder: &Path) -> bool {
     folder.read_dir().into_iter().flatten().flatten().any(|entry| ib2d::is_part_of_a_case(&entry.path()))
 }
 
+/// Whether `text` has one of the blocks that mark IBAMR's input. IB2d gives its own input the same file name.
+fn has_ibamr_blocks(text: &str) -> bool {
+    text.contains("CartesianGeometry") || text.contains("IBStandardInitializer")
+}
+
 /// A path that is no scene, but that a scene can be made of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Foreign {

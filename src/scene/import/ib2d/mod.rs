@@ -60,7 +60,7 @@ fn has_own_keys(input: &Input) -> bool {
 /// Whether a folder has IB2d's input or its main script.
 pub fn has_case(folder: &Path) -> bool {
     let is_own = |text: String| {
-        !super::ibamr::has_own_blocks(&text)
+        !super::has_ibamr_blocks(&text)
             && Input::read(&text, keys::is_physical).map_or(true, |input| has_own_keys(&input))
     };
     input_path(folder).is_ok_and(|path| files::read_data(&path).map_or(true, is_own))

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use super::formula::{self, Values};
+use super::formula::{self, Values, is_name};
 use crate::input::formats::FileError;
 
 const MAX_DEPTH: usize = 64;
@@ -20,10 +20,6 @@ pub struct Entry {
     pub values: Values,
     /// Whether a formula or a reader has asked for the key.
     pub is_used: Cell<bool>,
-}
-
-pub fn is_name(token: &str) -> bool {
-    token.starts_with(|sign: char| sign.is_ascii_alphabetic() || sign == '_')
 }
 
 /// The length of the name, number or operator that `text` starts with.

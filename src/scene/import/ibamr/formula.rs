@@ -17,6 +17,10 @@ pub enum Value {
 /// The values of one key, or why they cannot be worked out.
 pub type Values = Result<Vec<Value>, String>;
 
+pub fn is_name(token: &str) -> bool {
+    token.starts_with(|sign: char| sign.is_ascii_alphabetic() || sign == '_')
+}
+
 impl Value {
     pub fn number(&self) -> Result<f64, String> {
         match *self {
@@ -107,7 +111,7 @@ impl Parser<'_> {
             _ if token.eq_ignore_ascii_case("true") => Ok(Value::Flag(true)),
             _ if token.eq_ignore_ascii_case("false") => Ok(Value::Flag(false)),
             _ if token.starts_with('"') => Ok(Value::Text(token.trim_matches('"').to_owned())),
-            _ if super::database::is_name(token) => self.named(token),
+            _ if is_name(token) => self.named(token),
             _ => (token.parse().map(Value::Integer).or_else(|_| token.parse().map(Value::Real)))
                 .map_err(|_| format!("`{token:.40}` is not a number")),
         }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use self::input::{Input, Overrides};
 use self::structure::Structure;
-use super::Imported;
+use super::{Imported, has_ibamr_blocks};
 use crate::error::{Error, Result};
 use crate::host::files::{self, has_ending};
 use crate::input::attachments::Attachments;
@@ -34,16 +34,13 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     all
 }
 
-/// Whether text has one of the blocks that mark IBAMR's input.
-pub(super) fn has_own_blocks(text: &str) -> bool {
-    text.contains("CartesianGeometry") || text.contains("IBStandardInitializer")
-}
-
 /// The names `input2d` and `input3d` are enough. One like `input2d.shell` or `case.input` needs IBAMR's blocks.
 fn is_input(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let is_like = name.contains("input") && path.is_file();
-    name == "input2d" || name == "input3d" || is_like && files::read_data(path).is_ok_and(|text| has_own_blocks(&text))
+    name == "input2d"
+        || name == "input3d"
+        || is_like && files::read_data(path).is_ok_and(|text| has_ibamr_blocks(&text))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -53,7 +50,7 @@ fn folder_of(path: &Path) -> &Path {
 /// Whether `path` is a structure file, or a folder of them, that is no part of an IB2d case. The endings are the same.
 pub fn is_structure(path: &Path) -> bool {
     let has_vertices = || entries(folder_of(path)).iter().any(|file| has_ending(file, &["vertex"]));
-    let is_own_input = || is_input(path) && files::read_data(path).is_ok_and(|text| has_own_blocks(&text));
+    let is_own_input = || is_input(path) && files::read_data(path).is_ok_and(|text| has_ibamr_blocks(&text));
     let is_part = path.is_dir() || is_input(path) || has_ending(path, &ENDINGS);
     is_own_input() || is_part && has_vertices() && !super::ib2d::has_case(folder_of(path))
 }

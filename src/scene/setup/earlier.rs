@@ -1,13 +1,13 @@
 //! What a reader can take over from the settings before a change, so that the change costs only what it alters.
 
-use super::body::Body;
-use super::change_set::ChangeSet;
-use super::key::{Part, Section};
-use super::setup::Setup;
-use super::solver::Method;
+use super::Setup;
 use crate::immersed::kind::BodyKind;
 use crate::immersed::tracers::Scatter;
 use crate::input::reader::Log;
+use crate::scene::body::Body;
+use crate::scene::change_set::ChangeSet;
+use crate::scene::key::{Part, Section};
+use crate::scene::solver::Method;
 
 /// The settings before some `changes`, with the origin of each body and each group of tracers after them.
 pub struct Earlier<'a> {
