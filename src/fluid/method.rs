@@ -25,17 +25,18 @@ named! {
     }
 }
 
-/// Where in time, and by which differences, ∇·(u u) is taken.
+/// How the advection term ∇·(u u) is discretised in time and space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AdvectionStep {
     /// Centred, at the start of the step.
     ForwardEuler,
-    /// Centred, extrapolated to the middle of the step from the last two.
+    /// Centred, extrapolated to the middle of the step from the starts of this step and the last.
     AdamsBashforth,
     /// Upwind, from a velocity that is predicted for the middle of the step.
     UpwindMidpoint,
 }
 
+/// How the viscous term is discretised in time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViscousStep {
     BackwardEuler,
@@ -49,7 +50,7 @@ pub enum ViscousStep {
 pub struct Splitting {
     pub advection: AdvectionStep,
     pub viscous: ViscousStep,
-    /// Whether q is the old pressure, or else zero.
+    /// Whether q, the pressure in the momentum equation, is the last step's pressure. Otherwise q is zero.
     pub is_incremental: bool,
     /// Whether u* slips along a wall by Δt ∇φ of the last step.
     pub slips: bool,
@@ -58,8 +59,10 @@ pub struct Splitting {
 }
 
 impl Projection {
-    /// Choi and Moin take ∇q out of u* and solve for q + φ, which is the same as solving for φ.
-    /// Where their method has a correction stage, Yang gives it the rotational update.
+    /// The choices that make up this method. `has_corrections` says whether direct forcing repeats each step.
+    ///
+    /// Choi and Moin take ∇q out of u* and solve for q + φ. That equals solving for φ, so their method needs no code of
+    /// its own. With correction stages, Yang's slides give it the rotational pressure update.
     pub fn splitting(self, has_corrections: bool) -> Splitting {
         let usual = Splitting {
             advection: AdvectionStep::AdamsBashforth,
@@ -86,15 +89,16 @@ impl Projection {
     }
 }
 
-/// The numbers of one step.
+/// The parameters of one time step.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
+    /// The time at the start of the step.
     pub time: f64,
     pub dt: f64,
     /// The time τ ≥ Δt over which direct forcing removes slip and divergence. It is Δt, except in a step that is
     /// shortened and for a while after Δt has changed. `docs/forcing.md` gives the reason.
     pub relaxation: f64,
-    /// The scene's `time.step`, which sets the pace of whatever is dragged by hand.
+    /// The scene's `time.step`, which `dt` may fall short of. It sets how fast a dragged body follows the pointer.
     pub nominal: f64,
     pub density: f64,
     /// The kinematic viscosity.
@@ -103,7 +107,7 @@ pub struct Step {
 }
 
 impl Step {
-    /// θ: how far into the step the viscous term, the body force and the sides are taken.
+    /// θ: the fraction of the step at which the viscous term, its boundary values and the body force are evaluated.
     pub fn implicitness(&self) -> f64 {
         if self.splitting.viscous == ViscousStep::BackwardEuler { 1.0 } else { 0.5 }
     }

@@ -1,6 +1,7 @@
 //! The incompressible Navier–Stokes equations in a 2D or 3D box with any sides, by a projection method.
 //!
-//! Every method is a variation of the general procedure of D. L. Brown, R. Cortez and M. L. Minion, as S.-Y. Yang's slides
+//! Every method is a variation of the general procedure of D. L. Brown, R. Cortez and M. L. Minion, as S.-Y.
+//! Yang's slides
 //! "Direct-forcing immersed boundary projection methods for fluid-solid interaction problems" (2024) give it:
 //!
 //! ```text
@@ -9,7 +10,21 @@
 //!     (3)  p = q + φ,   less ½ν ∇·u* in the rotational form
 //! ```
 //!
-//! Pressure and forces are kept divided by the density.
+//! Pressure and forces are stored divided by the density.
+//!
+//! The projection solver calls these methods of [`Fluid`] in each step, and adds the bodies' forces between them:
+//!
+//! | Method | What holds afterwards |
+//! |---|---|
+//! | `side_values` | The boundary values at the end of the step are known |
+//! | `begin` | `explicit` is Δt (ν ∇²uⁿ − ∇q + body force + buoyancy) plus boundary terms, and `force` is zero |
+//! | `advect` | `explicit` includes −Δt ∇·(u u) |
+//! | `solve_momentum` | `next` is u*, by (1) |
+//! | `project_next` | `next` is uⁿ⁺¹, by (2) |
+//! | `finish` | `velocity` is uⁿ⁺¹ and `pressure` is p, by (3) |
+//!
+//! Direct forcing may have a relaxation time τ > Δt: see [`Step::relaxation`].
+//! Then τ replaces Δt in the implicit viscous operator.
 
 mod boundary;
 mod method;
@@ -32,9 +47,10 @@ use crate::numerics::parallel;
 use crate::numerics::vector::Point;
 use crate::text::number;
 
-/// TGA's parameter a. With this value its two implicit factors are the same.
+/// The parameter a of Twizell, Gumel and Arigu's (TGA) viscous step. This value makes the two implicit factors equal.
 const TGA: f64 = 2.0 - SQRT_2;
 
+/// The state of the flow, with the work space and the elliptic solvers of a step.
 pub struct Fluid<const D: usize> {
     pub mesh: Mesh<D>,
     pub boundary: BoundaryConditions,
@@ -44,20 +60,27 @@ pub struct Fluid<const D: usize> {
     pub buoyancy: Vec<Values>,
     pub velocity: [Values; D],
     pub pressure: Values,
-    /// The force of solids, plates and particles: so far in this step, or else in the last one.
+    /// The force that the immersed bodies exert.
+    /// During a step it is the sum so far; between steps it is the last step's.
     pub force: [Values; D],
-    /// The last step's q + φ, its ∇·(u u), and its length unless the flow has jumped since.
+    /// The last step's q + φ, for Kim and Moin's boundary condition.
     potential: Values,
+    /// The last step's ∇·(u u), for the Adams–Bashforth extrapolation.
     pub advection: [Values; D],
+    /// The last step's length.
+    /// It is `None` at the start and after a jump in the velocity, so that nothing is extrapolated.
     pub last_step: Option<f64>,
     /// During a step: u*, then uⁿ⁺¹.
     pub next: [Values; D],
     /// During a step: Δt times the explicit terms of (1), without `force`.
     pub explicit: [Values; D],
-    /// ∇·u* and Δt φ of the last projection.
+    /// ∇·u* in the last projection.
     divergence: Values,
+    /// Δt φ in the last projection.
     impulse: Values,
+    /// The Helmholtz solver for each component of the velocity.
     viscous: [Separable<D>; D],
+    /// The Poisson solver for φ, with Neumann conditions on every side that is not periodic.
     pub poisson: Separable<D>,
 }
 
@@ -67,22 +90,20 @@ impl<const D: usize> Fluid<D> {
         let ends = from_fn(|axis| {
             sides.0[axis].map(|side| if side == Side::Given { Condition::Dirichlet } else { Condition::Neumann })
         });
-        let ([velocity, force, advection, next, explicit], [pressure, potential, divergence, impulse]) =
-            (from_fn(|_| mesh.vector_zeros()), from_fn(|_| mesh.zeros()));
         Self {
             boundary: BoundaryConditions { sides, velocities: Default::default() },
             body_force: None,
             buoyancy: Vec::new(),
-            velocity,
-            pressure,
-            force,
-            potential,
-            advection,
+            velocity: mesh.vector_zeros(),
+            pressure: mesh.zeros(),
+            force: mesh.vector_zeros(),
+            potential: mesh.zeros(),
+            advection: mesh.vector_zeros(),
             last_step: None,
-            next,
-            explicit,
-            divergence,
-            impulse,
+            next: mesh.vector_zeros(),
+            explicit: mesh.vector_zeros(),
+            divergence: mesh.zeros(),
+            impulse: mesh.zeros(),
             viscous: from_fn(|axis| Separable::new(&mesh, Staggering::of_velocity(axis), ends)),
             poisson: Separable::new(&mesh, Staggering::of_cells(), [[Condition::Neumann; 2]; D]),
             mesh,
@@ -103,24 +124,28 @@ impl<const D: usize> Fluid<D> {
         self.mesh.parts() > 1
     }
 
-    /// The velocity on the sides `span` after the start of a step.
+    /// The velocity's boundary values at the time `span` after the start of `step`.
     pub fn side_values(&self, step: &Step, span: f64) -> Result<SideValues> {
         self.boundary.values(&self.mesh, &self.velocity, step.time + span, span)
     }
 
-    /// Starts the explicit terms of (1) with viscosity, pressure and the body force. `sides` are those at the step's end.
-    /// If the body force is not finite, the state stays as it is.
+    /// Sets `explicit` to the viscous, pressure, body-force and buoyancy terms of (1), and clears `force`.
+    /// `sides` holds the boundary values at the end of the step.
+    ///
+    /// A body force that is not finite is an error, and leaves the state unchanged.
     pub fn begin(&mut self, step: &Step, sides: &SideValues) -> Result<()> {
         let Self { mesh, velocity, explicit, pressure, body_force, buoyancy, .. } = self;
         let time = step.time + step.implicitness() * step.dt;
         let mut is_finite = [true; D];
         each_component(mesh, explicit.iter_mut().zip(&mut is_finite), |axis, (explicit, is_finite)| {
-            let (at, faces) = (Staggering::of_velocity::<D>(axis), mesh.faces(axis));
+            let at = Staggering::of_velocity::<D>(axis);
+            let faces = mesh.faces(axis);
             let factors = [step.dt * step.nu, if step.splitting.is_incremental { -step.dt } else { 0.0 }];
             mesh.laplacian_and_gradient(axis, factors, [&velocity[axis], pressure], explicit);
             if let Some(force) = body_force.as_ref().and_then(|parts| parts.get(axis)) {
                 let lines = from_fn::<_, D, _>(|along| &mesh.axes[along].positions(at[along])[faces[along].clone()]);
-                let (mut rows, factor) = (mesh.rows(&faces), step.dt / step.density);
+                let mut rows = mesh.rows(&faces);
+                let factor = step.dt / step.density;
                 force.on_lattice(lines, time, |values| {
                     let (_, row) = rows.next().expect("the lattice is that of the faces");
                     explicit[row].iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
@@ -138,32 +163,48 @@ impl<const D: usize> Fluid<D> {
             )));
         }
         each_component(mesh, self.force.iter_mut(), |_, force| force.fill(0.0));
-        // With the change on the sides moved to the right-hand side, u* − uⁿ is solved for with none.
-        let slip = step.splitting.slips.then_some((step.dt, &self.potential[..]));
+        // The momentum equation is solved for the increment u* − uⁿ. The increment's boundary values move to the
+        // right-hand side here, which leaves homogeneous boundary conditions.
+        let slip = if step.splitting.slips { Some((step.dt, &self.potential[..])) } else { None };
         sides.add_viscous_change(mesh, step.implicitness() * step.relaxation * step.nu, velocity, slip, explicit);
         Ok(())
     }
 
-    /// Adds −∇·(u u) to the explicit terms. An upwind step needs the velocity on the sides at its middle, `midway`.
+    /// Adds −Δt ∇·(u u) to `explicit`. The caller passes `midway`, the boundary values at the middle of the step,
+    /// exactly if the method is [`AdvectionStep::UpwindMidpoint`].
     pub fn advect(&mut self, step: &Step, midway: Option<&SideValues>) {
+        match midway {
+            Some(sides) => self.advect_upwind(step, sides),
+            None => self.advect_centred(step),
+        }
+    }
+
+    /// Predicts the velocity at the middle of the step, in `next`, and takes its upwind fluxes.
+    fn advect_upwind(&mut self, step: &Step, sides: &SideValues) {
         let Self { mesh, velocity, explicit, force, advection, next, .. } = self;
         let dt = step.dt;
-        if let Some(sides) = midway {
-            let components = advection.iter_mut().zip(&mut *next).zip(&mut self.viscous);
-            each_component(mesh, components, |axis, ((advection, next), viscous)| {
-                mesh.advection(Flux::Upwind, velocity, axis, advection);
-                viscous.load([(0.5, &explicit[axis]), (dt / 2.0, &force[axis]), (-dt / 2.0, advection)]);
-                // Smoothing the increment keeps the predictor stable at any viscosity.
-                viscous.invert(1.0, TGA / 2.0 * step.relaxation * step.nu).store([(1.0, &velocity[axis])], next);
-            });
-            self.boundary.impose(mesh, sides, next);
-            return each_component(mesh, advection.iter_mut().zip(explicit), |axis, (advection, explicit)| {
-                mesh.advection(Flux::Upwind, next, axis, advection);
-                mesh.add(&mesh.faces(axis), explicit, [(-dt, advection)]);
-            });
-        }
-        let extrapolates = step.splitting.advection == AdvectionStep::AdamsBashforth;
-        let ratio = self.last_step.filter(|_| extrapolates).map_or(0.0, |last| dt / last);
+        let components = advection.iter_mut().zip(&mut *next).zip(&mut self.viscous);
+        each_component(mesh, components, |axis, ((advection, next), viscous)| {
+            mesh.advection(Flux::Upwind, velocity, axis, advection);
+            viscous.load([(0.5, &explicit[axis]), (dt / 2.0, &force[axis]), (-dt / 2.0, advection)]);
+            // Smoothing the increment keeps the predictor stable at any viscosity.
+            viscous.invert(1.0, TGA / 2.0 * step.relaxation * step.nu).store([(1.0, &velocity[axis])], next);
+        });
+        self.boundary.impose(mesh, sides, next);
+        each_component(mesh, advection.iter_mut().zip(explicit), |axis, (advection, explicit)| {
+            mesh.advection(Flux::Upwind, next, axis, advection);
+            mesh.add(&mesh.faces(axis), explicit, [(-dt, advection)]);
+        });
+    }
+    /// Takes centred fluxes of uⁿ. Adams–Bashforth extrapolates them, with weights that allow for unequal steps.
+    fn advect_centred(&mut self, step: &Step) {
+        let Self { mesh, velocity, explicit, advection, next, .. } = self;
+        let dt = step.dt;
+        let ratio = match self.last_step {
+            Some(last) if step.splitting.advection == AdvectionStep::AdamsBashforth => dt / last,
+            _ => 0.0,
+        };
+        // `next` is free until the momentum solve, so it holds the present fluxes until they replace the last step's.
         each_component(mesh, next.iter_mut().zip(explicit), |axis, (present, explicit)| {
             mesh.advection(Flux::Centred, velocity, axis, present);
             let terms = [(-dt * (1.0 + ratio / 2.0), &present[..]), (dt * ratio / 2.0, &advection[axis])];
@@ -172,7 +213,8 @@ impl<const D: usize> Fluid<D> {
         std::mem::swap(advection, next);
     }
 
-    /// Solves (1) for u*, with `force` as it now stands.
+    /// Solves (1) for u*, in `next`, with the present `force`.
+    /// A correction stage may call this again with another force.
     pub fn solve_momentum(&mut self, step: &Step, sides: &SideValues) {
         let diffusion = step.relaxation * step.nu;
         each_component(&self.mesh, self.next.iter_mut().zip(&mut self.viscous), |axis, (next, viscous)| {
@@ -189,23 +231,26 @@ impl<const D: usize> Fluid<D> {
         sides.set_normals(&mut self.next);
     }
 
-    /// Solves (2). Of the divergence that forcing left in uⁿ, the share [`Step::remainder`] stays.
+    /// Solves (2), which turns `next` from u* into uⁿ⁺¹. Direct forcing can leave uⁿ with some divergence, and uⁿ⁺¹
+    /// keeps the fraction [`Step::remainder`] of that.
     pub fn project_next(&mut self, step: &Step) {
         let mut next = std::mem::replace(&mut self.next, from_fn(|_| Values::new()));
         self.project_partly(&mut next, step.remainder());
         self.next = next;
     }
 
-    /// Removes the gradient part of `field`, whose values on the sides must let as much leave as enters.
+    /// Makes `field` divergence-free by subtracting a gradient. Its net flux through the sides must be zero.
     pub fn project(&mut self, field: &mut [Values; D]) {
         self.project_partly(field, 0.0);
     }
 
+    /// Subtracts a gradient from `field`, so that its divergence becomes `remainder` times that of `velocity`.
     fn project_partly(&mut self, field: &mut [Values; D], remainder: f64) {
         let Self { mesh, divergence, impulse, .. } = self;
         (0..D).filter(|&axis| mesh.axes[axis].is_periodic).for_each(|axis| mesh.extend_along(axis, &mut field[axis]));
         mesh.divergence(field, divergence);
         if remainder > 0.0 {
+            // `impulse` is work space here. The Poisson solve overwrites it.
             mesh.divergence(&self.velocity, impulse);
             mesh.add(&mesh.cells(), divergence, [(-remainder, impulse)]);
         }
@@ -217,8 +262,9 @@ impl<const D: usize> Fluid<D> {
     /// Updates the pressure by (3), and makes uⁿ⁺¹ the velocity.
     pub fn finish(&mut self, step: &Step, sides: &SideValues) {
         let Self { mesh, pressure, potential, .. } = self;
-        let kept = f64::from(step.splitting.is_incremental);
+        let kept = if step.splitting.is_incremental { 1.0 } else { 0.0 };
         let rotational = if step.splitting.is_rotational { -step.nu / 2.0 * step.relaxation / step.dt } else { 0.0 };
+        // `potential` becomes q + φ, and `pressure` is that plus the rotational term.
         mesh.combine(&mesh.cells(), potential, [(kept, pressure), (1.0 / step.dt, &self.impulse)]);
         mesh.combine(&mesh.cells(), pressure, [(1.0, potential), (rotational, &self.divergence)]);
         mesh.wrap(potential);
@@ -228,10 +274,11 @@ impl<const D: usize> Fluid<D> {
         self.last_step = Some(step.dt);
     }
 
-    /// Adds `extra(axis, point)` to the velocity, then makes that fit the sides and removes its divergence.
-    /// If the sides are refused, nothing changes.
+    /// Adds `extra(axis, point)` to the velocity, imposes the boundary conditions, and projects the result.
+    /// Invalid boundary values are an error, and leave the state unchanged.
     pub fn add_velocity(&mut self, time: f64, mut extra: impl FnMut(usize, Point<D>) -> f64) -> Result<()> {
-        let (mesh, mut velocity) = (&self.mesh, self.velocity.clone());
+        let mesh = &self.mesh;
+        let mut velocity = self.velocity.clone();
         for (axis, field) in velocity.iter_mut().enumerate() {
             let at = Staggering::of_velocity(axis);
             indices(mesh.faces(axis))
@@ -242,7 +289,8 @@ impl<const D: usize> Fluid<D> {
         sides.set_normals(&mut velocity);
         self.project(&mut velocity);
         self.boundary.impose(&self.mesh, &sides, &mut velocity);
-        (self.velocity, self.last_step) = (velocity, None);
+        self.velocity = velocity;
+        self.last_step = None;
         Ok(())
     }
 
@@ -256,7 +304,7 @@ impl<const D: usize> Fluid<D> {
         vectors.chain([&mut self.pressure, &mut self.potential])
     }
 
-    /// Forgets whatever a failed step has left outside the state.
+    /// Zeroes the work space, where a failed step may have left values that are not finite.
     pub fn clear_scratch(&mut self) {
         let scalars = [&mut self.divergence, &mut self.impulse];
         self.next.iter_mut().chain(&mut self.explicit).chain(scalars).for_each(|field| field.fill(0.0));

@@ -13,7 +13,7 @@ use crate::host::files::{self, MAX_DATA_BYTES};
 use crate::numerics::geometry::manifold::Manifold;
 use crate::numerics::geometry::remesh;
 
-/// Its copies share what has been read.
+/// The files that one scene names. Clones share the files that have been read.
 #[derive(Clone, Debug, Default)]
 pub struct Attachments(Arc<Shelf>);
 
@@ -23,7 +23,7 @@ struct Shelf {
     folder: PathBuf,
     /// The files that the scene was imported from.
     sources: Vec<PathBuf>,
-    /// By their paths as the scene writes them.
+    /// The files that have been read, by their paths as the scene writes them.
     files: Mutex<BTreeMap<String, Arc<Attachment>>>,
     /// What was doubtful about the way that the scene was read or imported.
     warnings: Mutex<Vec<String>>,
@@ -35,11 +35,12 @@ pub struct Attachment {
     bytes: Vec<u8>,
     drawing: OnceLock<Result<Arc<Drawing>>>,
     mesh: OnceLock<Result<Arc<Manifold>>>,
-    /// By the bits of the edge length. A scene is read anew at each change, and remeshing is slow.
+    /// A cache of remeshed surfaces, keyed by the bits of the edge length.
+    /// A scene is read anew at each change, and remeshing is slow.
     even_meshes: Mutex<BTreeMap<u64, Arc<Manifold>>>,
 }
 
-/// What is in the files shows in the bodies, and is compared there.
+/// All attachments compare equal. Their contents end up in the bodies, and are compared there.
 impl PartialEq for Attachments {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -59,7 +60,7 @@ impl Attachment {
         self.drawing.get_or_init(|| read().map(Arc::from).map_err(|flaw| self.error(&flaw))).clone()
     }
 
-    /// Names this file in what is wrong with it, which may be its whole format.
+    /// The error for a `flaw` in this file, with the file's name. If the format itself is not supported, it says so.
     pub fn error(&self, flaw: &FileError) -> Error {
         let format = if self.is_surface() { None } else { unread::by_contents_or_name(&self.bytes, &self.path) };
         format.as_ref().unwrap_or(flaw).of(&self.path)
@@ -75,7 +76,8 @@ impl Attachment {
 
     /// The surface with edges about `length` long, in the file's units.
     pub fn even_mesh(&self, length: f64) -> Result<Arc<Manifold>> {
-        let (mesh, mut known) = (self.mesh()?, self.even_meshes.lock().unwrap_or_else(PoisonError::into_inner));
+        let mesh = self.mesh()?;
+        let mut known = self.even_meshes.lock().unwrap_or_else(PoisonError::into_inner);
         Ok(known.entry(length.to_bits()).or_insert_with(|| remesh::evenly(&mesh, length).into()).clone())
     }
 
@@ -89,7 +91,9 @@ impl Attachment {
         if self.is_at(&files::find(folder, written)?) {
             return Ok(written.to_owned());
         }
-        if let Some(path) = files::relative(folder, &self.path).filter(|_| self.is_at(&self.path)) {
+        if let Some(path) = files::relative(folder, &self.path)
+            && self.is_at(&self.path)
+        {
             return Ok(path);
         }
         let name = written.rsplit(['/', '\\']).next().unwrap_or(written);
@@ -116,7 +120,7 @@ impl Attachments {
         Self(Arc::new(Shelf { folder: folder.to_owned(), ..Shelf::default() }))
     }
 
-    /// Those of a scene that is made from `sources`, and has no file of its own.
+    /// The attachments of a scene that is made from `sources`, and has no file of its own.
     pub fn of_import(folder: &Path, sources: Vec<PathBuf>) -> Self {
         Self(Arc::new(Shelf { folder: folder.to_owned(), sources, ..Shelf::default() }))
     }
@@ -164,7 +168,7 @@ impl Attachments {
         self.files().iter().map(|(name, file)| (name.clone(), file.bytes.clone())).collect()
     }
 
-    /// Every file besides the scene's own that has gone into it.
+    /// Every file that the scene was made from, besides its own.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.files().values().map(|file| file.path.clone()).chain(self.0.sources.iter().cloned()).collect()
     }

@@ -7,12 +7,12 @@ use crate::numerics::grid::samples::{SampleAxis, Samples};
 #[derive(Clone, Debug, PartialEq)]
 pub struct CellTable {
     pub cells: [usize; 2],
-    /// With y varying fastest.
+    /// The value in each cell, with y varying fastest.
     pub values: Vec<f64>,
 }
 
 impl CellTable {
-    /// Rows of equal length, from the lowest y up.
+    /// Reads rows of equal length, from the lowest y up.
     pub fn read(node: &Node) -> Read<Self> {
         let rows = (0..node.length()?).map(|row| node.row(row, 0)).collect::<Read<Vec<_>>>()?;
         let width = rows.first().map_or(0, Vec::len);
@@ -30,8 +30,10 @@ impl CellTable {
 
     pub fn samples(&self, domain: &Domain) -> Samples<'_> {
         let along = |axis: usize| {
-            let (ends, count) = (domain.ends(axis), self.cells[axis]);
-            let (spacing, is_periodic) = ((ends[1] - ends[0]) / count as f64, domain.is_periodic(axis));
+            let ends = domain.ends(axis);
+            let count = self.cells[axis];
+            let spacing = (ends[1] - ends[0]) / count as f64;
+            let is_periodic = domain.is_periodic(axis);
             SampleAxis { first: ends[0] + spacing / 2.0, spacing, count, uneven: None, ends, is_periodic }
         };
         Samples::in_plane(&self.values, [0, 1].map(along))

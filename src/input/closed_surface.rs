@@ -10,7 +10,7 @@ use crate::numerics::geometry::{Shell, Topology, red_cell, remesh, surface};
 use crate::numerics::vector::{Point, Vector, peak, resized};
 use crate::text::number;
 
-/// The longest edge that holds fluid, in cells. A kernel is about this wide where it is strong.
+/// The longest edge that does not leak, in cells. A kernel is about this wide where it is strong.
 const LONGEST_TIGHT_EDGE: f64 = 2.0;
 /// A triangle this many times as long as it is wide is a sliver. Slivers leak as they deform, even if they start short.
 const SLIVER: f64 = 10.0;
@@ -45,7 +45,8 @@ pub enum ClosedSurface {
 impl ClosedSurface {
     /// The surface in a body's file, remeshed to `spacing` if the body asks for that.
     pub fn read_mesh(node: &Node, spacing: f64) -> Read<Self> {
-        let (file, refinements) = (node.get("file"), node.get("refinements"));
+        let file = node.get("file");
+        let refinements = node.get("refinements");
         let mesh = file.file(|file| file.mesh())?;
         let placement = Placement::read(node, &mesh.points)?;
         if node.get("remesh").or(Remesh::Split, Node::choice)? == Remesh::Split {
@@ -79,7 +80,10 @@ impl ClosedSurface {
 
     /// Warns if a file's triangles, once split, are too long or too thin to hold fluid on a grid of spacing `h`.
     pub fn warn_of_long_edges(&self, node: &Node, refinements: usize, h: f64) {
-        let (Self::Mesh(mesh, placement), true) = (self, node.get("file").exists()) else { return };
+        let Self::Mesh(mesh, placement) = self else { return };
+        if !node.get("file").exists() {
+            return;
+        }
         let in_cells = placement.factor / 2f64.powi(refinements as i32) / h;
         let longest = in_cells * peak(mesh.edge_lengths());
         let slivers = mesh.share_of_slivers(SLIVER);

@@ -12,7 +12,7 @@ const SLIGHT_LENGTH: f64 = 0.25;
 /// A place at which a polygon crosses or touches itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Crossing {
-    /// It cuts off a sliver, as where the two surfaces of an airfoil overlap at the trailing edge.
+    /// The crossing cuts off a sliver, as where the two surfaces of an airfoil overlap at the trailing edge.
     Slight(Point<2>),
     /// The polygon has no one inside.
     Severe(Point<2>),
@@ -65,7 +65,8 @@ pub fn extent(points: &[Point<2>]) -> f64 {
 
 /// The sides of a polygon, without those whose length is round-off.
 fn sides(points: &[Point<2>]) -> Vec<Segment> {
-    let (mut corners, tolerance) = (points.to_vec(), 1e-9 * extent(points));
+    let mut corners = points.to_vec();
+    let tolerance = 1e-9 * extent(points);
     corners.dedup_by(|a, b| norm(*a - *b) <= tolerance);
     corners.pop_if(|last| norm(*last - points[0]) <= tolerance);
     edges(corners.len()).map(|(from, to)| [corners[from], corners[to]]).collect()
@@ -74,21 +75,24 @@ fn sides(points: &[Point<2>]) -> Vec<Segment> {
 /// The worst place at which the closed polygon through `points` meets itself.
 pub fn of_polygon(points: &[Point<2>]) -> Option<Crossing> {
     let sides = sides(points);
-    let (count, origin) = (sides.len(), sides.first()?[0]);
+    let count = sides.len();
+    let origin = sides.first()?[0];
     let triangle = |from, to| wedge(from - origin, to - origin) / 2.0;
     // The area and the length before each side.
     let mut before = vec![Vector::ZERO];
     for (index, &[from, to]) in sides.iter().enumerate() {
         before.push(before[index] + Vector([triangle(from, to), norm(to - from)]));
     }
-    let (Vector([area, perimeter]), mut slight) = (before[count], None);
+    let Vector([area, perimeter]) = before[count];
+    let mut slight = None;
     let severe = each_pair(&sides, |first, second, point| {
         if second == first + 1 || second == first + count - 1 {
             return ControlFlow::Continue(());
         }
         // The point parts the polygon into two loops, of which this is the one between the two sides.
-        let (start, end, Vector([inner_area, inner_length])) =
-            (sides[first][1], sides[second][0], before[second] - before[first + 1]);
+        let start = sides[first][1];
+        let end = sides[second][0];
+        let Vector([inner_area, inner_length]) = before[second] - before[first + 1];
         let inner_area = inner_area + triangle(point, start) + triangle(end, point);
         let inner_length = inner_length + norm(start - point) + norm(end - point);
         let is_sliver =

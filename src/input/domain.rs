@@ -16,7 +16,7 @@ const MAX_STRETCHED_CELLS: usize = 4096;
 /// The most that a cell may outgrow its neighbour by.
 const MAX_GROWTH: f64 = 1.5;
 
-/// In 2D the third axis has one cell and no extent.
+/// The box and its grid. In 2D the third axis has one cell and no extent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Domain {
     pub dimension: usize,
@@ -37,10 +37,11 @@ pub struct Fine {
     cells: [usize; 2],
 }
 
+/// The kinds of boundary condition that `domain.boundary` sets.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DomainBoundary {
     Periodic,
-    /// With at least one side that is not periodic.
+    /// A box with at least one side that is not periodic.
     Sides(Sides),
     /// In 2D: the box is the part of an infinite grid on which sources and vorticity are kept.
     Unbounded,
@@ -136,11 +137,13 @@ impl Domain {
 
     /// Offers the nearest counts that make square cells, and the size that would suit the present counts.
     fn remedy_for_oblong_cells(&self) -> String {
-        let (size, cells) = (&self.size[..self.dimension], &self.cells[..self.dimension]);
+        let size = &self.size[..self.dimension];
+        let cells = &self.cells[..self.dimension];
         let fitting = |along_x: usize| -> Option<Vec<String>> {
             let whole = |length: &f64| {
                 let count = along_x as f64 * length / size[0];
-                (count.round() >= 8.0 && (count / count.round() - 1.0).abs() <= 1e-9).then(|| count.round().to_string())
+                let fits = count.round() >= 8.0 && (count / count.round() - 1.0).abs() <= 1e-9;
+                if fits { Some(count.round().to_string()) } else { None }
             };
             size.iter().map(whole).collect()
         };
@@ -156,7 +159,8 @@ impl Domain {
 
     fn with_fine_region(self, domain: &Node) -> Read<Self> {
         let node = domain.get("fine");
-        let (from, to) = (resized(node.get("from").point(2)?), resized(node.get("to").point(2)?));
+        let from = resized(node.get("from").point(2)?);
+        let to = resized(node.get("to").point(2)?);
         let cells = node.get("cells").per_axis(2, Node::count)?;
         let fine = Fine { from, to, cells: [cells[0], cells[1]] };
         let sides = [0, 1].map(|axis| (to[axis] - from[axis]) / cells[axis] as f64);
@@ -170,15 +174,18 @@ impl Domain {
                     node.fault(format!("along {name}, `from` and `to` must rise in that order and lie within the box"))
                 );
             }
-            let remedy = match (self.cells[axis] <= MAX_STRETCHED_CELLS).then(|| self.stretched(&fine, axis)) {
-                Some(Some((_, growth))) if (1.0 - 1e-6..=MAX_GROWTH).contains(&growth) => continue,
-                Some(Some((_, growth))) if growth < 1.0 => {
-                    "would be smaller than those in it. Use fewer in all".to_owned()
+            let remedy = if self.cells[axis] > MAX_STRETCHED_CELLS {
+                format!("are too many. Use at most {MAX_STRETCHED_CELLS}")
+            } else {
+                match self.stretched(&fine, axis) {
+                    Some((_, growth)) if (1.0 - 1e-6..=MAX_GROWTH).contains(&growth) => continue,
+                    Some((_, growth)) if growth < 1.0 => {
+                        "would be smaller than those in it. Use fewer in all".to_owned()
+                    }
+                    _ => {
+                        format!("would have to grow more than {MAX_GROWTH}-fold from one to the next. Use more in all")
+                    }
                 }
-                Some(_) => {
-                    format!("would have to grow more than {MAX_GROWTH}-fold from one to the next. Use more in all")
-                }
-                None => format!("are too many. Use at most {MAX_STRETCHED_CELLS}"),
             };
             return Err(domain.get("cells").fault(format!("along {name}, the cells outside the fine region {remedy}")));
         }
@@ -271,17 +278,21 @@ impl Domain {
 
     /// Refuses the body at `node` if any of its `points` is outside the box.
     pub fn check_inside<const D: usize>(&self, node: &Node, points: impl IntoIterator<Item = Point<D>>) -> Read<()> {
-        points.into_iter().find(|point| !self.contains(&point[..])).map_or(Ok(()), |point| {
-            Err(node.fault(format!(
-                "the body reaches outside the domain, at {}. Move it in, or make it smaller",
-                tuple(&point)
-            )))
-        })
+        if let Some(point) = points.into_iter().find(|point| !self.contains(&point[..])) {
+            let at = tuple(&point);
+            return Err(
+                node.fault(format!("the body reaches outside the domain, at {at}. Move it in, or make it smaller"))
+            );
+        }
+        Ok(())
     }
 
     /// Refuses the key at `node` on a stretched grid, which `what` cannot work on.
     pub fn check_equal_cells(&self, node: &Node, what: &str) -> Read<()> {
-        self.fine.map_or(Ok(()), |_| Err(node.fault(format!("{what} needs equal cells. Remove domain.fine"))))
+        if self.fine.is_some() {
+            return Err(node.fault(format!("{what} needs equal cells. Remove domain.fine")));
+        }
+        Ok(())
     }
 
     /// The point of the box that is nearest to `point`, whatever its sides.

@@ -153,7 +153,8 @@ impl Expr {
         if let Some(value) = self.as_constant() {
             return value;
         }
-        let (mut stack, mut top) = ([0.0; STACK], 0);
+        let mut stack = [0.0; STACK];
+        let mut top = 0;
         for op in &self.0 {
             top -= op.arity();
             stack[top] = op.apply(stack[top], stack[top + 1], variables);
@@ -169,7 +170,7 @@ impl Expr {
         self.at(&variables)
     }
 
-    /// Whether it depends on the variable at `index` among those that it was parsed with.
+    /// Whether the expression depends on the variable at `index` among those that it was parsed with.
     pub fn uses(&self, index: usize) -> bool {
         self.0.contains(&Op::Variable(index))
     }

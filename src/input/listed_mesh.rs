@@ -35,7 +35,8 @@ pub fn read(node: &Node) -> Read<ClosedSurface> {
     if let Some(other) = [node.get("file"), node.get("remesh")].into_iter().find(Node::exists) {
         return Err(other.fault("`points` is given too. Keep one of the two"));
     }
-    let (points, table) = (node.get("points").points(3, MAX_MARKERS)?, node.get("triangles"));
+    let points = node.get("points").points(3, MAX_MARKERS)?;
+    let table = node.get("triangles");
     let triangle = |(index, corners): (usize, Point<3>)| match corners
         .iter()
         .find(|corner| corner.fract() != 0.0 || !(0.0..points.len() as f64).contains(corner))

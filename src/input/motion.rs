@@ -5,7 +5,8 @@ use super::reader::{Node, Read};
 use crate::numerics::geometry::rigid::{Pose, RigidVelocity};
 use crate::numerics::vector::{Point, Vector, norm, resized, unit};
 
-/// Functions of time. The body moves as far as its path does, and turns about an axis whose direction is fixed.
+/// A path and an angle, as functions of time.
+/// The body moves as far as its path does, and turns about an axis whose direction is fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Motion {
     path: Option<Vec<Expr>>,
@@ -54,7 +55,7 @@ impl Motion {
 
     /// The path's first point, which stands in for a centre that is not written.
     pub fn start(&self) -> Option<Point<3>> {
-        self.has_path().then(|| self.at(0.0).linear)
+        if self.has_path() { Some(self.at(0.0).linear) } else { None }
     }
 
     /// The pose at `time` of a body that starts at `pivot`.
@@ -63,9 +64,10 @@ impl Motion {
         Pose { linear: resized(pivot) + (now.linear - self.at(0.0).linear), ..now }
     }
 
-    /// Its velocity, by differences over a small part of `step` that never reach before time zero.
+    /// The body's velocity, by finite differences over a small part of `step`. They never use a time before zero.
     pub fn velocity(&self, time: f64, step: f64) -> RigidVelocity {
-        let (from, to) = ((time - 1e-3 * step).max(0.0), time + 1e-3 * step);
+        let from = (time - 1e-3 * step).max(0.0);
+        let to = time + 1e-3 * step;
         1.0 / (to - from) * (self.at(to) - self.at(from))
     }
 }

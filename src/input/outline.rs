@@ -22,7 +22,7 @@ pub enum Outline {
         radii: Point<2>,
     },
     Parametric([Expr; 2]),
-    /// Its last corner repeats the first.
+    /// A polygon whose last corner repeats the first.
     Polygon(Polyline),
 }
 
@@ -57,7 +57,8 @@ impl Outline {
 
     /// The polygon through a body's `points`, or one outline of its file.
     pub fn read_polygon(node: &Node) -> Read<Self> {
-        let (file, choice) = (node.get("file"), node.get("outline"));
+        let file = node.get("file");
+        let choice = node.get("outline");
         if !file.exists() || node.get("points").exists() || file.file(|file| Ok(file.is_surface()))? {
             let (points, source) = listed_points(node)?;
             let polygon = Self::polygon(&source, points.clone())?;

@@ -12,14 +12,16 @@ pub struct Placement<const D: usize> {
 }
 
 impl<const D: usize> Placement<D> {
+    /// Reads the placement of `points`.
     /// They are scaled about the origin, and then the middle of the box around them moves to `center`.
     pub fn read(node: &Node, points: &[Point<D>]) -> Read<Self> {
-        let (factor, [low, high]) = (node.get("scale").or(1.0, Node::number)?, bounds(points));
+        let factor = node.get("scale").or(1.0, Node::number)?;
+        let [low, high] = bounds(points);
         let shift = |center: &Node| Ok(resized(center.point(D)?) - factor / 2.0 * (low + high));
         Ok(Self { factor, shift: node.get("center").or(Vector::ZERO, shift)? })
     }
 
-    /// For points that are given about the origin, at their true size.
+    /// The placement of points that are given about the origin, at their true size.
     pub fn at(center: Point<D>) -> Self {
         Self { factor: 1.0, shift: center }
     }
@@ -31,7 +33,8 @@ impl<const D: usize> Placement<D> {
 
 /// All the points of a body, in their places, and the key that gave them.
 pub fn listed_points<'a>(node: &Node<'a>) -> Read<(Vec<Point<2>>, Node<'a>)> {
-    let (listed, file) = (node.get("points"), node.get("file"));
+    let listed = node.get("points");
+    let file = node.get("file");
     let (points, source) = match (listed.exists(), file.exists()) {
         (true, true) => return Err(file.fault("`points` is given too. Keep one of the two")),
         (_, false) => (listed.points(2, MAX_MARKERS)?, listed),

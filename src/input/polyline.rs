@@ -13,8 +13,9 @@ pub struct Polyline(Vec<(f64, Point<2>)>);
 impl Polyline {
     /// No point may repeat the one before it.
     pub fn new(points: Vec<Point<2>>) -> Self {
-        let (total, mut length, mut last) =
-            (points.windows(2).map(|ends| norm(ends[1] - ends[0])).sum::<f64>(), 0.0, points[0]);
+        let total = points.windows(2).map(|ends| norm(ends[1] - ends[0])).sum::<f64>();
+        let mut length = 0.0;
+        let mut last = points[0];
         let place = |point| {
             length += norm(point - std::mem::replace(&mut last, point));
             (TAU * length / total, point)
@@ -34,7 +35,8 @@ impl Polyline {
 
     pub fn at(&self, s: f64) -> Point<2> {
         let next = self.0.partition_point(|&(start, _)| start <= s).clamp(1, self.0.len() - 1);
-        let ((start, from), (end, to)) = (self.0[next - 1], self.0[next]);
+        let (start, from) = self.0[next - 1];
+        let (end, to) = self.0[next];
         from + (s - start) / (end - start) * (to - from)
     }
 
@@ -46,7 +48,7 @@ impl Polyline {
         self.0.windows(2).map(|ends| norm(ends[1].1 - ends[0].1)).sum()
     }
 
-    /// The mean of its points.
+    /// The mean of the line's points.
     pub fn centroid(&self) -> Point<2> {
         self.0.windows(2).map(|ends| (ends[1].0 - ends[0].0) / TAU / 2.0 * (ends[0].1 + ends[1].1)).sum()
     }

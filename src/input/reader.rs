@@ -32,12 +32,14 @@ impl Fault {
     /// The line of `source` that holds the key, or else the nearest table around it.
     pub fn line(&self, source: &str) -> Option<usize> {
         let document = toml_edit::Document::parse(source).ok()?;
-        let (mut item, mut span) = (document.as_item(), None);
+        let mut item = document.as_item();
+        let mut span = None;
         for name in &self.path {
             let by_index = || item.get(name.parse::<usize>().ok()?);
             let Some(inner) = item.get(name).or_else(by_index) else { break };
             let key = item.as_table_like().and_then(|table| table.key(name));
-            (item, span) = (inner, inner.span().or(key.and_then(|key| key.span())).or(span));
+            item = inner;
+            span = inner.span().or(key.and_then(|key| key.span())).or(span);
         }
         span.map(|span| line_at(source, span.start))
     }
@@ -89,7 +91,9 @@ impl<'a> Node<'a> {
     }
 
     fn note_as_read(&self) {
-        if let Some(log) = self.log.filter(|_| self.exists()) {
+        if let Some(log) = self.log
+            && self.exists()
+        {
             log.read.borrow_mut().insert(self.key.clone());
         }
     }
@@ -123,7 +127,7 @@ impl<'a> Node<'a> {
 
     /// Reads the value with `read`, if there is one.
     pub fn optional<T>(&self, read: impl FnOnce(&Self) -> Read<T>) -> Read<Option<T>> {
-        self.exists().then(|| read(self)).transpose()
+        if self.exists() { read(self).map(Some) } else { Ok(None) }
     }
 
     /// Reads the value with `read`, or gives `default` if there is none.
@@ -131,14 +135,16 @@ impl<'a> Node<'a> {
         Ok(self.optional(read)?.unwrap_or(default))
     }
 
-    /// The same, for a setting that the window offers a control for.
+    /// Like [`or`](Self::or), and logs the default, so that the window offers a control even if the key is not written.
     pub fn or_shown<T: ToString>(&self, default: T, read: impl FnOnce(&Self) -> Read<T>) -> Read<T> {
         self.show_default(&default);
         self.or(default, read)
     }
 
     pub fn show_default(&self, default: &impl ToString) {
-        if let Some(log) = self.log.filter(|_| !self.exists()) {
+        if let Some(log) = self.log
+            && !self.exists()
+        {
             log.defaults.borrow_mut().insert(self.key.clone(), default.to_string());
         }
     }
@@ -150,7 +156,10 @@ impl<'a> Node<'a> {
     /// Refuses any key of this table but `names`.
     pub fn only(&self, names: &[&str]) -> Read<()> {
         let unknown = self.table()?.keys().find(|name| !names.contains(&name.as_str()));
-        unknown.map_or(Ok(()), |name| Err(self.get(name).fault(format!("unknown key. {}", suggest(name, names)))))
+        match unknown {
+            Some(name) => Err(self.get(name).fault(format!("unknown key. {}", suggest(name, names)))),
+            None => Ok(()),
+        }
     }
 
     fn required(&self) -> Read<&'a Value> {
@@ -212,7 +221,9 @@ impl<'a> Node<'a> {
             })?,
             _ => return Err(self.expected("a number, or an expression in quotes")),
         };
-        expr.as_constant().map(|value| self.check(value)).transpose()?;
+        if let Some(value) = expr.as_constant() {
+            self.check(value)?;
+        }
         Ok(expr)
     }
 
@@ -239,7 +250,7 @@ impl<'a> Node<'a> {
         Ok(self.number()?.round() as usize)
     }
 
-    /// The number of entries of a list. No list is an empty one.
+    /// The number of entries of a list. A missing list has none.
     pub fn length(&self) -> Read<usize> {
         self.note_as_read();
         self.value.map_or(Ok(0), |value| value.as_array().map(Vec::len).ok_or_else(|| self.expected("a list in [ ]")))
@@ -256,7 +267,8 @@ impl<'a> Node<'a> {
         (0..self.length()?).map(|index| read(&self.entry(index))).collect()
     }
 
-    /// The numbers in one row of a table, from column `first` on. A table may be long, so a plain number takes a short cut.
+    /// The numbers in one row of a table, from column `first` on.
+    /// A table may be long, so a plain number takes a short cut.
     pub fn row(&self, index: usize, first: usize) -> Read<Vec<f64>> {
         let cells = self.value.and_then(|rows| rows.get(index)?.as_array());
         let cells = cells.ok_or_else(|| self.entry(index).expected("a row of numbers in [ ]"))?;
@@ -284,9 +296,10 @@ impl<'a> Node<'a> {
         (0..self.length()?).map(point).collect()
     }
 
-    /// What `read` finds in the file that this names.
+    /// Applies `read` to the file that this key names.
     pub fn file<T>(&self, read: impl FnOnce(&Attachment) -> crate::error::Result<T>) -> Read<T> {
-        let (name, attachments) = (self.text()?, self.log.map(|log| log.attachments.clone()).unwrap_or_default());
+        let name = self.text()?;
+        let attachments = self.log.map(|log| log.attachments.clone()).unwrap_or_default();
         attachments.get(&name).and_then(|file| read(&file)).map_err(|error| self.fault(error.to_string()))
     }
 
@@ -294,7 +307,7 @@ impl<'a> Node<'a> {
         self.setting.map_or("", |setting| setting.help)
     }
 
-    /// A list with one entry an axis.
+    /// A list with one entry for each axis.
     pub fn per_axis<T>(&self, dimension: usize, read: impl FnMut(&Self) -> Read<T>) -> Read<Vec<T>> {
         if self.required()?.as_array().is_none_or(|entries| entries.len() != dimension) {
             return Err(self.expected(&format!("a list of {dimension} numbers, one for each axis")));

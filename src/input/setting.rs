@@ -17,7 +17,7 @@ pub const MAX_REFINEMENTS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
-    /// Dotted, with `*` for an index or a parameter's name.
+    /// The dotted key, with `*` for an index or a parameter's name.
     pub key: &'static str,
     pub label: &'static str,
     /// The symbol of the papers, or nothing.
@@ -43,10 +43,12 @@ pub enum Range {
     Choice(&'static [&'static str]),
 }
 
+/// Declares a key that can change during a run.
 pub const fn live(key: &'static str, label: &'static str, range: Range, help: &'static str) -> Setting {
     Setting { key, label, symbol: "", help, range, needs_restart: false }
 }
 
+/// Declares a key whose change restarts the run.
 pub const fn fixed(key: &'static str, label: &'static str, range: Range, help: &'static str) -> Setting {
     Setting { needs_restart: true, ..live(key, label, range, help) }
 }
@@ -62,7 +64,7 @@ impl Setting {
 pub struct KeyTree {
     /// The declaration of the key that ends here. Such a key is a leaf.
     pub setting: Option<&'static Setting>,
-    /// In the order of declaration. The name `*` stands for any index or parameter.
+    /// The subtrees, in the order of declaration. The name `*` stands for any index or parameter.
     children: Vec<(&'static str, KeyTree)>,
 }
 

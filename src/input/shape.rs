@@ -103,7 +103,7 @@ pub enum Geometry {
         markers: usize,
         tracers: usize,
     },
-    /// Its tracers are the vertices of a finer mesh.
+    /// A closed surface, whose tracers are the vertices of a finer mesh.
     Surface {
         form: ClosedSurface,
         refinements: usize,
@@ -136,13 +136,16 @@ impl Geometry {
     }
 
     fn read_shape(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
-        let (shape, dimension) = (ShapeName::read(node, domain.dimension)?, domain.dimension);
+        let shape = ShapeName::read(node, domain.dimension)?;
+        let dimension = domain.dimension;
         let count = node.get(if dimension == 2 { "markers" } else { "refinements" });
         if count.exists() && node.get("spacing").exists() {
             return Err(count.fault("`spacing` is given too. Keep one of the two"));
         }
-        let center =
-            || center.filter(|_| !node.get("center").exists()).map_or_else(|| node.get("center").point(dimension), Ok);
+        let center = || match center {
+            Some(center) if !node.get("center").exists() => Ok(center),
+            _ => node.get("center").point(dimension),
+        };
         let ellipsoid = || -> Read<_> {
             let is_round = shape.keys().contains(&"radius");
             let radii = if is_round {
@@ -197,7 +200,8 @@ impl Geometry {
             ShapeName::Mesh => return Self::surface(node, ClosedSurface::read_mesh(node, spacing)?, spacing),
             ShapeName::Polygon => Outline::read_polygon(node)?,
             ShapeName::Rectangle => {
-                let (center, size) = (center()?, node.get("size").point(2)?);
+                let center = center()?;
+                let size = node.get("size").point(2)?;
                 let corner = |signs: [f64; 2]| Point::from_fn(|axis| center[axis] + signs[axis] * size[axis] / 2.0);
                 Outline::polygon(
                     &node.get("size"),
@@ -215,7 +219,7 @@ impl Geometry {
         Self::curve(node, outline, spacing)
     }
 
-    /// The same for a body that is no membrane, and so cannot leak between its markers.
+    /// Like [`read`](Self::read), for a body that is no membrane, and so cannot leak between its markers.
     pub fn read_rigid(node: &Node, domain: &Domain, center: Option<Point<3>>) -> Read<Self> {
         if node.get("tracers").or(0, Node::count)? > 0 {
             return Err(node
@@ -260,7 +264,8 @@ impl Geometry {
         };
         let refinements = node.get("refinements").or(fitting, Node::count)?;
         let per_marker = node.get("tracers").or(0, Node::count)?;
-        let tracer_refinements = (per_marker > 0).then(|| refinements + (per_marker as f64).log(4.0).round() as usize);
+        let tracer_refinements =
+            if per_marker > 0 { Some(refinements + (per_marker as f64).log(4.0).round() as usize) } else { None };
         let count = if node.get("refinements").exists() { "refinements" } else { "spacing" };
         for (key, level, most) in
             [(count, refinements, MAX_MARKERS), ("tracers", tracer_refinements.unwrap_or(0), MAX_TRACERS)]
@@ -326,7 +331,7 @@ impl Geometry {
             Self::Cloud { .. } | Self::Line { .. } => unreachable!("neither a cloud nor a line is a membrane"),
             Self::Curve { outline, markers, tracers } => {
                 let ring = |count| Shell::ring(&outline.sample(count));
-                (ring(*markers), (*tracers > 0).then(|| ring(*tracers)))
+                (ring(*markers), if *tracers > 0 { Some(ring(*tracers)) } else { None })
             }
             Self::Network(network) => {
                 (Shell { topology: Topology::Network(network.clone()), ..Shell::ring(&network.start) }, None)

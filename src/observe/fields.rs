@@ -3,7 +3,7 @@
 use crate::input::domain::Domain;
 use crate::numerics::grid::samples::Samples;
 
-/// Each has one or more components, wherever on the grid the solver keeps them.
+/// A field that a solver may provide. Each has one or more components, wherever on the grid the solver keeps them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
 pub enum FieldName {
@@ -13,7 +13,7 @@ pub enum FieldName {
     Pressure,
     /// The force per volume that the bodies put on the fluid.
     Force,
-    /// That of the velocity on the grid.
+    /// The divergence of the velocity on the grid.
     Divergence,
     Scalar,
     Mask,

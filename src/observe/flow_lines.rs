@@ -19,9 +19,10 @@ pub fn draw(source: &dyn FieldSource, request: &Request, snapshot: &mut Snapshot
         return;
     }
     let velocity = source.field(FieldName::Velocity);
-    let (domain, slices) = (snapshot.domain, Slice::all(&snapshot.domain, request));
+    let domain = snapshot.domain;
+    let slices = Slice::all(&snapshot.domain, request);
     if request.arrows {
-        // They stand at the centres of every so many cells, and so stay put as the window moves.
+        // Arrows stand at the centres of every nth cell, so they stay put as the window moves.
         let widest = slices.iter().map(Slice::longest_side).fold(0.0, f64::max);
         snapshot.arrow_spacing = (widest / ARROWS / domain.h).round().max(1.0) * domain.h;
         let points: Vec<_> =
@@ -53,7 +54,8 @@ fn streamlines(velocity: &[Samples], slice: &Slice) -> Vec<[Point<3>; 2]> {
     let points = lattice(slice, spacing, 0.0);
     let flows: Vec<_> = points.iter().map(|&point| vector_at(velocity, point)).collect();
     // ψ is summed along the bottom and up each column, in units of the spacing.
-    let (rows, mut psi) = (points.ncols(), Array2::<f64>::zeros(points.dim()));
+    let rows = points.ncols();
+    let mut psi = Array2::<f64>::zeros(points.dim());
     for (i, j) in ndarray::indices(points.dim()).into_iter().skip(1) {
         let mean = |axis: usize, from: usize| (flows[i * rows + j][axis] + flows[from][axis]) / 2.0;
         psi[[i, j]] = if j == 0 {
@@ -63,8 +65,12 @@ fn streamlines(velocity: &[Samples], slice: &Slice) -> Vec<[Point<3>; 2]> {
         };
     }
     let [low, high] = [f64::min, f64::max].map(|pick| psi.iter().copied().fold(0.0, pick));
-    let (gap, mut segments) = ((high - low) / f64::from(STREAMLINES), Vec::new());
-    for (values, corners) in psi.windows((2, 2)).into_iter().zip(points.windows((2, 2))).filter(|_| gap.is_normal()) {
+    let gap = (high - low) / f64::from(STREAMLINES);
+    let mut segments = Vec::new();
+    if !gap.is_normal() {
+        return segments;
+    }
+    for (values, corners) in psi.windows((2, 2)).into_iter().zip(points.windows((2, 2))) {
         let [first, last] =
             [f64::min, f64::max].map(|pick| (values.iter().copied().fold(values[[0, 0]], pick) - low) / gap - 0.5);
         for level in (first.ceil() as i32..=last.floor() as i32).map(|index| low + (f64::from(index) + 0.5) * gap) {
@@ -94,7 +100,8 @@ mod tests {
         let psi = |Vector([x, y, _]): Point<3>| {
             ((std::f64::consts::TAU * x).cos() - (std::f64::consts::TAU * y).cos()) / std::f64::consts::TAU + 0.3 * y
         };
-        // A crossing found by linear interpolation is off by up to ψ″s²/8, at each end. The rest is the kernel's smoothing.
+        // A crossing found by linear interpolation is off by up to ψ″s²/8, at each end.
+        // The rest is the kernel's smoothing.
         let bound = 2.0 * std::f64::consts::TAU / (8.0 * SAMPLES * SAMPLES) + 5e-6;
         let worst = segments.iter().map(|&[from, to]| (psi(from) - psi(to)).abs()).fold(0.0, f64::max);
         assert!(segments.len() > 6000 && worst < bound, "{} segments, off by {worst}", segments.len());

@@ -14,7 +14,8 @@ const FINE_SAMPLES: f64 = 384.0;
 
 /// For each filter, the weighted sum of the rows that it names, which wrap around.
 fn filtered_rows(rows: ArrayView2<f64>, filters: &[Filter]) -> Array2<f64> {
-    let (rows, mut sums) = (rows.as_standard_layout(), Array2::zeros((filters.len(), rows.ncols())));
+    let rows = rows.as_standard_layout();
+    let mut sums = Array2::zeros((filters.len(), rows.ncols()));
     for (mut sum, filter) in sums.outer_iter_mut().zip(filters) {
         for (index, weight) in filter.taps() {
             sum.scaled_add(weight, &rows.row(index.rem_euclid(rows.nrows() as isize) as usize));

@@ -11,7 +11,8 @@ use crate::numerics::vector::{Point, Vector, dot, unit};
 /// The index of a point of the lattice along each axis.
 pub type Node = [usize; 3];
 
-/// It is closed, except where it meets a side of the lattice. Its inside is where the scalar is above the level.
+/// A level surface, which is closed except where it meets a side of the lattice.
+/// Its inside is where the scalar is above the level.
 #[derive(Clone, Debug, Default)]
 pub struct Isosurface {
     pub points: Vec<Point<3>>,
@@ -23,8 +24,10 @@ pub struct Isosurface {
 impl Isosurface {
     /// The points are in units of the lattice's spacing, from its first node.
     pub fn new(values: &Array3<f32>, level: f32) -> Self {
-        let (mut surface, shape) = (Self::default(), Node::from(values.dim()));
-        let (flat, strides) = (values.as_slice().expect("the values are in order"), [shape[1] * shape[2], shape[2], 1]);
+        let mut surface = Self::default();
+        let shape = Node::from(values.dim());
+        let flat = values.as_slice().expect("the values are in order");
+        let strides = [shape[1] * shape[2], shape[2], 1];
         // For each cell, by its lowest node: one more than the index of its vertex, or zero.
         let mut vertices = Array3::<u32>::zeros(shape);
         for axis in 0..3 {
@@ -38,7 +41,8 @@ impl Isosurface {
                 }
                 let mut corners = [[1, 1], [0, 1], [0, 0], [1, 0]].map(|back| {
                     let mut cell = node;
-                    (cell[across], cell[up]) = (node[across] - back[0], node[up] - back[1]);
+                    cell[across] = node[across] - back[0];
+                    cell[up] = node[up] - back[1];
                     if vertices[cell] == 0 {
                         surface.points.push(vertex(values, level, cell));
                         vertices[cell] = surface.points.len() as u32;
@@ -73,7 +77,8 @@ fn corner_of(cell: Node, corner: usize) -> Node {
 
 fn vertex(values: &Array3<f32>, level: f32, cell: Node) -> Point<3> {
     let excess: [f64; 8] = std::array::from_fn(|corner| f64::from(values[corner_of(cell, corner)]) - f64::from(level));
-    let (mut sum, mut count) = (Vector::ZERO, 0.0);
+    let mut sum = Vector::ZERO;
+    let mut count = 0.0;
     for axis in 0..3 {
         for low in (0..8).filter(|corner| corner >> axis & 1 == 0) {
             let [from, to] = [excess[low], excess[low | 1 << axis]];
@@ -87,11 +92,13 @@ fn vertex(values: &Array3<f32>, level: f32, cell: Node) -> Point<3> {
     sum / count
 }
 
-/// By centred differences, and one-sided ones on the sides.
+/// The gradient at `node` by centred differences, or by one-sided ones on the lattice's sides.
 fn gradient(values: &Array3<f32>, node: Node) -> Vector<3> {
     Vector::from_fn(|axis| {
-        let (mut low, mut high) = (node, node);
-        (low[axis], high[axis]) = (node[axis].saturating_sub(1), (node[axis] + 1).min(values.shape()[axis] - 1));
+        let mut low = node;
+        let mut high = node;
+        low[axis] = node[axis].saturating_sub(1);
+        high[axis] = (node[axis] + 1).min(values.shape()[axis] - 1);
         f64::from(values[high] - values[low]) / (high[axis] - low[axis]) as f64
     })
 }
@@ -128,7 +135,8 @@ mod tests {
     #[test]
     fn a_torus_is_closed_and_its_area_volume_and_place_converge_at_second_order() {
         let errors = |tube: f64| {
-            let (ring, center) = (2.5 * tube, tube * Vector([4.03, 4.11, 1.57]));
+            let ring = 2.5 * tube;
+            let center = tube * Vector([4.03, 4.11, 1.57]);
             let from_core = |point: Point<3>| {
                 let offset = point - center;
                 offset - ring * unit(Vector([offset[0], offset[1], 0.0]))
@@ -146,7 +154,8 @@ mod tests {
                 crate::numerics::vector::peak(points.iter().map(|&point| norm(from_core(point)) / tube - 1.0)),
             ]
         };
-        let (coarse, fine) = (errors(4.0), errors(8.0));
+        let coarse = errors(4.0);
+        let fine = errors(8.0);
         assert!(
             coarse.iter().zip(fine).all(|(coarse, fine)| fine < 0.01 && coarse / fine > 3.0),
             "{coarse:?} {fine:?}"

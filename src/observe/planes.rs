@@ -39,7 +39,8 @@ pub fn of(source: &dyn FieldSource, quantity: Quantity, slices: &[Slice]) -> Vec
 /// A scalar at its own points, or a vector's length at the cell centres. On a stretched
 /// grid either is interpolated to an even lattice over what is in sight.
 fn sampled(quantity: Quantity, parts: &[Samples], slice: &Slice) -> Plane {
-    let (domain, is_even) = (&slice.domain, slice.domain.fine.is_none());
+    let domain = &slice.domain;
+    let is_even = slice.domain.fine.is_none();
     let spacing = if is_even { domain.h } else { domain.h.max(slice.longest_side() / MOST_SAMPLES) };
     let is_periodic = is_even && slice.axes.iter().all(|&axis| domain.is_periodic(axis));
     let mut positions = vec![vec![slice.level]; domain.dimension];

@@ -11,8 +11,9 @@ use crate::numerics::vector::{Point, Vector};
 pub struct Slice {
     /// The two axes within the plane.
     pub axes: [usize; 2],
-    /// The axis across it, and where along that it lies.
+    /// The axis normal to the plane.
     pub across: usize,
+    /// The plane's coordinate along that axis.
     pub level: f64,
     /// The lowest and highest corner of the part that is in sight.
     pub bounds: [Point<2>; 2],

@@ -24,7 +24,8 @@ pub struct Request {
     /// In 3D, where streamlines start, and how many there are.
     pub seeds: Seeds,
     pub lines: usize,
-    /// In 3D. The panes of a session share a level, so its frame holds these and a lone run's snapshot does not.
+    /// In 3D, the vortex surfaces to draw. All panes share one level, so the session computes the surfaces for its
+    /// frame, and the snapshot of a lone run has none.
     pub vortices: Option<VortexRequest>,
     /// Whether each membrane's markers come with their velocities, which costs a good part of a step.
     pub velocities: bool,
@@ -49,7 +50,7 @@ pub struct Snapshot {
     pub(crate) arrows: Vec<(Point<3>, Point<3>)>,
     /// The distance between arrows.
     pub(crate) arrow_spacing: f64,
-    /// In 2D, as separate segments.
+    /// The streamlines in 2D, as separate segments.
     pub(crate) streamlines: Vec<[Point<3>; 2]>,
     pub(crate) streamlines_in_space: Vec<Streamline>,
     pub(crate) vortices: Option<VortexPicture>,
@@ -61,7 +62,7 @@ pub struct Snapshot {
     pub(crate) footprints: Vec<Footprint>,
     /// A marker that is held, and where it is pulled to.
     pub(crate) held: Option<[Point<3>; 2]>,
-    /// The one number to watch where no area is, with its name.
+    /// A named number for the pane to show, in a run that has no enclosed area to report.
     pub(crate) readout: Option<(&'static str, f64)>,
     /// What a plot over time would show for the exact solution, if that is known.
     pub(crate) exact: Option<(Plot, Arc<[[f64; 2]]>)>,
@@ -97,7 +98,7 @@ pub struct CloudPicture {
     pub index: usize,
     pub points: Vec<Point<3>>,
     pub velocities: Vec<Point<3>>,
-    /// The speed of each relative to the fluid.
+    /// The speed of each particle relative to the fluid.
     pub slips: Vec<f64>,
 }
 
@@ -118,7 +119,7 @@ pub struct BodyPicture {
     pub markers: Vec<Point<3>>,
     /// Where the markers began.
     pub start: Arc<[Point<3>]>,
-    /// Of each marker, if they were asked for.
+    /// The velocity of each marker, if the request asked for velocities.
     pub velocities: Vec<Point<3>>,
     /// The force on each marker, not a density.
     pub forces: Vec<Point<3>>,
@@ -126,13 +127,13 @@ pub struct BodyPicture {
     pub areas: Vec<Point<3>>,
     /// The tracers that started on the body.
     pub tracers: Vec<Point<3>>,
-    /// The parcels of fluid that started inside it, if they were asked for.
+    /// The parcels of fluid that started inside the body, if they were asked for.
     pub parcels: Vec<Parcel>,
     /// The speed at which fluid passes outwards at each marker, if that was asked for.
     pub crossing: Vec<f64>,
     /// Segments that show how the inside of a solid turns or bends.
     pub lines: Vec<[Point<3>; 2]>,
-    /// Of a membrane, or of each loop of a network: the area or volume now, over that at the start, less one.
+    /// The relative change of area or volume since the start: one for a membrane, or one for each loop of a network.
     pub volume_changes: Vec<f64>,
 }
 
@@ -147,7 +148,7 @@ pub struct Parcel {
 pub fn escaped_share<'a>(parcels: impl IntoIterator<Item = &'a Parcel>) -> Option<f64> {
     let tally = |(all, escaped): (f64, f64), parcel: &Parcel| (all + 1.0, escaped + f64::from(parcel.has_escaped));
     let (all, escaped) = parcels.into_iter().fold((0.0, 0.0), tally);
-    (all > 0.0).then(|| escaped / all)
+    if all > 0.0 { Some(escaped / all) } else { None }
 }
 
 /// The weights with which one component of a marker's velocity reads the grid.
@@ -155,7 +156,7 @@ pub fn escaped_share<'a>(parcels: impl IntoIterator<Item = &'a Parcel>) -> Optio
 pub struct Footprint {
     /// The axis of that component.
     pub axis: usize,
-    /// What is read, and where it lives.
+    /// A label for the quantity that is read, and for its place on the grid.
     pub reads: &'static str,
     pub weights: Vec<(Point<3>, f64)>,
 }
@@ -235,7 +236,7 @@ impl BodyPicture {
 }
 
 impl Plane {
-    /// The axis that it lies across.
+    /// The axis normal to the plane.
     pub fn across(&self) -> usize {
         3 - self.axes[0] - self.axes[1]
     }

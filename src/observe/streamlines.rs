@@ -21,7 +21,8 @@ pub fn traced(velocity: &[Samples], domain: &Domain, slices: &[Slice], seeds: Se
     } else {
         // A Fibonacci lattice is evenly spread as seen along either axis, so that the lines of a stream do not bunch.
         let placed = |(index, slice): (usize, &Slice)| {
-            let ([low, high], rank) = (slice.bounds, (index / slices.len()) as f64 + 0.5);
+            let [low, high] = slice.bounds;
+            let rank = (index / slices.len()) as f64 + 0.5;
             let at = [(rank * GOLDEN_RATIO).fract(), rank / count.div_ceil(slices.len()) as f64];
             slice.point(low + Vector::from_fn(|side| at[side] * (high[side] - low[side])))
         };
@@ -38,9 +39,11 @@ pub fn traced(velocity: &[Samples], domain: &Domain, slices: &[Slice], seeds: Se
     seeds.into_iter().map(line).collect()
 }
 
-/// dX/ds = u/|u| by the midpoint rule, from `seed` to a side of the box or a stagnation point. A negative `step` goes upstream.
+/// dX/ds = u/|u| by the midpoint rule, from `seed` to a side of the box or a stagnation point.
+/// A negative `step` goes upstream.
 fn followed(velocity: &[Samples], domain: &Domain, seed: Point<3>, step: f64) -> Vec<(Point<3>, f64)> {
-    let (mut at, mut points) = (seed, Vec::new());
+    let mut at = seed;
+    let mut points = Vec::new();
     while points.len() <= MOST_STEPS && domain.clamped(at) == at {
         let flow = vector_at(velocity, at);
         points.push((at, norm(flow)));
@@ -74,7 +77,8 @@ mod tests {
             let drift = crate::numerics::vector::peak(points.iter().map(|&point| psi(point) - psi(points[*seed])));
             assert!(drift < 2.0 * (TAU / 32.0).powi(2) / 8.0, "{drift}");
             for pair in points.windows(2) {
-                let (stride, speed) = (pair[1].0 - pair[0].0, (pair[0].1 + pair[1].1) / 2.0);
+                let stride = pair[1].0 - pair[0].0;
+                let speed = (pair[0].1 + pair[1].1) / 2.0;
                 assert!((unit(stride)[2] * speed / 0.2 - 1.0).abs() < 0.02, "it rises at the flow's own slope");
             }
         }

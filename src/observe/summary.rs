@@ -28,10 +28,10 @@ pub struct Summary {
     /// The integral of the concentration of dye, if there is any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dye_total: Option<f64>,
-    /// Its least value in any cell.
+    /// The least concentration of dye in any cell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dye_min: Option<f64>,
-    /// Its greatest value in any cell.
+    /// The greatest concentration of dye in any cell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dye_max: Option<f64>,
     /// One entry for each body of the scene.
@@ -49,13 +49,13 @@ pub struct BodySummary {
     /// The area of the markers' polygon or of all of a network's loops, or the volume of their mesh.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume: Option<f64>,
-    /// The change of that.
+    /// The change of `volume`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume_change: Option<f64>,
     /// In 2D, the change of the area inside the cubic spline through the markers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spline_volume_change: Option<f64>,
-    /// The same for the spline, or in 3D the mesh, through the body's tracers.
+    /// The change of the area inside the spline, or in 3D of the volume inside the mesh, through the body's tracers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tracer_volume_change: Option<f64>,
     /// The share of the parcels of `fill` that is outside the membrane.
@@ -63,7 +63,7 @@ pub struct BodySummary {
     pub escaped: Option<f64>,
     /// The mean of the markers' positions.
     pub center: Vec<f64>,
-    /// The mean of their velocities.
+    /// The mean of the markers' velocities.
     pub velocity: Vec<f64>,
     /// The fluid's force on a solid, without buoyancy.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,7 +71,7 @@ pub struct BodySummary {
     /// The fluid's anticlockwise moment about the centre of a solid. In 3D, it is the part about z.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moment: Option<f64>,
-    /// In 3D, the whole of that moment.
+    /// In 3D, all three components of the fluid's moment.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub moment_vector: Option<Vec<f64>>,
     /// In 2D, how far a rigid body is turned anticlockwise, in radians.
@@ -113,19 +113,19 @@ pub struct BodySummary {
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LoopSummary {
-    /// The lowest of its markers, counted from 0.
+    /// The lowest index among the loop's markers, counted from 0.
     pub first_marker: usize,
-    /// How many markers it has.
+    /// The number of markers in the loop.
     pub markers: usize,
-    /// The area of their polygon.
+    /// The area of the markers' polygon.
     pub volume: f64,
-    /// The signed change of that, relative to the initial value.
+    /// The signed change of `volume`, relative to the initial value.
     pub volume_change: f64,
 }
 
-/// That of each loop, or else that of the `whole` body.
+/// The volume change of each loop, or without loops that of the `whole` body.
 pub(crate) fn volume_changes(whole: Option<f64>, loops: &[LoopSummary]) -> Vec<f64> {
-    loops.iter().map(|ring| ring.volume_change).chain(whole.filter(|_| loops.is_empty())).collect()
+    if loops.is_empty() { whole.into_iter().collect() } else { loops.iter().map(|ring| ring.volume_change).collect() }
 }
 
 impl Summary {

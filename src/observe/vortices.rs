@@ -12,7 +12,7 @@ use crate::input::domain::Domain;
 use crate::numerics::grid::samples::{SampleAxis, Samples};
 use crate::numerics::vector::{Point, Vector, unit};
 
-/// Each cell is divided, up to this many times along each axis, for as long as the lattice has no more than so many cells.
+/// The most parts that a cell is divided into along each axis. The next constant limits the size of the lattice.
 const MOST_DIVISIONS: f64 = 3.0;
 const MOST_CELLS: f64 = 400_000.0;
 /// A rate of rotation below this part of U/h may be round-off, since the lattice is in single precision.
@@ -37,7 +37,8 @@ pub struct VortexPicture {
 }
 
 impl VortexRequest {
-    /// The surfaces of several flows, each given by its box and its velocity. They share one level, so that they can be compared.
+    /// The surfaces of several flows, each given by its box and its velocity.
+    /// They share one level, so that they can be compared.
     pub fn pictures<'a>(self, flows: impl Iterator<Item = (&'a Domain, Vec<Samples<'a>>)>) -> Vec<VortexPicture> {
         let fields: Vec<_> = flows
             .map(|(domain, velocity)| {
@@ -96,7 +97,8 @@ impl VelocityLattice {
     fn new(domain: &Domain, velocity: &[Samples]) -> Self {
         let cells = domain.cells.iter().product::<usize>() as f64;
         let divisions = (MOST_CELLS / cells).cbrt().clamp(1.0, MOST_DIVISIONS) as usize;
-        let (spacing, shape) = (domain.h / divisions as f64, domain.cells.map(|cells| cells * divisions + 1));
+        let spacing = domain.h / divisions as f64;
+        let shape = domain.cells.map(|cells| cells * divisions + 1);
         let positions = from_fn(|axis| {
             (0..shape[axis] + 2).map(|index| domain.origin[axis] + (index as f64 - 1.0) * spacing).collect()
         });
@@ -116,8 +118,8 @@ impl VelocityLattice {
         });
         let scale = (0.5 / self.spacing) as f32;
         (0..count).map(move |k| {
-            let slope = |i: usize, j: usize| scale * (rows[i][j].0[k] - rows[i][j].1[k]);
-            let row = |i: usize| [slope(i, 0), slope(i, 1), slope(i, 2)];
+            let derivative = |i: usize, j: usize| scale * (rows[i][j].0[k] - rows[i][j].1[k]);
+            let row = |i: usize| [derivative(i, 0), derivative(i, 1), derivative(i, 2)];
             [row(0), row(1), row(2)]
         })
     }
@@ -139,9 +141,11 @@ impl VelocityLattice {
     }
 }
 
-/// The samples that Catmull–Rom interpolation reads at `x`, with their weights. Where they run out, the field goes on straight.
+/// The samples that Catmull–Rom interpolation reads at `x`, with their weights.
+/// Beyond the last sample, the field is extrapolated linearly.
 fn cubic_taps(axis: &SampleAxis, x: f64) -> [(usize, f32); 4] {
-    let (at, last) = ((x - axis.first) / axis.spacing, axis.count as isize - 1);
+    let at = (x - axis.first) / axis.spacing;
+    let last = axis.count as isize - 1;
     let t = at - at.floor();
     let s = 1.0 - t;
     let mut weights = [-t * s * s, s * (2.0 + t * (2.0 - 3.0 * t)), t * (2.0 + s * (2.0 - 3.0 * s)), -s * t * t];
@@ -149,7 +153,8 @@ fn cubic_taps(axis: &SampleAxis, x: f64) -> [(usize, f32); 4] {
     for [outer, next, inner] in [[0, 1, 2], [3, 2, 1]] {
         if !axis.is_periodic && !(0..=last).contains(&indices[outer]) {
             let weight = std::mem::take(&mut weights[outer]);
-            (weights[next], weights[inner]) = (weights[next] + 2.0 * weight, weights[inner] - weight);
+            weights[next] += 2.0 * weight;
+            weights[inner] -= weight;
         }
     }
     let period = ((axis.ends[1] - axis.ends[0]) / axis.spacing).round() as isize;
@@ -161,9 +166,11 @@ fn cubic_taps(axis: &SampleAxis, x: f64) -> [(usize, f32); 4] {
     from_fn(|tap| (within(indices[tap]) as usize, 0.5 * weights[tap] as f32))
 }
 
-/// A 3D field at every combination of `positions`, with the last axis varying fastest. One axis is interpolated at a time.
+/// A 3D field at every combination of `positions`, with the last axis varying fastest.
+/// One axis is interpolated at a time.
 fn cubic_on_lattice(samples: &Samples, positions: &[Vec<f64>; 3]) -> Vec<f32> {
-    let (source, axes) = (&(*samples.values).as_ref()[samples.start..], &samples.axes);
+    let source = &(*samples.values).as_ref()[samples.start..];
+    let axes = &samples.axes;
     let taps: [Vec<_>; 3] = from_fn(|axis| positions[axis].iter().map(|&x| cubic_taps(&axes[axis].0, x)).collect());
     let mut values = Vec::with_capacity(axes[0].0.count * axes[1].0.count * taps[2].len());
     for (i, j) in ndarray::indices((axes[0].0.count, axes[1].0.count)) {

@@ -7,7 +7,7 @@ use crate::numerics::grid::samples::Samples;
 use crate::text::{number, tuple};
 
 /// A flow is unresolved where its velocity changes by more than this part of its whole range from one cell
-/// to the next, at a cell Reynolds number above the second figure. Viscosity smooths such a change only below about 2.
+/// to the next, at a cell Reynolds number above `CELL_REYNOLDS`. Viscosity smooths such a change only below about 2.
 const STEEP: f64 = 0.25;
 const CELL_REYNOLDS: f64 = 50.0;
 
@@ -26,12 +26,12 @@ pub enum Doubt {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Warning {
     pub doubt: Doubt,
-    /// It names the key and the remedy.
+    /// The text for the user, which names the key and the remedy.
     pub message: String,
 }
 
 impl Warning {
-    /// One about a scene or its files. A figure in it may change as a setting does, which makes no new warning.
+    /// A warning about a scene or its files. A figure in it may change as a setting does, which makes no new warning.
     pub fn of_input(message: &str) -> Self {
         let (key, rest) = message.split_once(':').unwrap_or(("", message));
         let words = rest.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
@@ -44,14 +44,17 @@ impl Warning {
         2.0 * peak * h <= CELL_REYNOLDS * nu
     }
 
-    /// One if the grid does not resolve `velocity` at the kinematic viscosity `nu`.
+    /// A warning, if the grid does not resolve `velocity` at the kinematic viscosity `nu`.
     pub fn of_flow(velocity: &[Samples], domain: &Domain, nu: f64) -> Option<Self> {
         let centres: Vec<_> = (0..domain.dimension).map(|axis| domain.centres(axis)).collect();
-        let (mut range, mut largest, mut steepest) = (0.0f64, 0.0f64, (0.0, 0.0, 0));
+        let mut range = 0.0f64;
+        let mut largest = 0.0f64;
+        let mut steepest = (0.0, 0.0, 0);
         for part in velocity {
             let values = part.on_lattice(&centres);
             let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
-            (range, largest) = (range.max(high - low), largest.max(high).max(-low));
+            range = range.max(high - low);
+            largest = largest.max(high).max(-low);
             for (axis, centres) in centres.iter().enumerate() {
                 let stride: usize = domain.cells[axis + 1..].iter().product();
                 for (block, values) in values.chunks(stride * centres.len()).enumerate() {
@@ -67,17 +70,22 @@ impl Warning {
         let (jump, gap, place) = steepest;
         // Round-off in a uniform stream is no flow.
         let is_unresolved = jump > STEEP * range && jump * gap > CELL_REYNOLDS * nu && jump > 1e-6 * largest;
-        is_unresolved.then(|| {
-            let index = |axis: usize| place / domain.cells[axis + 1..].iter().product::<usize>() % domain.cells[axis];
-            let at = tuple(&centres.iter().enumerate().map(|(axis, centres)| centres[index(axis)]).collect::<Vec<_>>());
-            let reynolds = if nu > 0.0 { format!("at a cell Reynolds number of {}", number(jump * gap / nu)) } else { "with no viscosity".to_owned() };
-            let message = format!(
-                "domain.cells: the grid does not resolve the flow. Near {at} the velocity changes by {} from one cell to \
+        if !is_unresolved {
+            return None;
+        }
+        let index = |axis: usize| place / domain.cells[axis + 1..].iter().product::<usize>() % domain.cells[axis];
+        let at = tuple(&centres.iter().enumerate().map(|(axis, centres)| centres[index(axis)]).collect::<Vec<_>>());
+        let reynolds = if nu > 0.0 {
+            format!("at a cell Reynolds number of {}", number(jump * gap / nu))
+        } else {
+            "with no viscosity".to_owned()
+        };
+        let message = format!(
+            "domain.cells: the grid does not resolve the flow. Near {at} the velocity changes by {} from one cell to \
                  the next, {reynolds}, so wiggles and forces are the grid's and not the fluid's. Use more cells, or a \
                  higher fluid.viscosity",
-                number(jump)
-            );
-            Self { doubt: Doubt::UnresolvedFlow, message }
-        })
+            number(jump)
+        );
+        Some(Self { doubt: Doubt::UnresolvedFlow, message })
     }
 }

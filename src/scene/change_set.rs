@@ -25,9 +25,9 @@ pub struct Edit {
 pub enum Action {
     /// Gives a leaf, or a whole list, this value.
     Set(Value),
-    /// Makes an empty table or list, unless one is there. It is written `{}`.
+    /// Makes an empty table or list, unless one is there. A scene writes this action as `{}`.
     Open,
-    /// It is written `false`.
+    /// Removes the key or the list entry. A scene writes this action as `false`.
     Remove,
 }
 
@@ -36,7 +36,7 @@ pub struct ChangeSet {
     /// No key stands twice, and every index means the list as it was before any edit.
     edits: Vec<Edit>,
     gestures: Vec<WrittenGesture>,
-    /// The changes as they were spelt, if a table can hold them so.
+    /// The changes as the user spelt them, for saving. `None` if a table of them would not decode to this set.
     spelling: Option<Table>,
 }
 
@@ -188,7 +188,7 @@ impl ChangeSet {
         self.filtered(|_| true, |_| false)
     }
 
-    /// The same changes in as few sets as a file can hold them, which is with one gesture of each kind at most.
+    /// Splits the changes into as few events as possible. An event in a file can hold only one gesture of each kind.
     pub fn into_events(self) -> Vec<Self> {
         let mut sets = vec![Self::of(self.edits, Vec::new())];
         for gesture in self.gestures {

@@ -24,21 +24,22 @@ pub struct Config {
     pub attachments: Attachments,
     pub title: String,
     pub description: String,
-    /// Shared, since each frame has a copy and most events leave it as it is.
+    /// The setup is shared, because each frame has a copy and most events leave it unchanged.
     pub setup: Arc<Setup>,
     pub view: View,
     pub captions: Vec<Caption>,
 }
 
-/// What a set of changes amounts to.
+/// The result of applying a set of changes: the new settings, and what a run must do to follow them.
 pub struct Transition {
     pub config: Config,
     /// Whether any setting that a solver reads is edited.
     pub alters_setup: bool,
     /// Whether the velocity on a side may have changed.
     pub alters_sides: bool,
+    /// The index that each body had before the changes, unless it is new.
     pub bodies: Origins,
-    /// The origin of each group of tracers.
+    /// The index that each group of tracers had before the changes, unless it is new.
     pub tracers: Origins,
     pub gestures: Vec<Gesture>,
     /// Whether the changes alter the initial state, so that a run cannot go on from where it is.
@@ -91,8 +92,8 @@ impl Config {
         let alters_setup = changes.touches(Section::is_of_setup);
         let config = if alters_setup {
             let earlier = Earlier { setup: &self.setup, changes, bodies: &bodies, tracers: &tracers };
-            let setup =
-                Setup::read(&sections, &self.attachments, Some(&earlier).filter(|earlier| earlier.is_of_use()))?;
+            let reusable = if earlier.is_of_use() { Some(&earlier) } else { None };
+            let setup = Setup::read(&sections, &self.attachments, reusable)?;
             Self::around(Arc::new(setup), sections, &self.attachments)?
         } else if changes.edits().is_empty() {
             self.clone()
@@ -105,7 +106,7 @@ impl Config {
         Ok(Transition { config, alters_setup, alters_sides, bodies, tracers, gestures, needs_restart })
     }
 
-    /// The same for a run that goes on at `time`. A new body gets the checks that it would get at the start.
+    /// Applies `changes` to a run that goes on at `time`. A new body gets the checks that it would get at the start.
     pub fn in_mid_run(&self, changes: &ChangeSet, time: f64) -> Read<Transition> {
         let transition = self.transition(changes)?;
         if transition.needs_restart {

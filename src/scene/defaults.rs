@@ -18,8 +18,9 @@ const SUSPECT_DENSITY: f64 = 100.0;
 
 impl Setup {
     pub(super) fn warn_of_defaults<'a>(&self, section: &impl Fn(Section) -> Node<'a>) -> Read<()> {
-        let (fluid, boundary, sides) =
-            (section(Section::Fluid), section(Section::Domain).get("boundary"), self.domain.sides());
+        let fluid = section(Section::Fluid);
+        let boundary = section(Section::Domain).get("boundary");
+        let sides = self.domain.sides();
         if self.solver.projection().is_none() {
             return Ok(());
         }

@@ -37,7 +37,7 @@ pub enum Class {
 pub enum Term {
     Sign(String, Face, Class),
     Row(Vec<Term>),
-    /// In ems.
+    /// A gap, with its width in ems.
     Space(f32),
     /// The numerator and the denominator.
     Fraction(Box<[Term; 2]>),
@@ -47,7 +47,7 @@ pub enum Term {
         below: Option<Box<Term>>,
         above: Option<Box<Term>>,
     },
-    /// Between brackets that grow to fit it.
+    /// A term between brackets that grow to fit it.
     Fenced([char; 2], Box<Term>),
 }
 
@@ -90,13 +90,14 @@ struct Reader<'a> {
 }
 
 impl Term {
-    /// Fails with what is wrong, and the remedy.
+    /// Parses an equation. An error says what is wrong, and gives the remedy.
     pub fn parse(text: &str) -> Parsed {
         Reader { rest: text.chars().peekable(), depth: 0 }.row(End::Text, None)
     }
 }
 
-/// A letter, a digit or another sign that stands for itself. Without a `face`, letters are italic, except Greek capitals.
+/// A letter, a digit or another sign that stands for itself.
+/// Without a `face`, letters are italic, except Greek capitals.
 fn plain(sign: char, face: Option<Face>) -> Term {
     let (sign, class) = match sign {
         '-' => ('−', Binary),
@@ -109,7 +110,8 @@ fn plain(sign: char, face: Option<Face>) -> Term {
         _ => (sign, SIGNS.iter().find(|entry| entry.1 == sign).map_or(Ordinary, |entry| entry.2)),
     };
     let usual = if sign.is_ascii_alphabetic() || sign.is_lowercase() { Face::Italic } else { Face::Upright };
-    Term::Sign(sign.to_string(), face.filter(|_| sign.is_alphanumeric()).unwrap_or(usual), class)
+    let face = if sign.is_alphanumeric() { face.unwrap_or(usual) } else { usual };
+    Term::Sign(sign.to_string(), face, class)
 }
 
 impl Reader<'_> {
@@ -200,7 +202,8 @@ impl Reader<'_> {
                 Term::Sign(words, Face::Upright, Ordinary)
             }
             "left" => {
-                let (opening, inside) = (self.bracket()?, self.row(End::Right, face)?);
+                let opening = self.bracket()?;
+                let inside = self.row(End::Right, face)?;
                 Term::Fenced([opening, self.bracket()?], Box::new(inside))
             }
             "{" | "}" | "%" => plain(name.chars().next().unwrap_or_default(), face),

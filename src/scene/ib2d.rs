@@ -1,4 +1,4 @@
-//! What a scene has to be for IB2d's scripts and further models.
+//! The conditions that a scene must meet to use IB2d's scripts and further models.
 
 use std::sync::Arc;
 
@@ -10,7 +10,8 @@ use crate::input::reader::{Node, Read};
 use crate::input::shape::Geometry;
 
 impl Setup {
-    /// The section `[ib2d]`, of a scene whose other settings are these and whose list of bodies is `bodies`.
+    /// Reads the section `[ib2d]` at `node`.
+    /// `self` holds the scene's other settings, and `bodies` is its list of bodies.
     pub(super) fn read_ib2d(&self, node: &Node, bodies: &Node) -> Read<Arc<Ib2dSettings>> {
         let Some(Body { geometry: geometry @ Geometry::Network(_), role: Role::Membrane(membrane) }) =
             self.bodies.first()

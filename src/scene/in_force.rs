@@ -13,12 +13,12 @@ impl Config {
         self.setup.defaults.get(key).map(|value| Change::new(key, value).value).or_else(|| self.value(key).cloned())
     }
 
-    /// That value as a number, unless it is none or varies.
+    /// The value in force as a number, if it is a constant number.
     pub fn number_in_force(&self, key: &str) -> Option<f64> {
         self.number(key).or_else(|| self.setup.defaults.get(key)?.parse().ok())
     }
 
-    /// That value as people read it.
+    /// The value in force, formatted for a label.
     pub fn text(&self, key: &str) -> Option<String> {
         self.in_force(key).as_ref().map(readable)
     }

@@ -74,7 +74,7 @@ impl Section {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Part {
     Name(String),
-    /// The place of an entry in a list, counted from 0.
+    /// The index of an entry in a list, counted from 0.
     Index(usize),
 }
 

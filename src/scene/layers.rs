@@ -1,4 +1,4 @@
-//! The curves of a scene with immersed layers, and what is wrong only with all of its settings together.
+//! The curves of a scene with immersed layers, and the checks that need all of its settings together.
 
 use super::body::Role;
 use super::setup::Setup;

@@ -48,9 +48,9 @@ pub struct Lesson {
 pub struct Step {
     pub title: String,
     pub text: String,
-    /// Each as it is written, and as it is understood.
+    /// Each equation's TeX, with the tree that it parses to.
     pub equations: Vec<(String, Term)>,
-    /// With its `compare` list and its view.
+    /// The scene that the step shows, with its `compare` list and its view.
     pub scene: Scene,
     pub invitation: Option<Invitation>,
 }
@@ -60,7 +60,7 @@ pub struct Step {
 pub struct Invitation {
     pub text: String,
     pub changes: Vec<Change>,
-    /// The one pane that it applies to; without it, all of them.
+    /// The one pane that the change applies to. With `None` it applies to all panes.
     pub pane: Option<usize>,
     /// Whether the step starts again with the changes made at time zero, or else goes on from where it is.
     pub restarts: bool,

@@ -60,12 +60,12 @@ const VERSION: usize = 1;
 #[derive(Clone, Debug)]
 pub struct Scene {
     source: Source,
-    /// Everything, with the changes made since the text was read.
+    /// Every section as it is written, with the changes made since the text was read.
     sections: Sections,
     pub(crate) config: Config,
     pub(crate) compare: Vec<ChangeSet>,
     pub(crate) events: Vec<Event>,
-    /// What is doubtful about the changes that were made to it, or about its panes.
+    /// Warnings about the changes that were made to the scene, or about its panes.
     pub(crate) warnings: Vec<String>,
 }
 
@@ -89,7 +89,8 @@ impl Scene {
         UncheckedScene::load(path.as_ref())?.with(&[])
     }
 
-    /// Whether [`load`](Self::load) takes `path` for a path. A folder of results does not hide a built-in scene.
+    /// Whether [`load`](Self::load) treats `path` as a file or folder, and not as a built-in name.
+    /// A folder of results does not hide a built-in scene.
     pub(crate) fn is_on_disk(path: &Path) -> bool {
         let is_case = path.is_dir() && Self::means_folder(path, &path.to_string_lossy());
         path.is_file() || is_case || path.extension().is_some() || path.components().count() > 1
@@ -118,7 +119,7 @@ impl Scene {
         UncheckedScene::parse(Source::new(name, text, attachments))?.with(&[])
     }
 
-    /// The same for text that the user has not seen.
+    /// Reads a scene from generated text. The user has not seen that text, so errors give no line numbers.
     fn made_from(name: &str, text: &str, attachments: Attachments) -> Result<Self> {
         UncheckedScene::parse(Source { is_seen: false, ..Source::new(name, text, &attachments) })?.with(&[])
     }
@@ -129,7 +130,8 @@ impl Scene {
         let compare = sections.node(Section::Compare, &config.setup.scope).each(read_changes)?;
         let events =
             sections.node(Section::Event, &config.setup.scope).each(|event| Event::read(event, compare.len()))?;
-        // An event for all panes may build on each pane's own events. It is then checked with those, and when it is due.
+        // An event for all panes may depend on a pane's own events. If any pane has such events, the rehearsal is
+        // left to each pane's own scene, and to the run when the event is due.
         if pane.is_some() || events.iter().all(|event| event.pane.is_none()) {
             rehearse(&config, &events, pane)?;
         }
@@ -226,7 +228,7 @@ impl Scene {
         if self.config.title.is_empty() { self.name() } else { &self.config.title }
     }
 
-    /// The file or built-in name that it was opened by.
+    /// The file or built-in name that the scene was opened by.
     pub(crate) fn name(&self) -> &str {
         &self.source.name
     }
@@ -238,7 +240,7 @@ impl Scene {
 
     /// Writes the scene to `path`. If that fails, an existing file stays as it was.
     ///
-    /// The paths in it are rewritten to start at its new folder. A file that has changed or gone since it was read is
+    /// The scene's paths are rewritten to start at its new folder. A file that has changed or gone since it was read is
     /// written there too.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();

@@ -9,11 +9,11 @@ use super::{Change, Scene, kinds, text};
 use crate::error::Result;
 use crate::input::attachments::Attachments;
 
-/// Reads the `text` of such a scene.
+/// Reads the scene `text` of a checkpoint of version 1, 2 or 3.
 pub fn parse(name: &str, text: &str, attachments: &Attachments) -> Result<Scene> {
     let mut table = text::parse(name, text)?;
     let parameters = table.get("parameters").and_then(Value::as_table).cloned().unwrap_or_default();
-    // A misspelt parameter had no effect, and each index meant the list as the changes before it had left it.
+    // In those versions a misspelt parameter had no effect, and an index referred to the list after the earlier changes.
     let is_known = |edit: &Edit| match (edit.key.section, edit.key.parts.first()) {
         (Section::Parameters, Some(name)) => parameters.contains_key(&name.to_string()),
         _ => true,
@@ -25,7 +25,7 @@ pub fn parse(name: &str, text: &str, attachments: &Attachments) -> Result<Scene>
         scene.with(&[])
     };
     read(table.clone()).or_else(|refusal| {
-        // A probe could lie outside the box. It holds no state, so the run is whole without it.
+        // Those versions allowed a probe outside the box. A probe holds no state, so the run is whole without it.
         table.remove("probe");
         rewrite_events(&mut table, Indices::BeforeAll, |edit| edit.key.section != Section::Probe);
         let scene = read(table).map_err(|_| refusal.clone())?;

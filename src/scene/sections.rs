@@ -16,7 +16,7 @@ use crate::input::reader::{Node, Read};
 use crate::input::setting::KeyTree;
 use crate::text::suggest;
 
-/// Every key in it is a declared one. Copies share each section until one of them edits it.
+/// The sections of a scene as TOML values, with only declared keys. Clones share each section until one edits it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sections(BTreeMap<Section, Arc<Value>>);
 
@@ -96,7 +96,7 @@ impl Sections {
     pub fn after(&self, changes: &ChangeSet, attachments: &Attachments) -> Read<Self> {
         let (mut removals, others): (Vec<_>, Vec<_>) =
             changes.edits().iter().partition(|edit| edit.action == Action::Remove && index_of(&edit.key).is_some());
-        // Entries go last, the innermost and the highest first, so that no removal shifts the index of another edit.
+        // List entries are removed last, the innermost and the highest first, so that no removal shifts the index of another edit.
         removals.sort_by_key(|edit| std::cmp::Reverse((edit.key.parts.len(), index_of(&edit.key))));
         let mut sections = self.clone();
         for edit in others.into_iter().chain(removals) {
@@ -109,7 +109,7 @@ impl Sections {
         Ok(sections)
     }
 
-    /// Where each entry of `list` was in `before`, from which `changes` have led to these sections.
+    /// The index that each entry of `list` had in `before`. These sections must be `before` with `changes` applied.
     pub fn origins(&self, list: Section, before: &Self, changes: &ChangeSet) -> Origins {
         let whole = Key { section: list, parts: Vec::new() };
         let is_replaced = changes.edits().iter().any(|edit| edit.key == whole && edit.action != Action::Open);
@@ -120,7 +120,7 @@ impl Sections {
         origins
     }
 
-    /// A misspelt parameter would otherwise be a new one that nothing uses.
+    /// Refuses an edit of a parameter that the scene lacks. A misspelt name would otherwise add one that nothing uses.
     fn check_parameter(&self, key: &Key) -> Read<()> {
         let (Section::Parameters, Some(name)) = (key.section, key.parts.first()) else { return Ok(()) };
         let name = name.to_string();
@@ -199,7 +199,7 @@ impl Sections {
     }
 }
 
-/// The value of a key with these declarations below it, before any of them is set.
+/// An empty list or an empty table, whichever `declared` calls for.
 fn empty(declared: Option<&KeyTree>) -> Value {
     if declared.is_some_and(KeyTree::is_list) { Value::Array(Vec::new()) } else { Value::Table(Table::new()) }
 }

@@ -24,7 +24,7 @@ use crate::solver::layers::keys::Equation;
 use crate::solver::spectral::{Advection, Stepper};
 use crate::text::suggest;
 
-/// The keys of one section stand together.
+/// All declared keys. Those of one section stand together.
 pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
     let of_kinds: Vec<_> = BodyKind::iter().map(immersed::keys_of).collect();
     [
@@ -41,7 +41,7 @@ pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
     .concat()
 });
 
-/// The same keys, for looking one up.
+/// [`SETTINGS`] as a tree, for looking a key up.
 pub static KEYS: LazyLock<KeyTree> = LazyLock::new(|| KeyTree::of(&SETTINGS));
 
 #[rustfmt::skip]
@@ -200,7 +200,13 @@ pub fn check_keys(declared: &'static KeyTree, path: &[&str], value: &Value) -> R
 /// The first setting at or below `key` that is written but was not read.
 pub fn unread(log: &Log, key: &str, value: &Value) -> Option<String> {
     match value {
-        _ if Setting::of(key).is_some() => (!log.read.borrow().contains(key)).then(|| key.to_owned()),
+        _ if Setting::of(key).is_some() => {
+            if log.read.borrow().contains(key) {
+                None
+            } else {
+                Some(key.to_owned())
+            }
+        }
         Value::Table(table) => table.iter().find_map(|(name, value)| unread(log, &format!("{key}.{name}"), value)),
         Value::Array(list) => {
             list.iter().zip(0..).find_map(|(value, index)| unread(log, &format!("{key}.{index}"), value))

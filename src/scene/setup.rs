@@ -37,7 +37,7 @@ pub struct Setup {
     pub scope: Scope,
     /// The settings that apply but are not written, each with the value that it takes.
     pub defaults: BTreeMap<String, String>,
-    /// What is doubtful about these settings, each with its key.
+    /// Warnings about these settings. Each starts with its key.
     pub warnings: Vec<String>,
     pub domain: Domain,
     /// The initial velocity, a function of x, y and z for each axis; empty for a fluid at rest.
@@ -66,7 +66,8 @@ macro_rules! bodies_of_kind {
 }
 
 impl Setup {
-    /// Reads `sections`, but for the bodies and tracers that can be taken over from `earlier`.
+    /// Reads `sections`.
+    /// Bodies and tracers that a change has not affected are copied from `earlier`, and not read again.
     pub(super) fn read(sections: &Sections, attachments: &Attachments, earlier: Option<&Earlier>) -> Read<Self> {
         let log = Log { attachments: attachments.clone(), ..Log::default() };
         // The domain may use parameters, and other parameters may use its `h`.
@@ -82,11 +83,12 @@ impl Setup {
         resolve_parameters(sections, &mut scope)?;
 
         let section = |section| sections.node(section, &scope).logged(&log);
-        let (time, dimension) = (section(Section::Time), domain.dimension);
+        let time = section(Section::Time);
+        let dimension = domain.dimension;
         let space = &[Variable::X, Variable::Y, Variable::Z][..dimension];
         let kinds = if domain.boundary == DomainBoundary::Unbounded { Vec::new() } else { body_kinds(sections)? };
         let (method, solver) = SolverSettings::read(&section, &domain, &kinds)?;
-        // A problem that has no time of its own is solved once, unless the scene gives it some.
+        // A steady problem needs no `[time]`. Without that section it is solved once.
         let span = |key: &str, default: f64| match solver.problem() {
             Some(problem) if problem.is_steady() => time.get(key).or(default, Node::number),
             _ => time.get(key).number(),
@@ -98,7 +100,9 @@ impl Setup {
         let mut newly_read = Vec::new();
         for index in 0..sections.entries(Section::Body).len() {
             let kept = earlier_bodies.and_then(|earlier| earlier.body(index, *kinds.get(index)?, &method, step, &log));
-            newly_read.extend(kept.is_none().then_some(index));
+            if kept.is_none() {
+                newly_read.push(index);
+            }
             let node = section(Section::Body).entry(index);
             bodies.push(match (kept, solver.problem()) {
                 (Some(body), _) => body,
@@ -191,7 +195,7 @@ impl Setup {
         Ok(())
     }
 
-    /// What to say of a `key` that is written, and that nothing has read.
+    /// The error message for a `key` that the scene writes, but that no reader has asked for.
     fn why_unused(&self, key: &str) -> String {
         let body =
             key.strip_prefix("body.").and_then(|rest| self.bodies.get(rest.split('.').next()?.parse::<usize>().ok()?));
@@ -242,7 +246,8 @@ fn read_probe(at: &Node, domain: &Domain) -> Read<Point<3>> {
 fn resolve_parameters(sections: &Sections, scope: &mut Scope) -> Read<()> {
     let Some(parameters) = sections.get(Section::Parameters).and_then(Value::as_table) else { return Ok(()) };
     loop {
-        let (known, mut outcome) = (scope.len(), Ok(()));
+        let known = scope.len();
+        let mut outcome = Ok(());
         for (name, value) in parameters {
             let key = format!("parameters.{name}");
             if !is_free_name(name) {

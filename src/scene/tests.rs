@@ -178,7 +178,8 @@ fn random_changes_are_refused_or_give_a_scene_that_saves_and_loads_equal() {
             drop(scene.config.after(&change));
             if let Ok(changed) = scene.with(&change).and_then(|changed| changed.compared().map(|_| changed)) {
                 assert_eq!(Scene::parse("saved", &changed.to_toml()).as_ref(), Ok(&changed), "{}", change[0]);
-                (scene, accepted) = (changed, accepted + 1);
+                scene = changed;
+                accepted = accepted + 1;
             }
         }
     }

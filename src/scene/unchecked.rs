@@ -110,7 +110,8 @@ impl UncheckedScene {
         Ok(scene)
     }
 
-    /// The error for `fault`: at its line if the text has the same fault without `changes`, and else naming them.
+    /// The error for `fault`.
+    /// It gives a line if the text has the same fault without `changes`, and else names the changes.
     fn blame(&self, fault: &Fault, changes: &[Change]) -> Error {
         let key = fault.path.join(".");
         if changes.iter().any(|change| key.starts_with(&change.key) || change.key.starts_with(&key)) {

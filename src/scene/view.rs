@@ -51,7 +51,9 @@ pub const AXES: [&str; 3] = ["x", "y", "z"];
 
 impl View {
     pub(super) fn read(node: &Node, setup: &Setup) -> Read<Self> {
-        let (domain, fields, plots) = (&setup.domain, setup.fields(), setup.plots());
+        let domain = &setup.domain;
+        let fields = setup.fields();
+        let plots = setup.plots();
         let field = node.get("field").or(fields[0], Node::choice)?;
         if !fields.contains(&field) {
             let names: Vec<_> = fields.iter().map(Quantity::to_string).collect();
@@ -166,7 +168,7 @@ impl Caption {
 }
 
 impl Request {
-    /// What `view` shows.
+    /// The request for a snapshot that holds what `view` shows.
     pub fn of(view: &View) -> Self {
         let View { criterion, threshold, level, .. } = *view;
         Self {

@@ -61,8 +61,10 @@ impl Expr {
     /// For a function of place and time: gives `take` its values along each row of the lattice whose positions are `lines`.
     /// The rows run along the last axis, and come in the order of [`indices`].
     pub fn on_lattice<const D: usize>(&self, lines: [&[f64]; D], time: f64, mut take: impl FnMut(&[f64])) {
-        let (program, length) = (self.lifted(lines, time), lines[D - 1].len());
-        let (mut stack, mut rows) = (Vec::new(), vec![vec![0.0; length]]);
+        let program = self.lifted(lines, time);
+        let length = lines[D - 1].len();
+        let mut stack = Vec::new();
+        let mut rows = vec![vec![0.0; length]];
         let mut firsts = lines.map(|line| 0..line.len());
         firsts[D - 1].end = 1;
         for index in indices(firsts) {
@@ -86,7 +88,7 @@ impl Expr {
 }
 
 impl Operand<'_> {
-    /// Makes `row`, which belongs to its place on the stack, hold it.
+    /// Writes this operand into `row`, the row at the operand's place on the stack.
     #[inline(always)]
     fn written_to(self, row: &mut [f64]) -> &mut [f64] {
         match self {
@@ -98,7 +100,7 @@ impl Operand<'_> {
     }
 }
 
-/// `rows` begins with those that belong to the two operands.
+/// Applies an operation to a whole row. `rows` begins with the rows of its two operands.
 #[inline(always)]
 fn apply<'a>(op: Op, operands: [Operand<'a>; 2], rows: &mut [Vec<f64>]) -> Operand<'a> {
     let [own, next, ..] = rows else { unreachable!("each operand has a row") };
@@ -140,11 +142,13 @@ mod tests {
 
     #[test]
     fn a_lattice_has_the_very_values_of_its_points() {
-        let (mut random, lines) =
-            (fastrand::Rng::with_seed(20), [&[0.1, 0.7][..], &[-0.4, 0.2, 1.5], &[0.3, -2.0, 0.9, 1.1]]);
+        let mut random = fastrand::Rng::with_seed(20);
+        let lines = [&[0.1, 0.7][..], &[-0.4, 0.2, 1.5], &[0.3, -2.0, 0.9, 1.1]];
         for _ in 0..500 {
-            let (text, variables) = (formula(&mut random, 4), [Variable::X, Variable::Y, Variable::Z, Variable::T]);
-            let (expr, mut values) = (Expr::parse(&text, &Scope::new(), &variables).unwrap(), Vec::new());
+            let text = formula(&mut random, 4);
+            let variables = [Variable::X, Variable::Y, Variable::Z, Variable::T];
+            let expr = Expr::parse(&text, &Scope::new(), &variables).unwrap();
+            let mut values = Vec::new();
             expr.on_lattice(lines, 0.6, |row| values.extend_from_slice(row));
             let points =
                 indices(lines.map(|line| 0..line.len())).map(|at| Point::<3>::from_fn(|axis| lines[axis][at[axis]]));

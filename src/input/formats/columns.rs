@@ -79,7 +79,7 @@ fn spelt(field: &str) -> Option<(f64, Option<char>)> {
         let groups: Vec<&str> = whole.split(|sign| ".,' \u{a0}\u{202f}".contains(sign) && Some(sign) != mark).collect();
         let is_grouped = groups[1..].iter().all(|group| group.len() == 3) && (mark.is_some() || !whole.contains(' '));
         let text = format!("{}{}{fraction}", groups.concat(), if mark.is_some() { "." } else { "" });
-        is_grouped.then(|| text.replace('\u{2212}', "-").replace(['d', 'D'], "e").parse().ok())?
+        if is_grouped { text.replace('\u{2212}', "-").replace(['d', 'D'], "e").parse().ok() } else { None }
     };
     Some((field.parse().ok().or_else(plain)?, mark))
 }

@@ -7,11 +7,12 @@ use crate::scene::scheme::SchemeName;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Blank {
-    /// Two or three.
+    /// The number of axes: two or three.
     pub dimension: usize,
-    /// In heights. A 3D box is as deep as it is high.
+    /// The width of the box, as a multiple of its height. A 3D box is as deep as it is high.
     pub width: usize,
-    /// The low and the high side along each axis; 2D leaves out the third. Without sides, the box is part of an unbounded stream.
+    /// The low and the high side along each axis; 2D leaves out the third.
+    /// Without sides, the box is part of an unbounded stream.
     pub sides: Option<[[SideKind; 2]; 3]>,
 }
 

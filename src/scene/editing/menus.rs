@@ -10,7 +10,7 @@ use crate::scene::offers::STAGES;
 use crate::scene::scheme::SchemeName;
 
 pub struct Menu {
-    /// The setting that it stands for.
+    /// The key of the setting that the menu chooses.
     pub key: &'static str,
     pub entries: Vec<Entry>,
 }
@@ -40,9 +40,11 @@ impl Menu {
 }
 
 impl Config {
-    /// One or two menus. The first picks what a pane is named after. [`Trials`](super::trials::Trials) says which entries can be chosen.
+    /// One or two menus.
+    /// The first picks what a pane is named after. [`Trials`](super::trials::Trials) says which entries can be chosen.
     pub fn menus(&self) -> Vec<Menu> {
-        let (setup, scheme) = (&self.setup, self.setup.method.scheme);
+        let setup = &self.setup;
+        let scheme = self.setup.method.scheme;
         if let (Some(settings), SchemeName::Forcing) = (setup.solver.projection(), scheme) {
             let key = "coupling.corrections";
             let stage = |(count, (label, help)): (usize, (&str, _))| Entry {
@@ -51,12 +53,12 @@ impl Config {
                 changes: vec![Change::new(key, count)],
                 is_current: count == settings.corrections.min(2),
             };
-            let stages =
-                setup.is_forced().then(|| Menu { key, entries: STAGES.into_iter().enumerate().map(stage).collect() });
-            return stages
-                .into_iter()
-                .chain([Menu::of("time.projection", Projection::iter(), settings.projection)])
-                .collect();
+            let mut menus = Vec::new();
+            if setup.is_forced() {
+                menus.push(Menu { key, entries: STAGES.into_iter().enumerate().map(stage).collect() });
+            }
+            menus.push(Menu::of("time.projection", Projection::iter(), settings.projection));
+            return menus;
         }
         let mut schemes = Menu::of("coupling.scheme", setup.schemes(), scheme);
         schemes

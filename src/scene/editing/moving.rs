@@ -7,7 +7,7 @@ use crate::numerics::vector::{Point, Vector, bounds, in_space};
 use crate::scene::change::Change;
 use crate::scene::config::Config;
 
-/// Seven digits keep a saved scene readable.
+/// Rounds `value` to seven digits, which keeps a saved scene readable.
 fn tidy(value: f64) -> f64 {
     format!("{value:.6e}").parse().unwrap_or(value)
 }
@@ -49,10 +49,11 @@ impl Config {
             return vec![x, y];
         }
         // A round shape without a centre starts where its path does.
-        if let Some(change) = whole("center").or_else(|| whole("path").filter(|_| !is_listed)) {
+        if let Some(change) = whole("center").or_else(|| if is_listed { None } else { whole("path") }) {
             return vec![change];
         }
-        // `center` places the middle of all the points in a file, which may hold other bodies too. A trial finds that middle.
+        // `center` places the middle of all the points in a file, which may hold other bodies too.
+        // A trial finds that middle.
         let placed = |at: Point<3>| Change::of(key("center"), at[..self.setup.domain.dimension].to_vec());
         let own = middle(&body.geometry);
         let trial = self.after(&[placed(own)]).map_or(own, |next| middle(&next.config.setup.bodies[index].geometry));
@@ -73,7 +74,8 @@ mod tests {
             let config = Scene::built_in(name).unwrap().config;
             let shift = Vector([-0.3 * config.setup.domain.h, 0.0, 0.0]);
             // A plate that is moved off its clamp is refused.
-            for index in (0..config.setup.bodies.len()).filter(|_| config.setup.plates(0.0).count() == 0) {
+            let movable = if config.setup.plates(0.0).count() == 0 { config.setup.bodies.len() } else { 0 };
+            for index in 0..movable {
                 let moved = &config.after(&config.moving(index, shift)).unwrap().config.setup.bodies;
                 for (other, (old, new)) in config.setup.bodies.iter().zip(moved).enumerate() {
                     let expected = if other == index { shift } else { Vector::ZERO };

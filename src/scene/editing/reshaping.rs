@@ -32,10 +32,11 @@ impl Config {
         let cells = square_cells(&domain.size[..domain.dimension], across)?;
         let is_sensible =
             domain.fine.is_none() && cells.iter().map(|&count| count as f64).product::<f64>() <= MOST_CELLS as f64;
-        is_sensible.then(|| self.with_grid(&cells))
+        if is_sensible { Some(self.with_grid(&cells)) } else { None }
     }
 
-    /// The changes that give the same box `count` cells along `axis`. The other axes follow, unless the grid is stretched.
+    /// The changes that give the same box `count` cells along `axis`.
+    /// The other axes follow, unless the grid is stretched.
     pub fn with_cells(&self, axis: usize, count: &Value) -> Read<Vec<Change>> {
         let domain = &self.setup.domain;
         let count = settings::node("domain.cells", Some(count), &self.setup.scope).count()?;

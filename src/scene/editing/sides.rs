@@ -29,7 +29,7 @@ pub enum SideKind {
 }
 
 impl SideKind {
-    /// Such a side as a scene writes it, at the low (0) or high (1) `end` of `axis`.
+    /// This kind of side as a scene writes it, at the low (0) or high (1) `end` of `axis`.
     fn written(self, axis: usize, end: usize, dimension: usize) -> Value {
         let mut velocity = vec![0; dimension];
         match self {
@@ -45,7 +45,8 @@ fn moving_at(velocity: Value) -> Value {
     Table::from_iter([("velocity".to_owned(), velocity)]).into()
 }
 
-/// Sets one of `kinds`, which has a pair of sides for each axis. Periodic sides come in pairs, and an inflow gets a way out.
+/// Sets one of `kinds`, which has a pair of sides for each axis.
+/// Periodic sides come in pairs, and an inflow needs an outflow.
 pub(super) fn set(kinds: &mut [[SideKind; 2]], axis: usize, end: usize, kind: SideKind) {
     kinds[axis][end] = kind;
     let is_trapped = kind == SideKind::Inflow && traps_inflow(kinds);
@@ -95,7 +96,8 @@ impl Config {
         Some((0..domain.dimension).map(|axis| [kind(axis, 0), kind(axis, 1)]).collect())
     }
 
-    /// The changes that make one side a `kind`, and the opposite one follow if it must. Other sides keep their formulas.
+    /// The changes that make one side a `kind`, and the opposite one follow if it must.
+    /// Other sides keep their formulas.
     pub fn with_side(&self, axis: usize, end: usize, kind: SideKind) -> Read<Vec<Change>> {
         let old = self.side_kinds().ok_or_else(|| Fault::at(KEY, "an unbounded grid has no sides"))?;
         let mut new = old.clone();

@@ -23,7 +23,7 @@ impl Trials {
         Self { config: config.clone(), refusals: RefCell::default(), bodies: Default::default() }
     }
 
-    /// The same answers for `config`, if they hold there too.
+    /// These answers for reuse with `config`, if it differs in nothing that an offer depends on.
     pub fn carried_over_to(mut self, config: &Config) -> Option<Self> {
         // A stroke of a tool may change the tracers and the probes many times, and they bear on no offer.
         if !self.config.sections.agree_on(&config.sections, |section| section.is_physical() || section == Section::View)

@@ -98,7 +98,8 @@ fn stable_step(shells: &[Shell<3>], stiffness: f64, h: f64, dimension: usize) ->
             _ => (per_edge(stiffness, points.len()), curve::edges(points.len()).collect()),
         };
         for (from, to) in edges {
-            let (edge, block) = (points[to] - points[from], points[from].map(|x| (x / (2.0 * h)).floor() as i64));
+            let edge = points[to] - points[from];
+            let block = points[from].map(|x| (x / (2.0 * h)).floor() as i64);
             *blocks.entry(block).or_default() += constant * dot(edge, edge);
         }
     }

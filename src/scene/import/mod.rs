@@ -43,8 +43,11 @@ impl Foreign {
             return Some(Self::Case);
         }
         // A pipe can be read only once.
-        let bytes =
-            path.is_file().then(|| files::read_bytes(path, files::MAX_DATA_BYTES).ok()).flatten().unwrap_or_default();
+        let bytes = if path.is_file() {
+            files::read_bytes(path, files::MAX_DATA_BYTES).unwrap_or_default()
+        } else {
+            Vec::new()
+        };
         let text = files::decode_data(&bytes).unwrap_or_default();
         // A scene may be called anything, and an editor may have added `.txt`.
         if text.lines().any(|line| line.trim_start().starts_with("[domain"))

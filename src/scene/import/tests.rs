@@ -55,7 +55,8 @@ fn a_damaged_curve_or_mesh_is_read_whole_or_refused() {
     let curves =
         [&b"x,y\n0,0\n1.5,0\n1,2e-1\n"[..], b"Title\n3\n0,5;1\n1.000,5;2\n3;4", b"# t x y\n\"1\"\t2\t3\n4 5 6"];
     let meshes = [mesh::tests::DART.into(), mesh::tests::text_stl().into_bytes(), mesh::tests::binary_stl()];
-    let (mut random, mut accepted) = (Rng::with_seed(21), [0, 0]);
+    let mut random = Rng::with_seed(21);
+    let mut accepted = [0, 0];
     for round in 0..12_000 {
         if let Ok(Ok(points)) = files::decode_data(&damaged(&mut random, curves[round % 3]))
             .map(|text| curve::read(&text).map(|drawing| drawing.points))
@@ -133,7 +134,9 @@ fn sample(part: Part) -> &'static str {
 
 #[test]
 fn a_damaged_case_is_refused_by_file_or_runs_and_saves_equal() {
-    let (folder, mut random, mut accepted) = (tempfile::tempdir().unwrap(), Rng::with_seed(23), 0);
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = Rng::with_seed(23);
+    let mut accepted = 0;
     let flags: String = Part::iter().filter_map(Part::flag).map(|flag| format!("{flag} = 1\n")).collect();
     let input = format!(
         "mu = 0.1\nrho = 1\nTfinal = 2e-3\ndt = 1e-3\nNx = 8\nNy = 8\nLx = 1\nLy = 1\n{flags}gravity = 1\ny_gravity_vec_comp = -2\nstring_name = a\n"

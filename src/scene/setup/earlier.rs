@@ -18,7 +18,7 @@ pub struct Earlier<'a> {
 }
 
 impl Earlier<'_> {
-    /// Whether any entry of a list can be taken over. Each may depend on the box and the parameters.
+    /// Whether any entry of a list can be taken over. None can if the box or the parameters have changed.
     pub fn is_of_use(&self) -> bool {
         !self.changes.touches(|section| matches!(section, Section::Domain | Section::Parameters))
     }
@@ -31,7 +31,7 @@ impl Earlier<'_> {
     /// The group of tracers at `index`, if reading it again would give the same.
     pub fn tracers(&self, index: usize) -> Option<Scatter> {
         let origin = self.tracers[index]?;
-        (!self.is_edited(Section::Tracers, origin)).then(|| self.setup.tracers[origin].clone())
+        if self.is_edited(Section::Tracers, origin) { None } else { Some(self.setup.tracers[origin].clone()) }
     }
 
     /// The body at `index`, if reading it again as a `kind` under `method` and `step` would give the same.

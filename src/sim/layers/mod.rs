@@ -26,7 +26,7 @@ use crate::solver::layers::keys::Problem;
 use crate::solver::layers::{COURANT_LIMIT, Conditions, Field, Interface, Site, Transport, VorticitySolver, poisson};
 use crate::text::number;
 
-/// A flow is given up once it crosses this many times more of a cell in a step than is stable.
+/// A flow counts as blown up once its Courant number is this many times the stable limit.
 const RUNAWAY: f64 = 3.0;
 
 pub struct LayersEngine {
@@ -42,6 +42,7 @@ pub struct LayersEngine {
     backup: Option<State>,
 }
 
+/// The solver for the scene's [`Problem`].
 enum ProblemSolver {
     /// A mask or a Poisson problem, with its solution.
     Steady(Conditions, Field),
@@ -49,7 +50,7 @@ enum ProblemSolver {
     Flow(Box<VorticitySolver>),
 }
 
-/// All that does not follow from the settings. Checkpoints hold this.
+/// The part of a run that the settings do not determine. Checkpoints hold it, so the order of its fields is fixed.
 #[derive(Clone, Serialize, Deserialize)]
 struct State {
     time: f64,
@@ -65,7 +66,8 @@ fn problem(setup: &Setup) -> &Problem {
 /// The curl on the nodes of a velocity that is a function of axis and point.
 fn curl(grid: &Grid<2>, mut velocity: impl FnMut(usize, Point<2>) -> f64) -> Field {
     Field::from_shape_fn(Site::Node.shape(grid), |index| {
-        let (Vector([x, y]), half) = (Site::Node.position(grid, index.into()), grid.h / 2.0);
+        let Vector([x, y]) = Site::Node.position(grid, index.into());
+        let half = grid.h / 2.0;
         let across = velocity(1, Vector([x + half, y])) - velocity(1, Vector([x - half, y]));
         (across - velocity(0, Vector([x, y + half])) + velocity(0, Vector([x, y - half]))) / grid.h
     })
@@ -129,7 +131,8 @@ impl ProblemSolver {
                 u.indexed_iter().filter_map(|(index, u)| Some(u.abs() + v.get(index)?.abs())).fold(0.0, f64::max)
             }),
             Self::Flow(flow) => {
-                let ([u, v], walls) = (flow.velocity(), flow.walls().velocities.iter());
+                let [u, v] = flow.velocity();
+                let walls = flow.walls().velocities.iter();
                 let fluid = ndarray::Zip::from(u).and(v).fold(0.0, |peak: f64, u, v| peak.max(u.abs() + v.abs()));
                 walls.map(|Vector([u, v])| u.abs() + v.abs()).fold(fluid, f64::max)
             }
@@ -139,7 +142,7 @@ impl ProblemSolver {
 }
 
 impl LayersEngine {
-    /// The engine with `field` as it is, whether or not that meets the constraints.
+    /// An engine that holds `field` unchanged, whether or not the field meets the constraints.
     fn holding(setup: &Setup, mut given: PrescribedData, time: f64, field: Field) -> Result<Self> {
         let solver = match problem(setup) {
             Problem::Flow { free_stream, .. } => {
@@ -177,12 +180,17 @@ impl LayersEngine {
     }
 
     pub fn restore(setup: &Setup, _time: f64, state: &[u8]) -> Option<Self> {
-        let (state, grid): (State, _) = (postcard::from_bytes(state).ok()?, setup.domain.grid::<2>());
+        let state: State = postcard::from_bytes(state).ok()?;
+        let grid = setup.domain.grid::<2>();
         let site = if problem(setup).is_flow() { Site::Node } else { Site::Centre };
-        (state.field.shape() == site.shape(&grid)).then_some(())?;
+        if state.field.shape() != site.shape(&grid) {
+            return None;
+        }
         let mut engine = Self::holding(setup, PrescribedData::new(grid), state.time, state.field.clone()).ok()?;
         let sizes = |state: &State| (state.multipliers.len(), state.tracers.iter().map(Vec::len).collect::<Vec<_>>());
-        (sizes(&state) == sizes(&engine.state())).then_some(())?;
+        if sizes(&state) != sizes(&engine.state()) {
+            return None;
+        }
         engine.load(setup, state).ok()?;
         Some(engine)
     }
@@ -200,12 +208,14 @@ impl LayersEngine {
         }
     }
 
-    /// Takes on `state`, with the data that `setup` gives at its time. Returns whether the constraints have changed.
+    /// Loads `state`, with the data that `setup` prescribes at the state's time.
+    /// Returns whether the constraints have changed.
     fn load(&mut self, setup: &Setup, state: State) -> Result<bool> {
         self.given.forget();
         let is_same = match (&mut self.solver, problem(setup)) {
             (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) => {
-                let (old, new) = (flow.walls(), self.given.walls(setup, free_stream, state.time)?);
+                let old = flow.walls();
+                let new = self.given.walls(setup, free_stream, state.time)?;
                 let is_same = old.boundary.is_same(&new.boundary) && old.free_stream == new.free_stream;
                 flow.set(state.field, new);
                 flow.multipliers = state.multipliers;
@@ -246,15 +256,20 @@ impl LayersEngine {
         outcome.map_err(|flaw| refusal(flaw, self.time))
     }
 
+    /// Advances the field by `dt`. A steady problem is solved again, if its data have changed.
     fn advance(&mut self, setup: &Setup, time: f64, dt: f64) -> Result<()> {
-        let (given, problem, [middle, end]) = (&mut self.given, problem(setup), [time + dt / 2.0, time + dt]);
+        let given = &mut self.given;
+        let problem = problem(setup);
+        let [middle, end] = [time + dt / 2.0, time + dt];
         let diffusivity = problem.diffusivity(setup.kinematic_viscosity());
         let outcome = match (&mut self.solver, problem) {
             (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) => {
                 let walls = [given.walls(setup, free_stream, middle)?, given.walls(setup, free_stream, end)?];
                 given.check()?;
-                // The force is the mean over a full step. A shortened one alone would show the jolt of changing Δt.
-                let (before, share) = (flow.multipliers.clone(), 1.0 - dt / setup.step.min(end));
+                // The reported force is a mean over one full `time.step`. After a shortened step, the previous
+                // force makes up the rest, because a short step's own multipliers have a spike from the change of Δt.
+                let before = flow.multipliers.clone();
+                let share = 1.0 - dt / setup.step.min(end);
                 let outcome = flow.step(walls, diffusivity, dt);
                 for (force, before) in flow.multipliers.iter_mut().zip(before) {
                     *force += share * (before - *force);
@@ -282,7 +297,8 @@ impl LayersEngine {
         self.tracers.iter_mut().for_each(|group| group.begin_step(&self.solver.velocity(), dt));
         self.advance(setup, time, dt)?;
         self.tracers.iter_mut().for_each(|group| group.advance(&self.solver.velocity(), dt / 2.0));
-        // Viscosity may hold a flow together a little past the limit. A prescribed velocity gives no sign of failing.
+        // Viscosity can keep a flow stable a little past the Courant limit, and an unstable flow soon speeds up.
+        // A scalar's prescribed velocity never does, so a scalar problem stops at the limit itself.
         let allowed = if !problem(setup).is_flow() {
             1.0
         } else if is_last {
@@ -316,13 +332,16 @@ impl Engine for LayersEngine {
         tracers::follow(&mut self.tracers, &new.tracers, &transition.tracers, &new.domain);
         let mut state = self.state();
         let mut is_stirred = false;
-        for gesture in transition.gestures.iter().filter(|_| problem(new).is_flow()) {
-            if let Gesture::Stir { at, velocity, radius } = *gesture {
+        for gesture in &transition.gestures {
+            if let Gesture::Stir { at, velocity, radius } = *gesture
+                && problem(new).is_flow()
+            {
                 state.field += &curl(&self.given.grid, puff(&new.domain, at, velocity, radius));
                 is_stirred = true;
             }
         }
-        (self.setup, self.exact_moment) = (Setup::clone(new), picture::exact_moment(new));
+        self.setup = Setup::clone(new);
+        self.exact_moment = picture::exact_moment(new);
         // No curve has moved, so all that can fail is a factorisation, which the next step reports.
         if self.load(new, state).is_ok_and(|has_changed| has_changed || is_stirred) {
             _ = self.settle(new);
@@ -338,7 +357,7 @@ impl Engine for LayersEngine {
     }
 
     fn limits(&mut self, setup: &Setup, _: [f64; 2]) -> StepLimits {
-        // What is prescribed may have been faster when the run failed than it was at the backup.
+        // The prescribed velocities may be greater now than at the backup, so measure them before going back to it.
         let prescribed = match &self.solver {
             ProblemSolver::Flow(flow) => {
                 let walls = flow.walls();

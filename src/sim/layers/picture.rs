@@ -20,26 +20,28 @@ const SAMPLES: u32 = 120;
 
 /// The moment over time, if the scene is a fixed circle of still fluid whose rim turns at a steady rate.
 pub fn exact_moment(setup: &Setup) -> Option<Arc<[[f64; 2]]>> {
-    let (Problem::Flow { free_stream, .. }, [InterfaceSettings { curve, motion, wetted: Wetted::Inside, .. }]) =
-        (problem(setup), &setup.interfaces().collect::<Vec<_>>()[..])
-    else {
-        return None;
-    };
-    // They crowd towards the start, where the moment changes fastest.
+    let Problem::Flow { free_stream, .. } = problem(setup) else { return None };
+    let interfaces: Vec<_> = setup.interfaces().collect();
+    let [InterfaceSettings { curve, motion, wetted: Wetted::Inside, .. }] = &interfaces[..] else { return None };
+    // The sample times crowd towards the start, where the moment changes fastest.
     let time = |k: u32| setup.step + (setup.end - setup.step) * (f64::from(k) / f64::from(SAMPLES)).powi(2);
-    let (times, spin) = ((0..=SAMPLES).map(time), motion.velocity(0.0, setup.step).about_z());
+    let times = (0..=SAMPLES).map(time);
+    let spin = motion.velocity(0.0, setup.step).about_z();
     let is_steady = |time: f64| {
         let velocity = motion.velocity(time, setup.step);
         velocity.linear == Vector::ZERO && (velocity.about_z() - spin).abs() < 1e-6 * spin.abs()
     };
     let is_still = setup.velocity.iter().chain(free_stream).all(|part| part.as_constant() == Some(0.0));
-    let (viscosity, square) = (setup.method.viscosity, norm(curve.arms().next()?).powi(2));
+    let viscosity = setup.method.viscosity;
+    let square = norm(curve.arms().next()?).powi(2);
     let rate = viscosity / setup.method.density / square;
     let is_spin_up = curve.is_round && is_still && setup.end > setup.step && times.clone().all(is_steady);
-    // Any earlier, and the series takes thousands of terms.
+    if !is_spin_up {
+        return None;
+    }
+    // At earlier times the series would take thousands of terms.
     let summable = times.filter(|time| rate * time > 1e-5);
-    is_spin_up
-        .then(|| summable.map(|time| [time, viscosity * spin * square * exact::spin_up_moment(rate * time)]).collect())
+    Some(summable.map(|time| [time, viscosity * spin * square * exact::spin_up_moment(rate * time)]).collect())
 }
 
 impl LayersEngine {
@@ -50,7 +52,8 @@ impl LayersEngine {
     }
 
     fn body_summaries(&self, setup: &Setup) -> Vec<BodySummary> {
-        let (interface, forces) = (self.solver.interface(), self.forces(setup));
+        let interface = self.solver.interface();
+        let forces = self.forces(setup);
         let bodies =
             setup.interfaces().zip(&interface.curves).zip(interface.ranges()).map(|((settings, curve), range)| {
                 let load = forces.as_ref().map(|forces| {
@@ -58,7 +61,7 @@ impl LayersEngine {
                     parts.sum::<RigidLoad>()
                 });
                 BodySummary {
-                    volume: load.is_none().then(|| curve.area()),
+                    volume: if load.is_none() { Some(curve.area()) } else { None },
                     center: curve.pivot.to_vec(),
                     velocity: settings.motion.velocity(self.time, setup.step).linear[..2].to_vec(),
                     force: load.map(|load| load.linear[..2].to_vec()),
@@ -79,7 +82,8 @@ impl LayersEngine {
         let ProblemSolver::Flow(flow) = &self.solver else {
             return Summary { scalar_total: Some(self.scalar_total()), bodies, ..Summary::default() };
         };
-        let (faces, mass) = (flow.face_velocity(), setup.method.density * self.given.grid.cell_volume());
+        let faces = flow.face_velocity();
+        let mass = setup.method.density * self.given.grid.cell_volume();
         Summary {
             max_velocity: peak(faces.iter().flatten()),
             max_divergence: flow.divergence_error(),
@@ -99,7 +103,7 @@ impl LayersEngine {
         let placed = setup.interfaces().zip(&interface.curves).zip(interface.ranges()).zip(setup.curves_at(0.0));
         for (index, (((settings, curve), range), start)) in placed.enumerate() {
             let motion = settings.motion.velocity(self.time, setup.step);
-            // What happens on both sides is the point, so neither is painted over.
+            // A closed curve is drawn as an outline, so that the solution on both sides stays visible.
             let look = if curve.is_closed { Look::Membrane } else { Look::Line };
             snapshot.bodies.push(BodyPicture {
                 velocities: curve.arms().map(|arm| resized(motion.at(arm))).collect(),
@@ -112,7 +116,7 @@ impl LayersEngine {
         snapshot.exact = self.exact_moment.clone().map(|curve| (Plot::Moment, curve));
     }
 
-    /// The one number that says most about the run.
+    /// The number that a pane shows, with its name: a drag, a moment, the mask's area or the scalar at the first probe.
     fn readout(&self, setup: &Setup) -> Option<(&'static str, f64)> {
         match &self.solver {
             ProblemSolver::Flow(flow) => {

@@ -1,4 +1,4 @@
-//! A scene's expressions as the data that the solvers take, at any moment.
+//! Evaluates a scene's expressions at a given time, for the curves, boundary values and sources that the solvers take.
 
 use std::sync::Arc;
 
@@ -13,15 +13,18 @@ use crate::solver::layers::keys::{Problem, TIME, Wetted};
 use crate::solver::layers::{Conditions, DirichletData, Field, GeometryError, Interface, Site, TwoSided, Walls};
 use crate::text::number;
 
-/// Keeps what it last made, so that what does not move is made once, and the solvers see that it has not.
+/// A cache of the last interface, velocity and source. Data that do not change are built once, and keep their `Arc`.
+/// The solvers compare the interface's pointer to decide whether to factor the Schur complement again.
 #[derive(Clone)]
 pub struct PrescribedData {
     pub grid: Grid<2>,
+    /// The Poisson solver for fields at the centres.
     pub solver: Unbounded,
     interface: Option<Arc<Interface>>,
     velocity: Option<Arc<[Field; 2]>>,
     source: Option<Arc<Field>>,
-    /// The first value that was not finite. Zero stands in for it, so that there is always something to show.
+    /// The error for the first value that was not finite.
+    /// Zero replaces such values, so that a picture can still be drawn.
     fault: Option<Error>,
 }
 
@@ -35,9 +38,11 @@ impl PrescribedData {
         Self { grid, solver, interface: None, velocity: None, source: None, fault: None }
     }
 
-    /// Drops what other settings may have made stale.
+    /// Clears the cached velocity, source and error, which a change of settings may have made stale.
     pub fn forget(&mut self) {
-        (self.velocity, self.source, self.fault) = (None, None, None);
+        self.velocity = None;
+        self.source = None;
+        self.fault = None;
     }
 
     /// Refuses the data made since the last call, if any of it was not finite.
@@ -47,6 +52,7 @@ impl PrescribedData {
         Err(fault)
     }
 
+    /// Gives `value` if it is finite. Otherwise records an error that names `key`, and gives zero.
     fn finite(&mut self, value: f64, time: f64, key: impl FnOnce() -> String) -> f64 {
         if !value.is_finite() && self.fault.is_none() {
             let message = format!("{}: it is not finite at t = {}. Make it finite until time.end", key(), number(time));
@@ -55,7 +61,7 @@ impl PrescribedData {
         if value.is_finite() { value } else { 0.0 }
     }
 
-    /// `expr` at points that lie at `sites` along x and y, the outermost included.
+    /// Samples `expr` on the grid. `sites` says whether the samples lie at nodes or centres, along x and along y.
     pub fn sample(&mut self, key: &str, expr: &Expr, sites: [Site; 2], time: f64) -> Field {
         let grid = self.grid;
         Field::from_shape_fn([0, 1].map(|axis| sites[axis].shape(&grid)[axis]), |index| {
@@ -65,7 +71,8 @@ impl PrescribedData {
     }
 
     pub fn interface(&mut self, setup: &Setup, time: f64) -> Result<Arc<Interface>> {
-        let (curves, kernel) = (setup.curves_at(time), setup.method.kernel.expect("layers have a kernel"));
+        let curves = setup.curves_at(time);
+        let kernel = setup.method.kernel.expect("layers have a kernel");
         if let Some(known) = self.interface.as_ref().filter(|known| known.kernel == kernel && known.curves == curves) {
             return Ok(known.clone());
         }
@@ -80,12 +87,14 @@ impl PrescribedData {
 
     /// The data of a scalar problem.
     pub fn conditions(&mut self, setup: &Setup, problem: &Problem, time: f64) -> Result<Conditions> {
-        let (interface, mut values) = (self.interface(setup, time)?, Vec::new());
+        let interface = self.interface(setup, time)?;
+        let mut values = Vec::new();
         for (body, (settings, curve)) in setup.interfaces().zip(&interface.curves).enumerate() {
             for &Vector([x, y]) in &curve.points {
                 let TwoSided { inside, outside } = settings.values.map(|value| value.at(&[x, y, time]));
                 let inside = self.finite(inside, time, || format!("body.{body}.inside"));
                 let outside = self.finite(outside, time, || format!("body.{body}.outside"));
+                // Without layers (the scheme `ibpm`) there is no jump, so both sides take the wetted side's value.
                 let shared = match settings.wetted {
                     _ if setup.method.scheme == SchemeName::Layers => None,
                     Wetted::Inside => Some(inside),
@@ -116,7 +125,7 @@ impl PrescribedData {
         })
     }
 
-    /// H⁻ q⁻ + H⁺ q⁺.
+    /// Computes the masked source H⁻ q⁻ + H⁺ q⁺, unless it is zero or the cached one still holds.
     fn update_source(&mut self, TwoSided { inside, outside }: &TwoSided<Expr>, interface: &Interface, time: f64) {
         let is_known = self.source.is_some() && !inside.uses(TIME) && !outside.uses(TIME);
         if is_known || [inside, outside].iter().all(|source| source.as_constant() == Some(0.0)) {
@@ -127,9 +136,12 @@ impl PrescribedData {
         self.source = Some(Arc::new(interface.mask(&mut self.solver) * (inside - &outside) + outside));
     }
 
-    /// The data of a flow. A side that is not wetted is held at rest, which only layers can do.
+    /// The boundary conditions of a flow. The scheme `layers` holds a side that is not wetted at rest.
+    /// The scheme `ibpm` allows no jump, so both sides move with the wall.
     pub fn walls(&mut self, setup: &Setup, free_stream: &[Expr], time: f64) -> Result<Walls> {
-        let (interface, mut velocities, mut values) = (self.interface(setup, time)?, Vec::new(), Vec::new());
+        let interface = self.interface(setup, time)?;
+        let mut velocities = Vec::new();
+        let mut values = Vec::new();
         for (body, (settings, curve)) in setup.interfaces().zip(&interface.curves).enumerate() {
             let motion = settings.motion.velocity(time, setup.step);
             for arm in curve.arms() {

@@ -14,9 +14,9 @@ pub struct Curve {
     pub areas: Vec<Point<2>>,
     /// The distance between points, along the curve.
     pub spacing: f64,
-    /// The point that it turns about.
+    /// The point that the curve turns about.
     pub pivot: Point<2>,
-    /// A circle about the pivot turns into itself, so its points can stay where they are.
+    /// Whether the curve is a circle about the pivot. Rotation maps that onto itself, so its points need not turn.
     pub is_round: bool,
     /// An open curve is a plate of no thickness, and encloses nothing.
     pub is_closed: bool,
@@ -42,11 +42,14 @@ impl Curve {
         let spacing = length / count as f64;
         let [points, midpoints] =
             [0.0, 0.5].map(|part| (0..count).map(|m| along((m as f64 + part) * spacing)).collect::<Vec<_>>());
-        // Differences of the positions sum to zero around the curve, as eq. 145 requires. These are of fourth order.
+        // Differences of the positions sum to zero around the curve, as eq. 145 requires.
+        // These differences are of fourth order.
         let outward = polygon_area(&points).signum();
         let area = |m: usize| {
-            let (before, after) = ((m + count - 1) % count, (m + 1) % count);
-            let (near, far) = (midpoints[m] - midpoints[before], points[after] - points[before]);
+            let before = (m + count - 1) % count;
+            let after = (m + 1) % count;
+            let near = midpoints[m] - midpoints[before];
+            let far = points[after] - points[before];
             let tangent = 4.0 / 3.0 * near - 1.0 / 6.0 * far;
             outward * Vector([tangent[1], -tangent[0]])
         };
@@ -71,7 +74,8 @@ impl Curve {
 
     /// The curve turned about its pivot, which goes to where `pose` says.
     pub fn placed(&self, pose: Pose) -> Self {
-        let (pivot, turn) = (resized(pose.linear), if self.is_round { (0.0, 1.0) } else { pose.about_z().sin_cos() });
+        let pivot = resized(pose.linear);
+        let turn = if self.is_round { (0.0, 1.0) } else { pose.about_z().sin_cos() };
         Self {
             points: self.arms().map(|arm| pivot + turned(arm, turn)).collect(),
             areas: self.areas.iter().map(|&area| turned(area, turn)).collect(),
@@ -80,7 +84,7 @@ impl Curve {
         }
     }
 
-    /// Each point, from the pivot.
+    /// The position of each point relative to the pivot.
     pub fn arms(&self) -> impl Iterator<Item = Point<2>> {
         self.points.iter().map(|&point| point - self.pivot)
     }
@@ -95,7 +99,8 @@ impl Curve {
 
     /// The sides of the polygon or polyline through the points.
     pub fn sides(&self) -> impl Iterator<Item = [Point<2>; 2]> + Clone {
-        let ends = self.points[1..].iter().chain(self.is_closed.then(|| &self.points[0]));
+        let closing = if self.is_closed { self.points.first() } else { None };
+        let ends = self.points[1..].iter().chain(closing);
         self.points.iter().zip(ends).map(|(&from, &to)| [from, to])
     }
 

@@ -8,7 +8,7 @@ use fearless_simd::{Simd, f64x8};
 use super::Field;
 use crate::numerics::parallel::{LANES, vectorized};
 
-/// Smaller weights are dropped.
+/// Weights below this fraction of the middle one are dropped.
 const TOLERANCE: f64 = 1e-12;
 
 pub struct Diffusion {
@@ -32,15 +32,17 @@ impl Diffusion {
         Self { number, weights: kept.iter().map(|weight| weight / total).collect() }
     }
 
-    /// How many cells it reaches.
+    /// The number of cells that the convolution reaches on each side.
     pub fn reach(&self) -> usize {
         self.weights.len() - 1
     }
 
     /// Diffuses `field`, which is zero beyond its edges. `spare` has the same shape, and is overwritten.
     pub fn apply(&self, field: &mut Field, spare: &mut Field) {
-        let ((rows, columns), reach) = (field.dim(), self.reach());
-        let (zeros, mut line) = (vec![0.0; columns], vec![0.0; columns + 2 * reach]);
+        let (rows, columns) = field.dim();
+        let reach = self.reach();
+        let zeros = vec![0.0; columns];
+        let mut line = vec![0.0; columns + 2 * reach];
         let (from, to) = field.as_slice().zip(spare.as_slice_mut()).expect("fields are stored by rows");
         let row = |i: usize| if i < rows { &from[i * columns..][..columns] } else { &zeros[..] };
         vectorized!(simd => for (i, out) in to.chunks_exact_mut(columns).enumerate() {
@@ -60,7 +62,7 @@ impl Diffusion {
         }
     }
 
-    /// Keeps `N` groups of sums in registers. The last stretch overlaps the one before if they do not come out even.
+    /// Keeps `N` groups of sums in registers. If the length is no multiple of the block, the last two blocks overlap.
     #[inline(always)]
     fn blend_by<'a, S: Simd, const N: usize>(&self, simd: S, lines: impl Fn(usize) -> [&'a [f64]; 2], out: &mut [f64]) {
         for start in (0..out.len()).step_by(N * LANES) {
@@ -68,7 +70,8 @@ impl Diffusion {
             let mut sums = [f64x8::splat(simd, 0.0); N];
             for (n, &weight) in self.weights.iter().enumerate().rev() {
                 let [before, after] = lines(n);
-                let (before, after) = (&before[start..start + N * LANES], &after[start..start + N * LANES]);
+                let before = &before[start..start + N * LANES];
+                let after = &after[start..start + N * LANES];
                 let weight = if n == 0 { weight / 2.0 } else { weight };
                 for (group, sum) in sums.iter_mut().enumerate() {
                     let lanes = group * LANES..(group + 1) * LANES;

@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use libm::jn;
 
-/// Each zero λ of the Bessel function J of this `order`, with exp(−λ² t), for as long as that counts.
+/// Each zero λ of the Bessel function J of this `order`, with exp(−λ² t), until that factor is negligible.
 fn modes(order: i32, time: f64) -> impl Iterator<Item = (f64, f64)> {
     let zero = move |k: u32| {
-        let slope = |x: f64| (jn(order - 1, x) - jn(order + 1, x)) / 2.0;
-        (0..4).fold((f64::from(k) + f64::from(order) / 2.0 - 0.25) * PI, |x, _| x - jn(order, x) / slope(x))
+        // Newton's method, from the zero's asymptotic value.
+        let derivative = |x: f64| (jn(order - 1, x) - jn(order + 1, x)) / 2.0;
+        (0..4).fold((f64::from(k) + f64::from(order) / 2.0 - 0.25) * PI, |x, _| x - jn(order, x) / derivative(x))
     };
     (1..10_000).map(zero).map(move |zero| (zero, (-zero * zero * time).exp())).take_while(|&(_, decay)| decay > 1e-17)
 }
@@ -26,7 +27,7 @@ pub fn spin_up_velocity(time: f64) -> impl Fn(f64) -> f64 {
     move |r| r - terms.iter().map(|(zero, size)| size * jn(1, zero * r)).sum::<f64>()
 }
 
-/// The moment of that fluid on the rim, over μΩR².
+/// The moment that the fluid exerts on the turning rim, over μΩR².
 pub fn spin_up_moment(time: f64) -> f64 {
     -4.0 * PI * modes(1, time).map(|(_, decay)| decay).sum::<f64>()
 }

@@ -18,10 +18,10 @@ use crate::numerics::vector::{Point, Vector, dot, norm};
 /// All of an axis but its two ends.
 const INNER: Slice = Slice { start: 1, end: Some(-1), step: 1 };
 
-/// What is prescribed at one moment.
+/// The boundary conditions of a flow at one moment, on the curves and at infinity.
 #[derive(Clone)]
 pub struct Walls {
-    /// The fluid's velocity on each side.
+    /// The fluid's velocity on each side of the curves.
     pub boundary: DirichletData<2>,
     /// The velocity of the wall itself at each point.
     pub velocities: Vec<Point<2>>,
@@ -29,18 +29,19 @@ pub struct Walls {
 }
 
 impl Walls {
-    /// d · n ds at each point: the volume that the wall sweeps on one side and not on the other.
+    /// d · n ds at each point: the jump in the volume flux across the curve.
     fn fluxes(&self) -> impl Iterator<Item = f64> {
         self.boundary.jumps.iter().zip(self.boundary.interface.areas()).map(|(&jump, area)| dot(jump, area))
     }
 
-    /// The xx, xy and yy parts of (d n + n d) ds at each point: Σ of eq. 64, over ν.
+    /// The xx, xy and yy parts of (d n + n d) ds at each point.
+    /// This is Σ ds/ν, where Σ is the viscous double layer of eq. 64.
     pub(super) fn stresses(&self) -> impl Iterator<Item = Vector<3>> {
         let pairs = self.boundary.jumps.iter().zip(self.boundary.interface.areas());
         pairs.map(|(d, n)| Vector([2.0 * d[0] * n[0], d[0] * n[1] + d[1] * n[0], 2.0 * d[1] * n[1]]))
     }
 
-    /// R_C (d · n), which the velocity's divergence equals: eq. 63b.
+    /// R (d · n) at the centres. By eq. 63b, this is the divergence of the masked velocity.
     pub(super) fn divergence(&self) -> Field {
         let mut divergence = Field::zeros(self.boundary.interface.grid.cells);
         self.boundary.interface.add_single_layer(Site::Centre, self.fluxes(), &mut divergence);
@@ -58,17 +59,17 @@ impl WallsAndPotential {
     fn new(walls: Walls, solver: &mut Unbounded) -> Self {
         let DirichletData { interface, jumps, .. } = &walls.boundary;
         let is_sliding = |(flux, &jump): (f64, &Point<2>)| flux.abs() <= 1e-9 * interface.grid.h * norm(jump);
-        let potential = (!walls.fluxes().zip(jumps).all(is_sliding)).then(|| {
-            let mut potential = walls.divergence();
-            solver.solve(&mut potential);
-            potential
-        });
-        Self { walls, potential }
+        if walls.fluxes().zip(jumps).all(is_sliding) {
+            return Self { walls, potential: None };
+        }
+        let mut potential = walls.divergence();
+        solver.solve(&mut potential);
+        Self { walls, potential: Some(potential) }
     }
 }
 
 pub struct VorticitySolver {
-    /// On the nodes, with the vortex sheets.
+    /// The total vorticity on the nodes, vortex sheets included.
     vorticity: Field,
     /// The multiplier t of eq. 63a times ds, over the last step: the force on each point, per density.
     pub multipliers: Vec<Point<2>>,
@@ -78,19 +79,21 @@ pub struct VorticitySolver {
 }
 
 impl VorticitySolver {
-    /// The flow of a total `vorticity`. It need not meet the walls' velocity until it is [projected](Self::project).
+    /// The flow with this total `vorticity`. Call [`project`](Self::project) to impose the boundary conditions on it.
     pub fn new(vorticity: Field, walls: Walls) -> Self {
         let grid = walls.boundary.interface.grid;
-        let (shape, velocity) = (Site::Node.shape(&grid), [(); 2].map(|()| Field::zeros(grid.cells)));
-        let (mut solver, stream) = (Unbounded::new(shape, grid.h), Field::zeros(shape));
-        let (multipliers, now) =
-            (vec![Vector::ZERO; walls.velocities.len()], WallsAndPotential::new(walls, &mut solver));
+        let shape = Site::Node.shape(&grid);
+        let velocity = [(); 2].map(|()| Field::zeros(grid.cells));
+        let mut solver = Unbounded::new(shape, grid.h);
+        let stream = Field::zeros(shape);
+        let multipliers = vec![Vector::ZERO; walls.velocities.len()];
+        let now = WallsAndPotential::new(walls, &mut solver);
         let mut terms = Terms { grid, viscosity: 0.0, solver, stream, velocity };
         terms.accept(&vorticity, &now);
         Self { vorticity, multipliers, now, terms, stepper: Stepper::new(Constraint::Velocity, &grid, shape) }
     }
 
-    /// Puts the flow into another state.
+    /// Replaces the total vorticity and the boundary conditions, and recomputes the velocity.
     pub fn set(&mut self, vorticity: Field, walls: Walls) {
         self.vorticity = vorticity;
         self.now = WallsAndPotential::new(walls, &mut self.terms.solver);
@@ -108,6 +111,7 @@ impl VorticitySolver {
         self.terms.viscosity = viscosity;
         let on_fluid =
             self.stepper.step(&mut self.terms, &mut self.vorticity, [&self.now, &middle, &end], viscosity, dt)?;
+        // The stepper gives the force on the fluid per cell volume. The force on the wall is the opposite.
         let cell = self.terms.grid.cell_volume();
         self.multipliers = on_fluid.as_chunks().0.iter().map(|&force| -cell * Vector(force)).collect();
         self.now = end;
@@ -125,7 +129,8 @@ impl VorticitySolver {
 
     /// The fluid's own vorticity: the total less the sheets R (n × d), eq. 69.
     pub fn vorticity(&self) -> Field {
-        let (DirichletData { interface, jumps, .. }, mut vorticity) = (&self.walls().boundary, self.vorticity.clone());
+        let DirichletData { interface, jumps, .. } = &self.walls().boundary;
+        let mut vorticity = self.vorticity.clone();
         let sheets = interface.areas().zip(jumps).map(|(n, d)| n[1] * d[0] - n[0] * d[1]);
         interface.add_single_layer(Site::Node, sheets, &mut vorticity);
         vorticity
@@ -136,9 +141,11 @@ impl VorticitySolver {
         &self.terms.velocity
     }
 
-    /// Each component on the faces across it, but for those on the grid's edge.
+    /// Each component of the velocity on the faces normal to it, without the faces on the grid's edge.
     pub fn face_velocity(&self) -> [Field; 2] {
-        let (stream, h, Vector([u, v])) = (&self.terms.stream, self.terms.grid.h, self.walls().free_stream);
+        let stream = &self.terms.stream;
+        let h = self.terms.grid.h;
+        let Vector([u, v]) = self.walls().free_stream;
         let mut u = (&stream.slice(s![INNER, 1..]) - &stream.slice(s![INNER, ..-1])) / h + u;
         let mut v = (&stream.slice(s![..-1, INNER]) - &stream.slice(s![1.., INNER])) / h + v;
         if let Some(potential) = &self.now.potential {
@@ -148,9 +155,10 @@ impl VorticitySolver {
         [u, v]
     }
 
-    /// The largest departure of the velocity's divergence from the walls' own, over the cells within the outermost.
+    /// The largest residual of the continuity equation 63b, over all cells but the outermost.
     pub fn divergence_error(&self) -> f64 {
-        let ([u, v], h) = (self.face_velocity(), self.terms.grid.h);
+        let [u, v] = self.face_velocity();
+        let h = self.terms.grid.h;
         Zip::from(self.walls().divergence().slice(s![INNER, INNER]))
             .and(u.slice(s![1.., INNER]))
             .and(u.slice(s![..-1, INNER]))
@@ -172,16 +180,19 @@ impl VorticitySolver {
     }
 }
 
+/// The vorticity equation as the time stepper sees it, with the fields that are derived from the vorticity.
 struct Terms {
     grid: Grid<2>,
     viscosity: f64,
     solver: Unbounded,
-    /// ψ, and the velocity at the centres.
+    /// The stream function ψ on the nodes.
     stream: Field,
+    /// The velocity of the last accepted vorticity, at the centres.
     velocity: [Field; 2],
 }
 
 impl Terms {
+    /// Solves L ψ = −ω, eq. 72.
     fn find_stream(&mut self, vorticity: &Field) {
         Zip::from(&mut self.stream).and(vorticity).for_each(|stream, vorticity| *stream = -vorticity);
         self.solver.solve(&mut self.stream);
@@ -196,7 +207,7 @@ impl Equation for Terms {
         &prescribed.walls.boundary.interface
     }
 
-    /// Eq. 70a: −Cᵀ N(v) − Cᵀ D R Σ, with Σ = ν (d n + n d).
+    /// The explicit terms of eq. 70a: −Cᵀ N(v) − Cᵀ D R Σ, where N(v) = v·∇v and Σ = ν (d n + n d).
     fn rate(&self, vorticity: &Field, prescribed: &WallsAndPotential, rate: &mut Field) {
         rate.fill(0.0);
         convect_vorticity(vorticity, &self.velocity, self.grid.h, rate);
@@ -206,7 +217,7 @@ impl Equation for Terms {
         }
     }
 
-    /// Eq. 70b.
+    /// The residual of eq. 70b: the prescribed velocity less the interpolated one, in x and y at each point.
     fn defect(&mut self, vorticity: &Field, WallsAndPotential { walls, potential }: &WallsAndPotential) -> Vec<f64> {
         self.find_stream(vorticity);
         let mut defects = Vec::with_capacity(2 * walls.velocities.len());
@@ -221,10 +232,12 @@ impl Equation for Terms {
         defects
     }
 
-    /// Eq. 71, averaged to the centres.
+    /// Finds the velocity by eq. 71, averaged to the centres.
     fn accept(&mut self, vorticity: &Field, WallsAndPotential { walls, potential }: &WallsAndPotential) {
         self.find_stream(vorticity);
-        let ([u, v], Vector([far_u, far_v]), slope) = (&mut self.velocity, walls.free_stream, 0.5 / self.grid.h);
+        let [u, v] = &mut self.velocity;
+        let Vector([far_u, far_v]) = walls.free_stream;
+        let scale = 0.5 / self.grid.h;
         Zip::from(u)
             .and(v)
             .and(self.stream.slice(s![1.., 1..]))
@@ -232,19 +245,21 @@ impl Equation for Terms {
             .and(self.stream.slice(s![1.., ..-1]))
             .and(self.stream.slice(s![..-1, 1..]))
             .for_each(|u, v, north_east, south_west, south_east, north_west| {
+                // The differences of ψ along the cell's two diagonals.
                 let (rising, falling) = (north_east - south_west, south_east - north_west);
-                (*u, *v) = (far_u + slope * (rising - falling), far_v - slope * (rising + falling));
+                *u = far_u + scale * (rising - falling);
+                *v = far_v - scale * (rising + falling);
             });
         let Some(potential) = potential else { return };
         for (axis, velocity) in [Axis(0), Axis(1)].into_iter().zip(&mut self.velocity) {
-            // Central differences within, and one-sided ones in the first and the last cell.
+            // Add G φ, by central differences, and by one-sided ones in the first and the last cell.
             let last = velocity.len_of(axis) - 1;
             for (cells, before, after) in [(1..last, 1, 1), (0..1, 0, 1), (last..last + 1, 1, 0)] {
-                let slope = 1.0 / ((before + after) as f64 * self.grid.h);
+                let scale = 1.0 / ((before + after) as f64 * self.grid.h);
                 Zip::from(velocity.slice_axis_mut(axis, Slice::from(cells.clone())))
                     .and(potential.slice_axis(axis, Slice::from(cells.start - before..cells.end - before)))
                     .and(potential.slice_axis(axis, Slice::from(cells.start + after..cells.end + after)))
-                    .for_each(|velocity, before, after| *velocity += slope * (after - before));
+                    .for_each(|velocity, before, after| *velocity += scale * (after - before));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! What makes a set of curves unfit for the method.
+//! Checks that curves suit the method: they must not cross, crowd their points, or come near the grid's edge.
 
 use std::fmt;
 
@@ -7,16 +7,18 @@ use crate::numerics::grid::Grid;
 use crate::numerics::vector::{Point, Vector, dot, norm, unit};
 use crate::text::number;
 
-/// The least distance between neighbours along a curve, in cells. Closer points give more constraints than the grid can meet.
+/// The least distance between neighbours along a curve, in cells.
+/// Closer points give more constraints than the grid can meet.
 pub(super) const MIN_SPACING: f64 = 0.9;
-/// The least distance between the points of two curves, in cells. One curve whose points come closer is [thin](super::thin).
+/// The least distance between the points of two curves, in cells.
+/// One curve whose points come closer is [thin](super::thin).
 pub(super) const MIN_DISTANCE: f64 = 0.5;
 /// The least distance to the grid's edge, in cells: half the widest kernel, and one more for its differences.
 const MARGIN: f64 = 4.0;
 /// The most points in all. A flow keeps two dense matrices with twice as many rows.
 pub const MAX_POINTS: usize = 4000;
 
-/// Bodies count from 0, and distances are in cells.
+/// Why the method cannot take a set of curves. Bodies count from 0, and distances are in cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum GeometryError {
     Crossing {
@@ -41,7 +43,7 @@ pub enum GeometryError {
 }
 
 impl GeometryError {
-    /// The body to alter.
+    /// The body that the error message names.
     pub fn body(&self) -> usize {
         match *self {
             Self::Crossing { bodies: [_, body], .. } | Self::Pinched { bodies: [_, body], .. } => body,
@@ -50,7 +52,7 @@ impl GeometryError {
         }
     }
 
-    /// Finds what is wrong with a shape in any pose, if cells of side `h` are to tell its points apart.
+    /// The checks that do not depend on a curve's pose: no self-crossing, and a spacing that cells of side `h` resolve.
     pub fn check_shape(body: usize, curve: &Curve, h: f64) -> Result<(), Self> {
         if curve.spacing < MIN_SPACING * h {
             return Err(Self::Crowded { body, spacing: curve.spacing / h });
@@ -58,7 +60,7 @@ impl GeometryError {
         check_pair([body; 2], [curve; 2], h)
     }
 
-    /// Finds what is wrong with where the shapes are.
+    /// The checks that depend on where the curves are: clear of the grid's edge, and clear of each other.
     pub fn check_places(curves: &[Curve], grid: &Grid<2>) -> Result<(), Self> {
         let is_clear = |point: Point<2>| {
             let mut axes = grid.in_cells(point).into_iter().zip(grid.cells);
@@ -75,10 +77,13 @@ impl GeometryError {
 }
 
 fn check_pair(bodies: [usize; 2], [first, second]: [&Curve; 2], h: f64) -> Result<(), GeometryError> {
-    let (reach, is_one_curve, mut pinch) = (first.spacing + second.spacing + h, bodies[0] == bodies[1], Ok(()));
+    let reach = first.spacing + second.spacing + h;
+    let is_one_curve = bodies[0] == bodies[1];
+    let mut pinch = Ok(());
     for (index, side) in first.sides().enumerate() {
         for other in second.sides().skip(if is_one_curve { index + 1 } else { 0 }) {
-            let (at, gap) = (side[0], other[0] - side[0]);
+            let at = side[0];
+            let gap = other[0] - side[0];
             if dot(gap, gap) > reach * reach {
                 continue;
             }

@@ -4,7 +4,8 @@
 //!     df/dt = κ L f + rate(f, t) + Σ multiplier × stencil,     defect(f, t) = 0.
 //! ```
 //!
-//! Diffusion is exact. Each of three stages is explicit, but for the multipliers that remove its defect.
+//! The integrating factor advances diffusion exactly. The other terms take three explicit stages. In each stage the
+//! Lagrange multipliers are solved for, so that the stage's result meets the constraint: its defect is zero.
 
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use super::{Field, GeometryError, Interface};
 use crate::numerics::grid::Grid;
 
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
-/// The stages end at ½, 1 and 1 of the step.
+/// The Butcher tableau: row i weights the rates that make up stage i. The stages end at ½, 1 and 1 of the step.
 const TABLEAU: [[f64; 3]; 3] = [
     [0.5, 0.0, 0.0],
     [ROOT_3 / 3.0, (3.0 - ROOT_3) / 3.0, 0.0],
@@ -27,6 +28,7 @@ pub const COURANT_LIMIT: f64 = ROOT_3;
 /// The largest κ Δt / h². A longer step smooths the layers away before the constraint can read them.
 pub const FOURIER_LIMIT: f64 = 2.0;
 
+/// The terms that differ between the equations that [`Stepper`] advances.
 pub trait Equation {
     /// The boundary data and whatever else is given, at one moment.
     type Prescribed;
@@ -37,7 +39,7 @@ pub trait Equation {
     /// Writes the explicit terms for the `field` that was last accepted.
     fn rate(&self, field: &Field, prescribed: &Self::Prescribed, rate: &mut Field);
 
-    /// What `field` lacks to meet each constraint.
+    /// The residual of each constraint: the prescribed value less the value that `field` gives.
     fn defect(&mut self, field: &Field, prescribed: &Self::Prescribed) -> Vec<f64>;
 
     /// Updates whatever the equation derives from a field, once that field meets the constraints.
@@ -45,13 +47,15 @@ pub trait Equation {
 }
 
 pub struct Stepper {
-    /// The diffusion over half a step, with the Schur complement that includes it. The first step builds them.
+    /// The diffusion over half a step, with the Schur complement that includes it. Both are rebuilt when κ Δt changes.
     half_step: Option<(Diffusion, Schur)>,
     /// The Schur complement without diffusion, for the last stage and for impulsive starts.
     instant: Schur,
-    /// The starting field and each stage's rate, all diffused to the present stage.
+    /// The field at the start of the step, diffused to the time of the present stage.
     start: Field,
+    /// Each stage's rate, multipliers included, diffused likewise.
     rates: [Field; 3],
+    /// Work space for diffusion.
     spare: Field,
 }
 
@@ -78,7 +82,8 @@ impl Stepper {
     }
 
     /// Advances `field` by `dt`, with what is `prescribed` at the step's start, middle and end.
-    /// Returns the multipliers' mean over the step. After an error the field is as it was at some stage.
+    /// Returns the multipliers' mean over the step.
+    /// After an error, `field` holds the result of the last complete stage.
     pub fn step<E: Equation>(
         &mut self,
         equation: &mut E,
@@ -98,16 +103,20 @@ impl Stepper {
         self.start.assign(field);
         let mut mean = Vec::new();
         for (stage, (from, to)) in [(start, middle), (middle, end), (end, end)].into_iter().enumerate() {
-            let (weights, takes_time) = (TABLEAU[stage].map(|weight| weight * dt), stage < 2);
+            let weights = TABLEAU[stage].map(|weight| weight * dt);
+            // The first two stages each span half a step. The third spans no time, so nothing diffuses in it.
+            let takes_time = stage < 2;
             let schur = if takes_time { &mut *diffused } else { &mut self.instant };
             schur.prepare(E::interface(to))?;
 
+            // Predict the stage's result without its own multipliers.
             equation.rate(field, from, &mut self.rates[stage]);
             combine(field, &self.start, &weights, &self.rates[..=stage]);
             if takes_time {
                 diffusion.apply(field, &mut self.spare);
             }
 
+            // Solve for the multipliers that remove the prediction's defect, and add them to the stage's rate.
             let multipliers = schur.solve(equation.defect(field, to));
             mean.resize(multipliers.len(), 0.0);
             for ((stencil, multiplier), mean) in
@@ -117,8 +126,12 @@ impl Stepper {
                 *mean += TABLEAU[2][stage] * multiplier / weights[stage];
             }
 
-            for carried in [&mut self.start].into_iter().chain(&mut self.rates[..=stage]).filter(|_| takes_time) {
-                diffusion.apply(carried, &mut self.spare);
+            // Diffuse all terms to the end of the stage, and sum them again, now with the multipliers.
+            if takes_time {
+                diffusion.apply(&mut self.start, &mut self.spare);
+                for rate in &mut self.rates[..=stage] {
+                    diffusion.apply(rate, &mut self.spare);
+                }
             }
             combine(field, &self.start, &weights, &self.rates[..=stage]);
             equation.accept(field, to);

@@ -11,13 +11,13 @@ use crate::numerics::grid::Grid;
 use crate::numerics::kernel::{Kernel, Profile};
 use crate::numerics::vector::{Point, Vector};
 
-/// Curves at one moment. Data on it run through the points of one curve after another.
+/// All curves at one moment. An array of data on the interface lists the points of one curve after another.
 pub struct Interface {
     pub grid: Grid<2>,
     pub kernel: Kernel,
     pub curves: Vec<Curve>,
     pub(super) deltas: Vec<Delta>,
-    /// One for each curve.
+    /// The thin parts of each curve.
     pub(super) thin_parts: Vec<ThinParts>,
 }
 
@@ -31,7 +31,7 @@ impl Interface {
         Ok(Self { grid, kernel, curves, deltas, thin_parts })
     }
 
-    /// The places of each curve's points in data on the interface.
+    /// The indices of each curve's points in an array of data on the interface.
     pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
         self.curves.iter().scan(0, |end, curve| Some(std::mem::replace(end, *end + curve.points.len())..*end))
     }
@@ -41,14 +41,14 @@ impl Interface {
         self.curves.iter().flat_map(|curve| curve.areas.iter().copied())
     }
 
-    /// Adds R s to a field at `site`. Each amount is a strength times ds.
+    /// Adds the single layer R s to a field at `site`. Each amount is a strength times ds.
     pub fn add_single_layer(&self, site: Site, amounts: impl Iterator<Item = f64>, field: &mut Field) {
         for (delta, amount) in self.deltas.iter().zip(amounts) {
             delta.at(site).spread(amount / self.grid.cell_volume(), field);
         }
     }
 
-    /// Adds D R_F (d n) to a field at the centres.
+    /// Adds the double layer D R (d n) to a field at the centres, where d is `strengths`.
     pub fn add_double_layer(&self, strengths: impl Iterator<Item = f64>, field: &mut Field) {
         for ((delta, area), strength) in self.deltas.iter().zip(self.areas()).zip(strengths) {
             for (stencil, part) in delta.divergence().iter().zip(area) {
@@ -57,7 +57,7 @@ impl Interface {
         }
     }
 
-    /// R_F (d n): each component on the faces across it. A face has the index of the cell above it.
+    /// R (d n), with each component on the faces normal to it. A face has the index of the cell above it.
     pub fn spread_normals(&self, strengths: impl Iterator<Item = f64>) -> [Field; 2] {
         let mut faces = [(); 2].map(|()| Field::zeros(self.grid.cells));
         for ((delta, area), strength) in self.deltas.iter().zip(self.areas()).zip(strengths) {
@@ -68,12 +68,12 @@ impl Interface {
         faces
     }
 
-    /// Rᵀ f of a field at the centres.
+    /// Rᵀ f: a field at the centres, interpolated to each point.
     pub fn interpolate(&self, field: &Field) -> impl Iterator<Item = f64> {
         self.deltas.iter().map(|delta| delta.at(Site::Centre).read(field))
     }
 
-    /// H⁻ = −L⁻¹ D R_F n at the centres, eq. 32: 1 inside and 0 outside. A curve within another bounds a hole.
+    /// The mask H⁻ = −L⁻¹ D R n at the centres, eq. 32: 1 inside and 0 outside. A curve within another bounds a hole.
     pub fn mask(&self, solver: &mut Unbounded) -> Field {
         let jumps = self.curves.iter().enumerate().flat_map(|(body, curve)| {
             let around = self
@@ -121,21 +121,21 @@ impl<const C: usize> DirichletData<C> {
         Self { interface, jumps, means }
     }
 
-    /// What the interpolated field is held to at each point. That is the mean, eq. 53, except where a body is thin.
+    /// The value that the interpolated field must take at each point: the mean of eq. 53, except where a body is thin.
     pub(super) fn targets(&self) -> impl Iterator<Item = Point<C>> {
         let fractions = self.interface.thin_parts.iter().flat_map(|thin| &thin.inside_fractions);
         let data = self.means.iter().zip(&self.jumps).zip(fractions);
         data.map(|((&mean, &jump), inside)| mean + (0.5 - inside) * jump)
     }
 
-    /// Whether a field that meets this boundary's constraint meets the other's.
+    /// Whether `other` has the same interface and values, and so gives the same constraint.
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.interface, &other.interface) && (&self.jumps, &self.means) == (&other.jumps, &other.means)
     }
 }
 
 impl DirichletData<1> {
-    /// What the interpolated `field` lacks at each point.
+    /// The target less the interpolated `field`, at each point.
     pub(super) fn defect(&self, field: &Field) -> Vec<f64> {
         self.targets().zip(self.interface.interpolate(field)).map(|(Vector([target]), value)| target - value).collect()
     }

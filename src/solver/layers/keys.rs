@@ -16,10 +16,11 @@ use crate::input::shape::Geometry;
 use crate::numerics::vector::{Point, Vector};
 use crate::observe::quantity::{Plot, Quantity};
 
-/// The variables of a scalar's data, and the place of t among them.
+/// The variables that a scalar's boundary values and sources may use.
 const VARIABLES: &[Variable] = &[Variable::X, Variable::Y, Variable::T];
+/// The index of t in [`VARIABLES`].
 pub const TIME: usize = 2;
-/// The most cells. Each table of a Green's function takes four times the memory of a field.
+/// The most cells in an unbounded grid. Each table of a Green's function takes four times the memory of a field.
 const MAX_CELLS: usize = 1 << 24;
 
 #[rustfmt::skip]
@@ -59,9 +60,9 @@ pub enum Problem {
         initial: Expr,
     },
     Flow {
-        /// In t.
+        /// Each component of the velocity at infinity, as a function of t.
         free_stream: Vec<Expr>,
-        /// The passes of the traction filter.
+        /// The number of passes of the traction filter.
         filter: usize,
     },
 }
@@ -69,11 +70,11 @@ pub enum Problem {
 /// A curve with a solution on each side.
 #[derive(Clone, Debug, PartialEq)]
 pub struct InterfaceSettings {
-    /// Before any motion.
+    /// The curve before any motion.
     pub curve: Curve,
     pub motion: Motion,
     pub wetted: Wetted,
-    /// Of a scalar, in x, y and t.
+    /// A scalar's Dirichlet values, as functions of x, y and t.
     pub values: TwoSided<Expr>,
 }
 
@@ -92,7 +93,7 @@ impl Problem {
             let [inside, outside] = ["source_inside", "source_outside"].map(|key| datum(&scalar.get(key), centres()));
             Read::Ok(TwoSided { inside: inside?, outside: outside? })
         };
-        Ok(match scalar.exists().then(|| scalar.get("equation").choice()).transpose()? {
+        Ok(match scalar.optional(|scalar| scalar.get("equation").choice())? {
             Some(Equation::Mask) => Problem::Mask,
             Some(Equation::Poisson) => Problem::Poisson { sources: sources()? },
             Some(Equation::Transport) => Problem::Transport {
@@ -115,7 +116,7 @@ impl Problem {
         })
     }
 
-    /// Whether a run of this problem can go on as one of `new`.
+    /// Whether `new` has the same equation and initial value, so that a run can switch to it without a restart.
     pub fn starts_as(&self, new: &Self) -> bool {
         match (self, new) {
             (Self::Transport { initial, .. }, Self::Transport { initial: other, .. }) => initial == other,
@@ -131,7 +132,7 @@ impl Problem {
         matches!(self, Self::Flow { .. })
     }
 
-    /// Of the scalar, or of vorticity.
+    /// The diffusivity of the scalar, or in a flow that of vorticity.
     pub fn diffusivity(&self, kinematic_viscosity: f64) -> f64 {
         if let Self::Transport { diffusivity, .. } = self { *diffusivity } else { kinematic_viscosity }
     }
@@ -167,14 +168,16 @@ impl Problem {
     }
 }
 
-/// A function of x, y and t that is zero by default, and must start out finite at `points`.
+/// Reads a function of x, y and t that is zero by default. At t = 0 it must be finite at all `points`.
 fn datum(node: &Node, mut points: impl Iterator<Item = Point<2>>) -> Read<Expr> {
     node.show_default(&0);
     let expr = node.or(Expr::constant(0.0), |node| node.expr(VARIABLES))?;
-    let flaw = expr.as_constant().is_none().then(|| points.find(|&Vector([x, y])| !expr.at(&[x, y, 0.0]).is_finite()));
-    flaw.flatten().map_or(Ok(expr), |point| {
-        Err(node.fault(format!("it is not finite at {}. Make it finite there", crate::text::tuple(&point))))
-    })
+    if expr.as_constant().is_none()
+        && let Some(point) = points.find(|&Vector([x, y])| !expr.at(&[x, y, 0.0]).is_finite())
+    {
+        return Err(node.fault(format!("it is not finite at {}. Make it finite there", crate::text::tuple(&point))));
+    }
+    Ok(expr)
 }
 
 impl InterfaceSettings {
@@ -225,7 +228,8 @@ impl InterfaceSettings {
         Ok((geometry, Self { curve, motion, wetted, values }))
     }
 
-    /// No point may jump, but those of a circle stay put however it turns.
+    /// Whether a run can switch to `new` without moving any point.
+    /// A circle's points do not turn, so its angle may change.
     pub fn can_become(&self, new: &Self) -> bool {
         self.motion == new.motion || self.curve.is_round && self.motion.has_same_path(&new.motion)
     }

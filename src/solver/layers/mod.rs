@@ -7,7 +7,14 @@
 //! With no jump this is the immersed boundary projection method of Taira and Colonius.
 //!
 //! A scalar lives at the centres of the grid's cells, and vorticity on its nodes, the outermost
-//! included. Beyond them sources are zero and potentials go on for ever.
+//! included. Outside the grid all sources are zero, and the lattice Green's function gives the potentials.
+//!
+//! The comments use the paper's operators: L is the Laplacian, D the divergence, G the gradient and C the curl.
+//! R spreads from the interface's points to the grid, and Rᵀ interpolates. The jump d is outside less inside, n is
+//! the outward normal, and ds is the length that a point stands for.
+//!
+//! To follow a step, start at `herk.rs`, the time stepper. `flow.rs` and `transport.rs` each supply it with an
+//! equation, and `schur.rs` solves for the multipliers.
 
 mod convection;
 mod curve;

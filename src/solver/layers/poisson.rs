@@ -12,7 +12,8 @@ use crate::numerics::vector::Vector;
 /// layer cancels the sources in total, and the value at infinity is one more unknown.
 pub fn solve(solver: &mut Unbounded, boundary: &DirichletData<1>, mut source: Field) -> Result<Field, GeometryError> {
     let interface = &boundary.interface;
-    let (total, count) = (source.sum(), boundary.means.len());
+    let total = source.sum();
+    let count = boundary.means.len();
     interface.add_double_layer(boundary.jumps.iter().map(|Vector([jump])| *jump), &mut source);
     let mut field = source.clone();
     solver.solve(&mut field);
@@ -20,9 +21,12 @@ pub fn solve(solver: &mut Unbounded, boundary: &DirichletData<1>, mut source: Fi
         return Ok(field);
     }
 
+    // The multipliers are minus the single layer. A constant at infinity adds a multiple of the multipliers that raise
+    // every point's value by one. That multiple is chosen so that the layer cancels the total source.
     let mut schur = Schur::new(Constraint::Potential, &interface.grid, &Diffusion::new(0.0));
     schur.prepare(interface)?;
-    let (sinks, uniform) = (schur.solve(boundary.defect(&field)), schur.solve(vec![1.0; count]));
+    let sinks = schur.solve(boundary.defect(&field));
+    let uniform = schur.solve(vec![1.0; count]);
     let multiple = (total - sinks.iter().sum::<f64>()) / uniform.iter().sum::<f64>();
     let amount = |(sink, uniform): (&f64, &f64)| -(sink + multiple * uniform) * interface.grid.cell_volume();
 

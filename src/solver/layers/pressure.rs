@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Every source of b lies within the grid, so the lattice Green's function gives the b that vanishes far away.
-//! Eq. 63a leaves the viscous stress's ν G q in its pressure. It is taken out here, so that no spike is left on the walls.
+//! Eq. 63a absorbs the viscous term ν G q into its pressure, which makes a spike on the walls. The formula removes it.
 
 use ndarray::{Zip, s};
 
@@ -15,15 +15,16 @@ use super::{Field, Site, VorticitySolver, Walls};
 use crate::numerics::elliptic::Unbounded;
 use crate::numerics::vector::{Vector, dot};
 
-/// How fast what is prescribed changes.
+/// The time derivatives of the boundary conditions.
 pub struct WallRates {
     /// ∂q/∂t at the centres.
     source: Field,
+    /// dU∞/dt.
     free_stream: Vector<2>,
 }
 
 impl WallRates {
-    /// From the walls at two moments that are `span` apart.
+    /// Finite differences of the walls at two moments that are `span` apart.
     pub fn between([before, after]: [&Walls; 2], span: f64) -> Self {
         let source = (after.divergence() - before.divergence()) / span;
         Self { source, free_stream: 1.0 / span * (after.free_stream - before.free_stream) }
@@ -39,9 +40,11 @@ impl VorticitySolver {
         viscosity: f64,
         solver: &mut Unbounded,
     ) -> Field {
-        let (walls, faces) = (self.walls(), self.face_velocity());
+        let walls = self.walls();
+        let faces = self.face_velocity();
         let interface = &walls.boundary.interface;
-        let (grid, mut pressure) = (&interface.grid, -rates.source);
+        let grid = &interface.grid;
+        let mut pressure = -rates.source;
         subtract_vortex_force(self.total_vorticity(), &faces, grid.h, &mut pressure);
         for ((delta, stress), force) in interface.deltas.iter().zip(walls.stresses()).zip(multipliers) {
             for (stencil, part) in delta.divergence().iter().zip(*force) {
@@ -52,7 +55,8 @@ impl VorticitySolver {
         solver.solve(&mut pressure);
         pressure.scaled_add(2.0 * viscosity, &walls.divergence());
 
-        let ([u, v], [face_u, face_v]) = (self.velocity(), &faces);
+        let [u, v] = self.velocity();
+        let [face_u, face_v] = &faces;
         let middle = Vector::from_fn(|axis| grid.origin[axis] + grid.cells[axis] as f64 * grid.h / 2.0);
         Zip::indexed(&mut pressure).and(u).and(v).for_each(|index, pressure, u, v| {
             let arm = Site::Centre.position(grid, index.into()) - middle;
@@ -79,7 +83,8 @@ fn subtract_vortex_force(vorticity: &Field, [u, v]: &[Field; 2], h: f64, source:
     // Node (i + 1, j + 1) is the north-east corner of cell (i, j).
     for (i, j) in ndarray::indices((u.nrows(), v.ncols())) {
         let weight = vorticity[[i + 1, j + 1]] / (4.0 * h);
-        let (x, y) = (-weight * (v[[i, j]] + v[[i + 1, j]]), weight * (u[[i, j]] + u[[i, j + 1]]));
+        let x = -weight * (v[[i, j]] + v[[i + 1, j]]);
+        let y = weight * (u[[i, j]] + u[[i, j + 1]]);
         source[[i, j]] -= x + y;
         source[[i + 1, j]] -= y - x;
         source[[i, j + 1]] -= x - y;

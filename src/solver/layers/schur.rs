@@ -1,8 +1,9 @@
 //! The Schur complement of a saddle-point system, built from values of a Green's function.
 //!
-//! Entry (p, q) is what stencil p reads of the field that stencil q causes. The grid's operators are the
-//! same everywhere, so that field is one table, shifted; and stencils are products, so the double sum
-//! collapses to the table weighted by the two stencils' correlation along each axis. No grid solve is needed.
+//! Entry (p, q) is the value that stencil p interpolates from the field that a unit multiplier on stencil q causes.
+//! The grid's operators are translation-invariant, so every such field is a shifted copy of one table. Each stencil is
+//! a product of a row along x and a row along y. So the double sum over two stencils reduces to one sum over the
+//! table, weighted by the correlation of their rows along each axis. No grid solve is needed.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -21,19 +22,19 @@ use crate::numerics::grid::Grid;
 use crate::numerics::parallel::{LANES, Lanes, load, vectorized};
 use crate::numerics::vector::{dot, flattened};
 
-/// What is held on the interface, and what its multipliers are a source of.
+/// The quantity that is constrained on the interface, and how the multipliers act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Constraint {
-    /// A scalar, by sources of itself.
+    /// A transported scalar. The multipliers are sources of the scalar.
     Value,
-    /// A scalar, by sources of minus its Laplacian, up to a constant.
+    /// The solution f of a Poisson problem, up to a constant. The multipliers are sources of −L f.
     Potential,
-    /// Both components of the velocity, by forces, whose curl is a source of vorticity.
+    /// Both components of the velocity. The multipliers are forces, whose curl is a source of vorticity.
     Velocity,
 }
 
 impl Constraint {
-    /// The stencil by which each multiplier is spread, and its constraint read.
+    /// One stencil for each multiplier. The same stencil spreads the multiplier and interpolates its constraint.
     pub fn stencils(self, interface: &Interface) -> Vec<ProductStencil> {
         match self {
             Self::Value | Self::Potential => interface.deltas.iter().map(|delta| delta.at(Site::Centre)).collect(),
@@ -51,14 +52,16 @@ struct Response {
 
 impl Response {
     fn new(constraint: Constraint, grid: &Grid<2>, diffusion: &Diffusion) -> Self {
-        // The margin is for whole groups of lanes, and for what diffusion spoils at the table's edges.
+        // The margin lets SIMD loads run past a stencil, and covers the entries at the edge that diffusion makes wrong.
         let middle = grid.cells.map(|cells| cells + 2 * LANES + diffusion.reach());
         let mut values = Field::zeros(middle.map(|reach| 2 * reach + 1));
         if constraint == Constraint::Value {
             values[middle] = 1.0;
         } else {
-            // −G is positive definite only once it is raised above zero throughout the grid.
-            let (green, [m, n]) = (Green::new(middle), middle.map(|reach| reach as isize));
+            // Minus the Green's function gives a positive definite matrix only with a constant added, which makes it
+            // positive throughout the grid.
+            let green = Green::new(middle);
+            let [m, n] = middle.map(|reach| reach as isize);
             for ((i, j), value) in values.indexed_iter_mut() {
                 *value = grid.cell_volume() * (green.at(m, n) - green.at(i as isize - m, j as isize - n));
             }
@@ -68,7 +71,7 @@ impl Response {
         Self { values, middle }
     }
 
-    /// Fills the lower triangle of `matrix` with what each stencil reads of the response to each other.
+    /// Fills the lower triangle of `matrix` with the Schur complement of `stencils`.
     fn fill(&self, stencils: &[ProductStencil], matrix: &mut Mat<f64>) {
         let widest = stencils.iter().map(|ProductStencil(x, y)| x.count.max(y.count)).max().unwrap_or(0);
         let fill_column = match widest {
@@ -81,40 +84,43 @@ impl Response {
         }
     }
 
-    /// Rows of at most `W` weights overlap at 2W − 1 offsets, which take `G` groups of lanes.
+    /// Fills the `column` of the stencil `source`, with one entry for each of `readers`.
+    /// Two rows of at most `W` weights overlap at 2W − 1 offsets, which take `G` groups of SIMD lanes.
     fn fill_column<const W: usize, const G: usize>(
         &self,
         source: &ProductStencil,
         readers: &[ProductStencil],
         column: &mut [f64],
     ) {
-        let (table, pitch) = (self.values.as_slice().expect("fields are stored by rows"), self.values.ncols());
+        let table = self.values.as_slice().expect("fields are stored by rows");
+        let pitch = self.values.ncols();
         let [across, along] = [&source.0, &source.1].map(Shifted::<W, G>::new);
         vectorized!(simd => for (entry, ProductStencil(x, y)) in column.iter_mut().zip(readers) {
-            // The table is even, so it is read at the source's place less the reader's, from the lowest such offset.
-            let i = self.middle[0] + source.0.first + 1 - x.first - W;
-            let j = self.middle[1] + source.1.first + 1 - y.first - W;
-            let (mut weights, mut sums) = ([[0.0; LANES]; G], [f64x8::splat(simd, 0.0); G]);
-            for (group, weights) in weights.iter_mut().enumerate() {
-                across.correlate(simd, x, group).store_array(weights);
-            }
-            for offset in 0..2 * W - 1 {
-                let line = table[(i + offset) * pitch + j..][..G * LANES].as_chunks().0;
-                for (sum, lanes) in sums.iter_mut().zip(line) {
-                    *sum = load(simd, lanes).mul_add(weights[offset / LANES][offset % LANES], *sum);
+                // The table is even, so it can be indexed by source less reader. (i, j) is the lowest such offset.
+                let i = self.middle[0] + source.0.first + 1 - x.first - W;
+                let j = self.middle[1] + source.1.first + 1 - y.first - W;
+        let mut weights = [[0.0; LANES]; G];
+        let mut sums = [f64x8::splat(simd, 0.0); G];
+                for (group, weights) in weights.iter_mut().enumerate() {
+                    across.correlate(simd, x, group).store_array(weights);
                 }
-            }
-            let mut total = f64x8::splat(simd, 0.0);
-            for (group, sum) in sums.into_iter().enumerate() {
-                total = sum.mul_add(along.correlate(simd, y, group), total);
-            }
-            let [a, b, c, d, e, f, g, h] = total.to_array();
-            *entry = ((a + e) + (c + g)) + ((b + f) + (d + h));
-        });
+                for offset in 0..2 * W - 1 {
+                    let line = table[(i + offset) * pitch + j..][..G * LANES].as_chunks().0;
+                    for (sum, lanes) in sums.iter_mut().zip(line) {
+                        *sum = load(simd, lanes).mul_add(weights[offset / LANES][offset % LANES], *sum);
+                    }
+                }
+                let mut total = f64x8::splat(simd, 0.0);
+                for (group, sum) in sums.into_iter().enumerate() {
+                    total = sum.mul_add(along.correlate(simd, y, group), total);
+                }
+                let [a, b, c, d, e, f, g, h] = total.to_array();
+                *entry = ((a + e) + (c + g)) + ((b + f) + (d + h));
+            });
     }
 }
 
-/// A row's weights as each weight of another row meets them, from the lowest offset up.
+/// `W` copies of a row's weights, padded with zeros. Copy k is shifted by k, to multiply weight k of another row.
 #[repr(align(64))]
 struct Shifted<const W: usize, const G: usize>([[Lanes; G]; W]);
 
@@ -135,7 +141,7 @@ impl<const W: usize, const G: usize> Shifted<W, G> {
     }
 }
 
-/// The Cholesky factor of one constraint's complement, kept for as long as the points stay put.
+/// The Cholesky factor of one constraint's complement, kept until the interface moves.
 pub struct Schur {
     constraint: Constraint,
     response: Response,
@@ -144,7 +150,7 @@ pub struct Schur {
 }
 
 impl Schur {
-    /// For multipliers whose field is diffused before it is read.
+    /// The complement for multipliers whose field undergoes `diffusion` before the constraint is evaluated.
     pub fn new(constraint: Constraint, grid: &Grid<2>, diffusion: &Diffusion) -> Self {
         Self {
             constraint,
@@ -154,7 +160,7 @@ impl Schur {
         }
     }
 
-    /// Builds and factors the complement, unless that is done.
+    /// Builds and factors the complement, unless the factor is already that of `interface`.
     pub fn prepare(&mut self, interface: &Arc<Interface>) -> Result<(), GeometryError> {
         if self.factored_for.as_ref().is_some_and(|known| Arc::ptr_eq(known, interface)) {
             return Ok(());
@@ -180,7 +186,8 @@ impl Schur {
     /// and its multiple would be set by truncation error. Giving it a typical eigenvalue keeps it near zero.
     fn fix_pressure_levels(&mut self, interface: &Interface) {
         for (curve, range) in interface.curves.iter().zip(interface.ranges()).filter(|(curve, _)| curve.is_closed) {
-            let (first, normals) = (2 * range.start, flattened(&curve.areas));
+            let first = 2 * range.start;
+            let normals = flattened(&curve.areas);
             let weight = self.factor[(first, first)] / curve.areas.iter().map(|&area| dot(area, area)).sum::<f64>();
             for (index, normal) in normals.iter().enumerate() {
                 let column = &mut self.factor.col_as_slice_mut(first + index)[first + index..];
@@ -207,7 +214,7 @@ impl Schur {
         }
     }
 
-    /// The multipliers that make up `defect` on the interface that was last prepared.
+    /// The multipliers that remove `defect` on the interface that was last prepared.
     pub fn solve(&self, mut defect: Vec<f64>) -> Vec<f64> {
         let column = MatMut::from_column_major_slice_mut(&mut defect, self.factor.nrows(), 1);
         solve::solve_in_place(self.factor.as_ref(), column, Par::Seq, MemStack::new(&mut []));

@@ -19,7 +19,8 @@ const GRID: Grid<2> = Grid { origin: Vector([-1.0, -1.2]), cells: [50, 56], h: 0
 /// A lobed curve with no symmetry on the grid, and points about 1.5 cells apart.
 fn blob(direction: f64) -> Curve {
     let at = |s: f64| {
-        let (s, radius) = (direction * s, 0.4 + 0.05 * (3.0 * direction * s).sin());
+        let radius = 0.4 + 0.05 * (3.0 * direction * s).sin();
+        let s = direction * s;
         Vector([0.013 + radius * s.cos(), -0.071 + radius * s.sin()])
     };
     Curve::sample(at, 43, Vector::ZERO)
@@ -53,7 +54,8 @@ fn the_differences_of_a_delta_function_read_the_derivatives_of_a_linear_field() 
     let linear = |site: Site| {
         Field::from_shape_fn(site.shape(&GRID), |at| dot(Vector([2.0, -3.0]), site.position(&GRID, at.into())))
     };
-    let (centres, nodes) = (linear(Site::Centre), linear(Site::Node));
+    let centres = linear(Site::Centre);
+    let nodes = linear(Site::Node);
     // The cosine has no first moment to speak of.
     for kernel in Kernel::iter().filter(|&kernel| kernel != Kernel::Cosine4) {
         let interface = immersed(kernel);
@@ -76,7 +78,9 @@ fn the_differences_of_a_delta_function_read_the_derivatives_of_a_linear_field() 
 
 #[test]
 fn the_single_layer_is_the_adjoint_of_interpolation() {
-    let (interface, field, amounts) = (immersed(Kernel::Yang3), random(GRID.cells, 1), random([43, 1], 2));
+    let interface = immersed(Kernel::Yang3);
+    let field = random(GRID.cells, 1);
+    let amounts = random([43, 1], 2);
     let mut layer = Field::zeros(GRID.cells);
     interface.add_single_layer(Site::Centre, amounts.iter().copied(), &mut layer);
     let on_points: f64 = interface.interpolate(&field).zip(&amounts).map(|(value, amount)| value * amount).sum();
@@ -85,7 +89,8 @@ fn the_single_layer_is_the_adjoint_of_interpolation() {
 
 #[test]
 fn the_integrating_factor_keeps_the_total_spreads_at_the_exact_rate_and_composes() {
-    let (mut field, mut spare) = (Field::zeros([61, 67]), Field::zeros([61, 67]));
+    let mut field = Field::zeros([61, 67]);
+    let mut spare = Field::zeros([61, 67]);
     field[[30, 33]] = 1.0;
     let mut at_once = field.clone();
     [0.3, 0.7].into_iter().for_each(|number| Diffusion::new(number).apply(&mut field, &mut spare));
@@ -98,9 +103,11 @@ fn the_integrating_factor_keeps_the_total_spreads_at_the_exact_rate_and_composes
 #[test]
 fn the_complement_from_the_table_undoes_the_grid_solves_that_it_stands_for() {
     for (kernel, number) in Kernel::iter().flat_map(|kernel| [(kernel, 0.0), (kernel, 0.1)]) {
-        let (interface, diffusion) = (immersed(kernel), Diffusion::new(number));
+        let interface = immersed(kernel);
+        let diffusion = Diffusion::new(number);
         for (constraint, site) in [(Constraint::Value, Site::Centre), (Constraint::Velocity, Site::Node)] {
-            let (stencils, shape) = (constraint.stencils(&interface), site.shape(&GRID));
+            let stencils = constraint.stencils(&interface);
+            let shape = site.shape(&GRID);
             let mut multipliers = random([stencils.len(), 1], 3).into_raw_vec_and_offset().0;
             if constraint == Constraint::Velocity {
                 // The complement is altered for a uniform normal force, and for nothing else.
@@ -144,15 +151,17 @@ fn the_poisson_solution_meets_its_constraint_and_is_harmonic_away_from_the_layer
 #[test]
 fn convection_keeps_circulation_enstrophy_and_energy() {
     let shape = Site::Node.shape(&GRID);
-    let (mut vorticity, stream, mut rate) = (Field::zeros(shape), random(shape, 4), Field::zeros(shape));
+    let mut vorticity = Field::zeros(shape);
+    let stream = random(shape, 4);
+    let mut rate = Field::zeros(shape);
     vorticity.slice_mut(ndarray::s![5..45, 5..45]).assign(&random([40, 40], 5));
-    let slope = |[a, b]: [usize; 2]| {
+    let derivative = |[a, b]: [usize; 2]| {
         let difference = |(i, j): (usize, usize)| {
             stream[[i + 1, j + 1]] + stream[[i + a, j + b]] - stream[[i + b, j + a]] - stream[[i, j]]
         };
         Field::from_shape_fn(GRID.cells, difference) / (2.0 * GRID.h)
     };
-    convect_vorticity(&vorticity, &[slope([0, 1]), -slope([1, 0])], GRID.h, &mut rate);
+    convect_vorticity(&vorticity, &[derivative([0, 1]), -derivative([1, 0])], GRID.h, &mut rate);
     let totals = [rate.sum(), (&rate * &vorticity).sum(), (&rate * &stream).sum()];
     assert!(peak(&rate) > 10.0 && peak(&totals) < 1e-10, "{totals:?}");
 }
@@ -179,8 +188,10 @@ fn a_projected_flow_has_the_walls_velocity_and_divergence() {
     flow.project().unwrap();
     assert!(flow.divergence_error() < 1e-11 && flow.total_vorticity().sum().abs() < 1e-10);
     // Interpolated afresh from the faces, which start one line into the grid.
-    let (faces, profile) = (flow.face_velocity(), crate::numerics::kernel::Profile::new(Kernel::Yang3));
-    let (curve, mut level) = (&interface.curves[0], None);
+    let faces = flow.face_velocity();
+    let profile = crate::numerics::kernel::Profile::new(Kernel::Yang3);
+    let curve = &interface.curves[0];
+    let mut level = None;
     for ((&point, &area), &wall) in curve.points.iter().zip(&curve.areas).zip(&flow.walls().velocities) {
         let Vector([x, y]) = GRID.in_cells(point);
         let read = |axis: usize, Vector([a, b]): Point<2>| {
@@ -196,7 +207,9 @@ fn a_projected_flow_has_the_walls_velocity_and_divergence() {
 
 #[test]
 fn the_exact_solutions_obey_their_equations() {
-    let (time, radius, step) = (0.03, 0.7, 1e-4);
+    let time = 0.03;
+    let radius = 0.7;
+    let step = 1e-4;
     for (solution, order) in
         [(&|t, r| exact::heated_disk(t)(r)) as &dyn Fn(f64, f64) -> f64, &|t, r| exact::spin_up_velocity(t)(r)]
             .into_iter()

@@ -16,9 +16,9 @@ use crate::numerics::vector::{Point, dot, unit};
 
 /// Two points of one curve that the grid cannot tell apart.
 pub struct ClosePair {
-    /// Their places in the curve.
+    /// The indices of the two points in the curve.
     pub points: [usize; 2],
-    /// From 0 at the least distance that the grid resolves, to 1 where they coincide.
+    /// 0 at the least distance that the grid resolves, rising to 1 where the points coincide.
     pub closeness: f64,
 }
 
@@ -47,8 +47,9 @@ impl ThinParts {
 }
 
 fn close_pairs(curve: &Curve, h: f64) -> Vec<ClosePair> {
-    let (mut pairs, resolved) = (Vec::new(), MIN_SPACING * h);
-    // Only a mask may have crowded points, and it has no constraints.
+    let mut pairs = Vec::new();
+    let resolved = MIN_SPACING * h;
+    // Only the mask problem allows points this close. That problem has no multipliers to tie.
     if curve.spacing < resolved {
         return pairs;
     }
@@ -66,13 +67,14 @@ fn close_pairs(curve: &Curve, h: f64) -> Vec<ClosePair> {
 /// The mask H⁻ of a closed curve, interpolated to each of its points: ½ on a thick body, and 0 where it has no thickness.
 ///
 /// Spreading and then interpolating smooths the sharp mask much as a Gaussian of twice the kernel's variance does. By
-/// the divergence theorem, the integral of that Gaussian over the inside is one along the curve.
+/// the divergence theorem, the integral of that Gaussian over the inside becomes a line integral along the curve.
 fn inside_fractions(curve: &Curve, profile: &Profile, h: f64) -> Vec<f64> {
     let second_moment = (-24..=24).map(|k| f64::from(k) / 8.0).map(|r| r * r * profile.at(r).0 / 8.0).sum::<f64>();
     let variance = 2.0 * second_moment * h * h;
     let fraction = |&point: &Point<2>| {
         let flux = |(&other, &area): (&Point<2>, &Point<2>)| {
-            let (arm, square) = (other - point, dot(other - point, other - point));
+            let arm = other - point;
+            let square = dot(other - point, other - point);
             if square > 0.0 { -(-square / (2.0 * variance)).exp_m1() * dot(arm, area) / (TAU * square) } else { 0.0 }
         };
         curve.points.iter().zip(&curve.areas).map(flux).sum::<f64>().clamp(0.0, 1.0)

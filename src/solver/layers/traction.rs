@@ -1,7 +1,7 @@
 //! The filter of Goza, Liska, Morley and Colonius for the traction, as Eldredge uses it in section 4.3.
 //!
 //! The multipliers solve an equation of the first kind, so they carry noise from point to point that
-//! the grid barely feels. The filter keeps what the grid does feel. It never feeds back into the run.
+//! almost vanishes when it is spread. The filter removes that noise for display, and never feeds back into the run.
 
 use super::{Field, Interface, Site};
 use crate::numerics::vector::Point;

@@ -8,11 +8,11 @@ use super::schur::Constraint;
 use super::{DirichletData, Field, GeometryError, Interface};
 use crate::numerics::vector::Vector;
 
-/// What is prescribed at one moment.
+/// The boundary values, the velocity and the source of a scalar problem at one moment.
 #[derive(Clone)]
 pub struct Conditions {
     pub boundary: DirichletData<1>,
-    /// Each component on the faces across it, the outermost included.
+    /// Each component of the velocity on the faces normal to it, the outermost included.
     pub velocity: Option<Arc<[Field; 2]>>,
     /// The masked source.
     pub source: Option<Arc<Field>>,
@@ -56,7 +56,7 @@ impl Equation for Terms {
         &prescribed.boundary.interface
     }
 
-    /// Eq. 56: q − I (v ∘ G f) − D R (κ d n).
+    /// The explicit terms of eq. 56: q − I (v ∘ G f) − D R (κ d n).
     fn rate(&self, field: &Field, Conditions { boundary, velocity, source }: &Conditions, rate: &mut Field) {
         match source {
             Some(source) => rate.assign(source),

@@ -16,14 +16,16 @@ fn chord(points: &[Point<2>]) -> f64 {
 /// Whether these are an airfoil that starts and ends at the same end of its chord, so that no row is missing.
 pub fn is_whole(points: &[Point<2>]) -> bool {
     let &[first, _, _, .., last] = points else { return false };
-    let ([low, high], chord) = (bounds(points), chord(points));
+    let [low, high] = bounds(points);
+    let chord = chord(points);
     let is_at = |edge: f64| [first, last].iter().all(|end| (end[0] - edge).abs() <= 0.01 * chord);
     (is_at(low[0]) || is_at(high[0])) && norm(first - last) <= 0.1 * chord && high[1] - low[1] <= 0.7 * chord
 }
 
 /// Where the second surface starts, if the points are two that run the same way along the chord.
 pub fn second_surface(points: &[Point<2>]) -> Option<usize> {
-    let (count, chord) = (points.len(), chord(points));
+    let count = points.len();
+    let chord = chord(points);
     let is_near = |a: usize, b: usize, share: f64| norm(points[a] - points[b]) <= share * chord;
     let runs_once = |surface: &[Point<2>]| {
         surface.windows(2).map(|pair| (pair[1][0] - pair[0][0]).abs()).sum::<f64>() <= 1.2 * chord
@@ -41,7 +43,8 @@ pub fn starts_with_counts(points: &[Point<2>]) -> bool {
     if counts.iter().any(|&count| count < 2.0 || count.fract() != 0.0) || rest.len() < 4 {
         return false;
     }
-    let (is_sum, [_, high]) = (counts[0] + counts[1] == rest.len() as f64, bounds(rest));
+    let is_sum = counts[0] + counts[1] == rest.len() as f64;
+    let [_, high] = bounds(rest);
     match second_surface(rest) {
         Some(_) => is_sum || counts[0] > high[0] || counts[1] > high[1],
         None => is_whole(rest) && (is_sum || counts[1] > high[1] + chord(rest)),

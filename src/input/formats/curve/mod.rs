@@ -64,7 +64,8 @@ fn is_lattice(points: &[Point<2>]) -> bool {
 
 /// Refuses a polygon that is no simple outline, and gives the place of any slight crossing.
 fn check(polygon: &[Point<2>], name: &str) -> Result<Option<Point<2>>, FileError> {
-    let (count, crossing) = (polygon.len(), crossing::of_polygon(polygon));
+    let count = polygon.len();
+    let crossing = crossing::of_polygon(polygon);
     let remedy = "Give the points of the boundary alone, in order along it. For loose markers, set shape = \"network\"";
     let message = match crossing {
         _ if count < 3 => format!("{name} has fewer than three points. An outline needs three or more"),

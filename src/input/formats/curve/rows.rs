@@ -92,7 +92,8 @@ struct Layout {
 
 impl Layout {
     fn of(text: &str) -> Self {
-        let (header, mut widths) = (header(text), [0; 4]);
+        let header = header(text);
+        let mut widths = [0; 4];
         lines(text)
             .filter(is_plain_row)
             .take(100)
@@ -169,7 +170,9 @@ fn is_summary(cell: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Result<Rows, FileError> {
-    let (mut layout, mut rows, mut counts) = (Layout::of(text), Rows::default(), Vec::new());
+    let mut layout = Layout::of(text);
+    let mut rows = Rows::default();
+    let mut counts = Vec::new();
     layout.check_columns(text)?;
     let mut last_label = None;
     for line in lines(text).filter(|line| !line.is_comment) {
@@ -208,7 +211,8 @@ pub fn read(text: &str) -> Result<Rows, FileError> {
 }
 
 impl Rows {
-    /// Each is a place, a number and a line. It counts the points up to the next; the first may count all points, or the curves.
+    /// Each is a place, a number and a line.
+    /// It counts the points up to the next; the first may count all points, or the curves.
     fn take_counts(&mut self, counts: &[(usize, usize, usize)]) {
         let total = self.points.len();
         for (index, &(place, stated, line)) in counts.iter().enumerate() {

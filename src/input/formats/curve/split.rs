@@ -61,7 +61,8 @@ impl Rows {
         if outside == 0 || norm(last - sum(others)) > 1e-5 * norm(last) {
             return None;
         }
-        let (line, is_far) = (self.last_line, outside == 2 || norm(last - others[0]) > 3.0 * extent(others));
+        let line = self.last_line;
+        let is_far = outside == 2 || norm(last - others[0]) > 3.0 * extent(others);
         if is_far {
             self.remove(self.points.len() - 1);
         }
@@ -72,16 +73,23 @@ impl Rows {
     /// The runs that each come back to their start, if all do, and whether a jump alone ended one.
     fn closed_runs(&self, section: Range<usize>, gaps: &BTreeSet<usize>) -> Option<(Vec<Range<usize>>, bool)> {
         let distance = |a: usize, b: usize| norm(self.points[a] - self.points[b]);
-        let (mut runs, mut start, mut longest, mut has_jump) = (Vec::new(), section.start, 0.0, false);
+        let mut runs = Vec::new();
+        let mut start = section.start;
+        let mut longest = 0.0;
+        let mut has_jump = false;
         for last in section.clone() {
-            let (count, gap, is_end) = (last + 1 - start, distance(last, start), last + 1 == section.end);
+            let count = last + 1 - start;
+            let gap = distance(last, start);
+            let is_end = last + 1 == section.end;
             let step = if is_end { 0.0 } else { distance(last, last + 1) };
             let is_repeat = count >= 4 && longest > 0.0 && gap <= 1e-9 * longest && step > 1e-9 * longest;
             let is_closed = count >= 3 && gap <= CLOSING_GAP * longest;
             let is_marked = is_repeat || is_closed && (is_end || gaps.contains(&(last + 1)));
             if is_marked || is_closed && count >= FEWEST_BEFORE_A_JUMP && step > JUMP * longest {
                 runs.push(start..last + 1);
-                (start, longest, has_jump) = (last + 1, 0.0, has_jump || !is_marked);
+                start = last + 1;
+                longest = 0.0;
+                has_jump = has_jump || !is_marked;
             } else {
                 longest = step.max(longest);
             }
@@ -99,7 +107,8 @@ impl Rows {
         // A blank line after every row, or a name for every point, ends nothing.
         let is_telling = |places: &&BTreeSet<usize>| parts(section.clone(), places).iter().all(|part| part.len() >= 3);
         let gaps = [&self.gaps, &self.relabelled].into_iter().filter(is_telling).flatten().copied().collect();
-        let (blocks, is_one) = (parts(section.clone(), &gaps), is_outline(&section));
+        let blocks = parts(section.clone(), &gaps);
+        let is_one = is_outline(&section);
         if let Some((runs, has_jump)) = self.closed_runs(section.clone(), &gaps)
             && are_outlines(&runs)
             && (are_apart(&runs) || !is_one && runs == blocks)
@@ -127,11 +136,15 @@ impl Rows {
 
 pub fn drawing(mut rows: Rows) -> Result<Drawing, FileError> {
     rows.remove_airfoil_markers();
-    let (warnings, mut about_outlines) = (rows.remove_sums().into_iter().collect(), Vec::new());
-    let (points, mut polygons, mut starts) = (&rows.points, Vec::new(), BTreeSet::new());
+    let warnings = rows.remove_sums().into_iter().collect();
+    let mut about_outlines = Vec::new();
+    let points = &rows.points;
+    let mut polygons = Vec::new();
+    let mut starts = BTreeSet::new();
     let second_surface = |section: &Range<usize>| {
         let points = &points[section.clone()];
-        airfoil::second_surface(points).filter(|_| crossing::of_polygon(points).is_some())
+        let second = airfoil::second_surface(points)?;
+        if crossing::of_polygon(points).is_some() { Some(second) } else { None }
     };
     let all = 0..points.len();
     for section in if second_surface(&all).is_some() { vec![all] } else { parts(all, &rows.ends) } {
@@ -150,7 +163,8 @@ pub fn drawing(mut rows: Rows) -> Result<Drawing, FileError> {
     let is_whole = |polygon: Option<&Vec<Point<2>>>| {
         polygon.is_some_and(|points| airfoil::is_whole(points) || points.len() > 3 && points.first() == points.last())
     };
-    let (has_start, has_end) = (is_whole(polygons.first()), is_whole(polygons.last()));
+    let has_start = is_whole(polygons.first());
+    let has_end = is_whole(polygons.last());
     let damaged = rows.doubts.iter().filter(|doubt| match doubt.place {
         0 => !has_start,
         place if place == points.len() => !has_end,

@@ -124,9 +124,12 @@ fn binary(bytes: &[u8], count: usize) -> Result<Loose, FileError> {
 
 /// OBJ and the text form of STL have no keyword in common, so one pass reads either.
 fn written(text: &str) -> Result<Loose, FileError> {
-    let (mut loose, mut numbers, mut vertices, mut facet) =
-        (Loose::default(), Numbers::default(), Vec::new(), Vec::new());
-    let (mut words, mut last) = (Vec::new(), 0);
+    let mut loose = Loose::default();
+    let mut numbers = Numbers::default();
+    let mut vertices = Vec::new();
+    let mut facet = Vec::new();
+    let mut words = Vec::new();
+    let mut last = 0;
     for (text, line) in text.lines().zip(1..) {
         let text = text.split('#').next().unwrap_or_default().trim_end();
         words.extend(text.trim_end_matches('\\').split_whitespace());
@@ -168,7 +171,8 @@ fn indexed(vertices: &[Point<3>], index: f64, line: Option<usize>) -> Result<Poi
     match vertices.get(index as usize) {
         Some(&vertex) if index >= 0.0 && index.fract() == 0.0 => Ok(vertex),
         _ => {
-            let (index, count) = (number(index), vertices.len());
+            let index = number(index);
+            let count = vertices.len();
             let message =
                 format!("a face names vertex {index}, and there are {count}, counted from 0. Correct the face");
             Err(FileError { line, message })
@@ -194,7 +198,8 @@ fn corner(vertices: &[Point<3>], word: &str, line: usize) -> Result<Point<3>, Fi
 
 impl Loose {
     fn add(&mut self, corners: &[Point<3>], line: Option<usize>) -> Result<(), FileError> {
-        let (count, flaw) = (corners.len(), |message: &str| FileError { line, message: message.to_owned() });
+        let count = corners.len();
+        let flaw = |message: &str| FileError { line, message: message.to_owned() };
         if count < 3 {
             return Err(flaw("a face needs three corners or more. Correct it, or remove it"));
         }

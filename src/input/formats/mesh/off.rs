@@ -36,7 +36,9 @@ pub(super) fn read(text: &str) -> Result<Loose, FileError> {
         let counted = format!("this counts {vertex_count} vertices and {face_count} faces");
         FileError::at(header, format!("{counted}, and the file has {how} rows. Correct the counts, or export it again"))
     };
-    let (mut loose, mut numbers, mut vertices) = (Loose::default(), Numbers::default(), Vec::new());
+    let mut loose = Loose::default();
+    let mut numbers = Numbers::default();
+    let mut vertices = Vec::new();
     for _ in 0..vertex_count {
         let (words, line) = rows.next().ok_or_else(|| miscounted("fewer"))?;
         vertices.push(super::vertex(&mut numbers, &words, line)?);

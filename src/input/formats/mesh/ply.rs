@@ -124,7 +124,8 @@ pub(super) fn is_ply(start: &[u8]) -> bool {
 
 /// The elements, and the name of the data's format.
 fn declarations(header: &str) -> Result<(Vec<Element<'_>>, &str), FileError> {
-    let (mut elements, mut format) = (Vec::<Element>::new(), "");
+    let mut elements = Vec::<Element>::new();
+    let mut format = "";
     for (text, line) in header.lines().zip(1..) {
         let unknown =
             || FileError::at(line, format!("`{text:.60}` is no PLY declaration. Correct it, or export the mesh again"));
@@ -154,7 +155,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Loose, FileError> {
     const END: &[u8] = b"end_header";
     let end = bytes.windows(END.len()).position(|window| window == END);
     let end = end.ok_or_else(|| FileError::whole("its header has no `end_header`. Copy or export it again"))?;
-    let (header, rest) = (decode_data(&bytes[..end]).map_err(FileError::whole)?, &bytes[end + END.len()..]);
+    let header = decode_data(&bytes[..end]).map_err(FileError::whole)?;
+    let rest = &bytes[end + END.len()..];
     let (elements, format) = declarations(&header)?;
     let text;
     let data = match format {
@@ -176,7 +178,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Loose, FileError> {
 }
 
 fn faces(elements: &[Element], mut data: Data) -> Result<Loose, FileError> {
-    let (mut vertices, mut faces, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let mut vertices = Vec::new();
+    let mut faces = Vec::new();
+    let mut values = Vec::new();
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         if ["vertex", "face"].contains(&element.name) && element.count > 3 * MAX_TRIANGLES {
             return Err(too_many());

@@ -23,7 +23,8 @@ impl Input {
     /// `is_physical` tells the keys that bear on the result, whose statements must not be passed over.
     pub fn read(text: &str, is_physical: fn(&str) -> bool) -> Result<Self, FileError> {
         let mut input = Self { entries: Vec::new(), has_semicolons: false, has_hashes: false };
-        let (mut is_in_concentration_block, mut flag_line) = (false, None);
+        let mut is_in_concentration_block = false;
+        let mut flag_line = None;
         for (text, line) in text.lines().zip(1..) {
             let (code, comment) = text.split_at(text.find(['%', '#']).unwrap_or(text.len()));
             input.has_hashes |= comment.starts_with('#');

@@ -86,7 +86,8 @@ fn input_path(path: &Path) -> Result<PathBuf> {
 /// `path` is the case's folder, or any of its files. Without a `base`, the files decide it.
 pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
     let path = &input_path(path)?;
-    let (folder, located) = (files::folder_of(path), |flaw: FileError| flaw.of(path));
+    let folder = files::folder_of(path);
+    let located = |flaw: FileError| flaw.of(path);
     let input = Input::read(&files::read_data(path)?, keys::is_physical).map_err(located)?;
     if !has_own_keys(&input) {
         return Err(located(FileError::whole(
@@ -127,7 +128,8 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
 
 /// Blames the vertex file if a link names one of the rows that its count leaves out.
 fn check_vertex_count(structures: &[Structure]) -> Result<()> {
-    let (vertices, count) = (&structures[0], structures[0].records.len());
+    let vertices = &structures[0];
+    let count = structures[0].records.len();
     let markers = || structures.iter().flat_map(|file| &file.records).flat_map(|record| &record.markers);
     let first = usize::from(markers().all(|&marker| marker > 0));
     match markers().max() {
@@ -152,7 +154,8 @@ fn find_base(input: &Input, structures: &[Structure], folder: &Path) -> Result<(
     let has_links = structures.iter().any(|file| !file.records[0].markers.is_empty());
     Ok(match (uses(0), uses(count)) {
         (Some((first, zero)), Some((file, record))) => {
-            let (name, line) = (first.path.display(), zero.line);
+            let name = first.path.display();
+            let line = zero.line;
             return Err(file.error(record, format!(
                 "marker {count} of {count} counts from 1, but line {line} of {name} has a marker 0. Number all files alike"
             )));

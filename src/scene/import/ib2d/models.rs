@@ -60,16 +60,20 @@ pub fn required_file(input: &Input, path: &Path, ending: &str, flag: Option<&str
 impl Models {
     /// `path` is that of `input2d`, whose grid has so many `cells`.
     pub fn read(input: &Input, path: &Path, cells: [usize; 2], notes: &mut Vec<String>) -> Result<Self> {
-        let (mut models, located) = (Self::default(), |flaw: FileError| flaw.of(path));
+        let mut models = Self::default();
+        let located = |flaw: FileError| flaw.of(path);
         models.add_scripts(input, path, notes)?;
         let mut field = |name: &str| -> Result<_> {
-            let file = input.is_on(name).map_err(located)?.then(|| required_file(input, path, name, Some(name)));
-            let Some(file) = file.transpose()? else { return Ok(None) };
+            if !input.is_on(name).map_err(located)? {
+                return Ok(None);
+            }
+            let file = required_file(input, path, name, Some(name))?;
             let field = read_field(&files::read_data(&file)?, cells).map_err(|flaw| flaw.of(&file));
             models.paths.push(file);
             field.map(Some)
         };
-        let (concentration, drag) = (field("concentration")?, field("brinkman")?);
+        let concentration = field("concentration")?;
+        let drag = field("brinkman")?;
         if let Some((first_line, concentration)) = concentration {
             models.add_dye(input, first_line, &concentration).map_err(located)?;
             notes.push("The concentration is dye, which is carried by ibscope's scheme and not IB2d's.".to_owned());
@@ -82,7 +86,9 @@ impl Models {
     }
 
     fn add_scripts(&mut self, input: &Input, path: &Path, notes: &mut Vec<String>) -> Result<()> {
-        let (mut gathered, mut flags, located) = (Gathered::default(), Vec::new(), |flaw: FileError| flaw.of(path));
+        let mut gathered = Gathered::default();
+        let mut flags = Vec::new();
+        let located = |flaw: FileError| flaw.of(path);
         for hook in Hook::iter() {
             if is_called(hook, input).map_err(located)? {
                 gathered.add(path, input.required(hook.into()).map_err(located)?, hook.script())?;
@@ -123,9 +129,11 @@ impl Models {
     /// IB2d calls this script once, so the scene holds only its results.
     fn add_buoyancy(&mut self, input: &Input, path: &Path, [nx, ny]: [usize; 2]) -> Result<()> {
         let located = |flaw: FileError| flaw.of(path);
-        let (flag, mut gathered) = (input.required("boussinesq").map_err(located)?, Gathered::default());
+        let flag = input.required("boussinesq").map_err(located)?;
+        let mut gathered = Gathered::default();
         gathered.add(path, flag, BUOYANCY_SCRIPT)?;
-        let Some(down) = direction_of_gravity(input).map_err(located)?.filter(|_| !self.dye.is_empty()) else {
+        let down = direction_of_gravity(input).map_err(located)?;
+        let Some(down) = (if self.dye.is_empty() { None } else { down }) else {
             return Err(located(flag.flaw("buoyancy needs `gravity` and `concentration`. Set both to 1")));
         };
         let expansion = Some(input.number("expansion_coeff").map_err(located)?).filter(|&beta| beta != 0.0);
@@ -146,8 +154,8 @@ impl Models {
 
 /// A value for each node, with a row for each y; and the number above those rows, if there is one.
 fn read_field(text: &str, [nx, ny]: [usize; 2]) -> Result<(Option<f64>, Matrix), FileError> {
-    let (mut lines, mut numbers) =
-        (columns::lines(text).filter(|line| !line.is_comment).peekable(), Numbers::default());
+    let mut lines = columns::lines(text).filter(|line| !line.is_comment).peekable();
+    let mut numbers = Numbers::default();
     let first = lines.next_if(|line| line.fields.len() == 1).map(|line| numbers.read(line.number, line.fields[0]));
     let row = |Line { number, fields, .. }| match fields.len() {
         count if count == nx => fields.iter().map(|field| numbers.read(number, field)).collect(),

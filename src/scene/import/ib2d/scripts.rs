@@ -36,7 +36,8 @@ fn within(folder: &Path, name: &str) -> Option<PathBuf> {
 impl Gathered {
     /// Adds the script `name` of the case whose `input2d` is at `input`, and has `flag` on for it.
     pub fn add(&mut self, input: &Path, flag: &Entry, name: &str) -> Result<()> {
-        let (folder, file) = (files::folder_of(input), format!("{name}.m"));
+        let folder = files::folder_of(input);
+        let file = format!("{name}.m");
         if within(folder, &file).is_none() {
             let reason = match within(folder, &format!("{name}.py")) {
                 Some(_) => format!("its script {name}.py is in Python, which ibscope does not run. Write it as {file}"),
@@ -46,14 +47,18 @@ impl Gathered {
             };
             return Err(flag.flaw(format!("{reason}, or set this to 0")).of(input));
         }
-        let (mut wanted, mut tried) = (vec![file], BTreeSet::new());
+        let mut wanted = vec![file];
+        let mut tried = BTreeSet::new();
         while let Some(name) = wanted.pop() {
             let is_new = !self.texts.contains_key(&name) && tried.insert(name.clone());
             if tried.len() > MOST_NAMES {
                 let reason = format!("its script mentions more than {MOST_NAMES} names that could be files. Use fewer");
                 return Err(flag.flaw(reason).of(input));
             }
-            let Some(path) = is_new.then(|| within(folder, &name)).flatten() else { continue };
+            if !is_new {
+                continue;
+            }
+            let Some(path) = within(folder, &name) else { continue };
             let room =
                 MAX_TEXT_BYTES - self.texts.values().map(|text| text.len() as u64).sum::<u64>().min(MAX_TEXT_BYTES);
             if self.texts.len() == MOST_FILES || path.metadata().is_ok_and(|about| about.len() > room) {

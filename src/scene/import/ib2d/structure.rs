@@ -107,19 +107,21 @@ impl Structure {
 
 fn records(part: Part, text: &str, mut note: impl FnMut(String)) -> Result<(Vec<Record>, usize), FileError> {
     let (markers, widths, wanted) = part.layout();
-    let (most, mut numbers) = (if markers == 0 { MAX_MARKERS } else { MAX_LINKS }, Numbers::default());
+    let most = if markers == 0 { MAX_MARKERS } else { MAX_LINKS };
+    let mut numbers = Numbers::default();
     let mut lines = lines(text).filter(|line| !line.is_comment).skip_while(Line::is_title).peekable();
     // IB2d skips the first line of a user's table, whatever it holds.
-    let count = lines
-        .next_if(|line| line.fields.len() == 1 || part == Part::UserForce && line.number == 1)
-        .filter(|_| part != Part::UserForce)
-        .map(|line| Numbers::default().read(line.number, line.fields[0]))
-        .transpose()?;
+    let header = lines.next_if(|line| line.fields.len() == 1 || part == Part::UserForce && line.number == 1);
+    let count = match header {
+        Some(line) if part != Part::UserForce => Some(Numbers::default().read(line.number, line.fields[0])?),
+        _ => None,
+    };
     let too_many = || FileError::whole(format!("it has more than {most} rows. Use a coarser structure"));
     if markers == 0 && count.is_some_and(|count| count > most as f64) {
         return Err(too_many());
     }
-    let (mut records, mut surplus) = (Vec::new(), None);
+    let mut records = Vec::new();
+    let mut surplus = None;
     for Line { number: line, mut fields, .. } in lines.skip_while(Line::is_title) {
         // MATLAB pads the rows without an exponent.
         fields.pop_if(|last| part == Part::Spring && last.eq_ignore_ascii_case("nan"));

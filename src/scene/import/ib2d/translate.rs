@@ -39,8 +39,14 @@ impl Fluid {
         let [viscosity, end] = ["mu", "Tfinal"].map(|key| read(key, "0 or more", |value| value >= 0.0));
         let [nx, ny] = ["Nx", "Ny"]
             .map(|key| read(key, "a whole number, 8 or more", |value| value >= 8.0 && value.fract() == 0.0));
-        let (viscosity, density, end, step) = (viscosity?, positive("rho")?, end?, positive("dt")?);
-        let (nx, ny, lx, ly) = (nx?, ny?, positive("Lx")?, positive("Ly")?);
+        let viscosity = viscosity?;
+        let density = positive("rho")?;
+        let end = end?;
+        let step = positive("dt")?;
+        let nx = nx?;
+        let ny = ny?;
+        let lx = positive("Lx")?;
+        let ly = positive("Ly")?;
         if nx * ny > MAX_CELLS as f64 {
             return Err(input
                 .required("Nx")?
@@ -48,7 +54,9 @@ impl Fluid {
         }
         let h = lx / nx;
         if (ly / ny / h - 1.0).abs() > 1e-9 {
-            let (wide, high, fitting) = (number(h), number(ly / ny), h * ny);
+            let wide = number(h);
+            let high = number(ly / ny);
+            let fitting = h * ny;
             return Err(input.required("Ly")?.flaw(format!(
                 "cells must be square, but these are {wide} by {high}. Use Ly = {fitting}, or another Ny"
             )));
@@ -167,7 +175,9 @@ shape = "network"
 
     /// One record, with its markers counted from 0 and its constants those of a point force.
     fn row(&self, file: &Structure, index: usize, ds: f64) -> Result<Vec<String>> {
-        let (count, base, record) = (self.structures[0].records.len(), self.base as usize, &file.records[index]);
+        let count = self.structures[0].records.len();
+        let base = self.base as usize;
+        let record = &file.records[index];
         let Record { markers, constants, .. } = record;
         let refuse = |message: &str| Err(file.error(record, message));
         if let Some(marker) = markers.iter().find(|marker| !(base..base + count).contains(marker)) {

@@ -26,7 +26,8 @@ pub struct Structure {
 fn records(path: &Path, most: usize, notes: &mut Vec<String>) -> Result<Vec<(usize, Vec<f64>)>> {
     let text = files::read_data(path)?;
     let code = text.lines().map(|line| line.split(['!', '#', '%']).next().unwrap_or_default());
-    let (code, mut numbers) = (code.collect::<Vec<_>>().join("\n"), Numbers::default());
+    let code = code.collect::<Vec<_>>().join("\n");
+    let mut numbers = Numbers::default();
     let mut lines = lines(&code).filter(|line| !line.is_comment);
     let count = lines.next().and_then(|line| line.fields[0].parse::<usize>().ok());
     let count = count.filter(|count| (1..=most).contains(count)).ok_or_else(|| {
@@ -156,7 +157,10 @@ impl Structure {
         link: impl Fn([usize; N], &[f64]) -> Result<T, &'static str>,
     ) -> Result<Vec<T>> {
         let Some(path) = self.file(ending, overrides)? else { return Ok(Vec::new()) };
-        let (count, mut links, mut seen, mut repeat) = (self.points.len(), Vec::new(), HashSet::new(), None);
+        let count = self.points.len();
+        let mut links = Vec::new();
+        let mut seen = HashSet::new();
+        let mut repeat = None;
         for (line, row) in records(&path, MAX_LINKS, notes)? {
             let refusal = |message: String| FileError::at(line, message).of(&path);
             let Some((markers, rest)) = row.split_first_chunk::<N>().filter(|(_, rest)| rest.len() >= constants) else {

@@ -29,7 +29,8 @@ impl Structure {
 
     /// For each link, a marker of it and the force per displacement with which it resists a wave a few cells long.
     fn resistances(&self, h: f64) -> impl Iterator<Item = (usize, f64)> {
-        let (links, phase) = (&self.links, move |ends| (self.distance(ends) / h).min(2.0));
+        let links = &self.links;
+        let phase = move |ends| (self.distance(ends) / h).min(2.0);
         let springs =
             links.springs.iter().map(move |spring| (spring.ends[0], spring.stiffness * phase(spring.ends).powi(2)));
         let beams = links.noninvariant_beams.iter().map(move |beam| {
@@ -41,7 +42,8 @@ impl Structure {
     }
 
     fn to_toml(&self) -> Result<String> {
-        let (links, dimension) = (&self.links, self.dimension);
+        let links = &self.links;
+        let dimension = self.dimension;
         let mut springs = &links.springs[..];
         let mut text = "\n[[body]]\n".to_owned();
         if dimension == 2 {
@@ -57,7 +59,8 @@ impl Structure {
             if 2 * springs.len() == 3 * triangles.len()
                 && springs.iter().all(|spring| (spring.stiffness, spring.length) == (springs[0].stiffness, 0.0))
             {
-                (stiffness, springs) = (springs[0].stiffness, &[]);
+                stiffness = springs[0].stiffness;
+                springs = &[];
             }
             text += &format!("shape = \"mesh\"\nstiffness = {stiffness:?}\n");
             text += &table("triangles", triangles.iter().map(|corners| row(corners, &[])));
@@ -93,7 +96,8 @@ fn table(key: &str, rows: impl Iterator<Item = String>) -> String {
 /// No link spans half of it, for such a link would reach across a periodic side here, and not in IBAMR.
 fn domain(structures: &[Structure]) -> (Point<3>, f64) {
     let [low, high] = bounds(&structures.iter().flat_map(|structure| bounds(&structure.points)).collect::<Vec<_>>());
-    let (width, longest) = (peak(high - low), peak(structures.iter().flat_map(Structure::link_lengths)));
+    let width = peak(high - low);
+    let longest = peak(structures.iter().flat_map(Structure::link_lengths));
     if low.iter().chain(&high).all(|x| (0.0..=1.0).contains(x)) && longest < 0.5 && width >= 0.1 {
         return (Vector::ZERO, 1.0);
     }
@@ -126,17 +130,24 @@ fn highest_frequency(structures: &[Structure], h: f64) -> f64 {
 }
 
 pub fn to_toml(structures: &[Structure], notes: &[String]) -> Result<String> {
-    let (first, (origin, side)) = (&structures[0], domain(structures));
-    let (dimension, cells) = (first.dimension, cells(structures, side));
-    let (h, frequency) = (side / cells, highest_frequency(structures, side / cells));
+    let first = &structures[0];
+    let (origin, side) = domain(structures);
+    let dimension = first.dimension;
+    let cells = cells(structures, side);
+    let h = side / cells;
+    let frequency = highest_frequency(structures, side / cells);
     let step = if frequency > 0.0 { 0.5 / frequency } else { 1e-3 };
     // The grid resolves a flow that crosses a tenth of a cell in a step.
     let viscosity = 0.05 * h * h / step;
     let [step, viscosity] = [step, viscosity].map(|value| format!("{value:.0e}").parse().unwrap_or(value));
-    let (step, viscosity, end) = (number(step), number(viscosity), number(STEPS * step));
+    let end = number(STEPS * step);
+    let step = number(step);
+    let viscosity = number(viscosity);
     let names = structures.iter().map(|structure| structure.files[0].file_stem().unwrap_or_default().to_string_lossy());
     let [title, description] = [names.collect::<Vec<_>>().join(", "), notes.join(" ")].map(Value::from);
-    let (origin, size, cells) = (&origin[..dimension], vec![side; dimension], vec![cells as usize; dimension]);
+    let origin = &origin[..dimension];
+    let size = vec![side; dimension];
+    let cells = vec![cells as usize; dimension];
     let mut text = format!(
         r#"version = 1
 title = {title}

@@ -102,7 +102,11 @@ fn ellipse(node: Node, [rx, ry]: [f64; 2]) -> Result<BezPath, FileError> {
 
 fn rectangle(node: Node) -> Result<BezPath, FileError> {
     let [x, y, width, height] = ["x", "y", "width", "height"].map(|name| length(node, name));
-    let (x, y, width, height, [rx, ry]) = (x?, y?, width?, height?, radii(node)?);
+    let x = x?;
+    let y = y?;
+    let width = width?;
+    let height = height?;
+    let [rx, ry] = radii(node)?;
     let [rx, ry] = [rx.min(width / 2.0), ry.min(height / 2.0)];
     if rx.min(ry) <= 1e-30 {
         return Ok(Rect::new(x, y, x + width, y + height).to_path(1.0));
@@ -155,7 +159,7 @@ impl Reader<'_> {
             // What is inside is only checked for mistakes.
             name @ ("svg" | "symbol" | "use") if depth > 0 && is_relative(node) => {
                 let count = self.polygons.len();
-                let copied = (name == "use").then(|| original(node)).transpose()?;
+                let copied = if name == "use" { Some(original(node)?) } else { None };
                 children.chain(copied).try_for_each(|inner| self.element(inner, transform, depth + 1))?;
                 self.polygons.truncate(count);
                 return Ok(());
@@ -164,7 +168,7 @@ impl Reader<'_> {
                 if depth > 0 && matches!(name, "svg" | "use") {
                     transform *= Affine::translate((length(node, "x")?, length(node, "y")?));
                 }
-                let copied = (name == "use").then(|| original(node)).transpose()?;
+                let copied = if name == "use" { Some(original(node)?) } else { None };
                 return children.chain(copied).try_for_each(|inner| self.element(inner, transform, depth + 1));
             }
             _ if matches!(inherited(node, "visibility"), Some("hidden" | "collapse")) => return Ok(()),
