@@ -31,7 +31,8 @@ impl Isosurface {
         // For each cell, by its lowest node: one more than the index of its vertex, or zero.
         let mut vertices = Array3::<u32>::zeros(shape);
         for axis in 0..3 {
-            let [across, up] = [(axis + 1) % 3, (axis + 2) % 3];
+            let across = (axis + 1) % 3;
+            let up = (axis + 2) % 3;
             let edges = flat.iter().zip(&flat[strides[axis]..]).enumerate();
             for (offset, (&from, _)) in edges.filter(|(_, (from, to))| (**from > level) != (**to > level)) {
                 let node: Node = std::array::from_fn(|axis| offset / strides[axis] % shape[axis]);

@@ -179,7 +179,7 @@ fn random_changes_are_refused_or_give_a_scene_that_saves_and_loads_equal() {
             if let Ok(changed) = scene.with(&change).and_then(|changed| changed.compared().map(|_| changed)) {
                 assert_eq!(Scene::parse("saved", &changed.to_toml()).as_ref(), Ok(&changed), "{}", change[0]);
                 scene = changed;
-                accepted = accepted + 1;
+                accepted += 1;
             }
         }
     }

@@ -9,10 +9,10 @@ const NO_VALUE: [&str; 7] = ["n/a", "na", "null", "none", "missing", "-", "?"];
 
 /// A line that is not blank.
 pub struct Line<'a> {
-    /// Counted from 1.
+    /// The line number, counted from 1.
     pub number: usize,
     pub text: &'a str,
-    /// Never empty.
+    /// The fields of the line, of which there is at least one.
     pub fields: Vec<&'a str>,
     pub is_comment: bool,
 }
@@ -46,7 +46,8 @@ fn split_outside_quotes(line: &str, separates: impl Fn(char) -> bool) -> Vec<&st
     parts.map(|part| part.trim().trim_matches('"').trim()).collect()
 }
 
-/// Semicolons separate if there are any, and otherwise commas, unless each of those is within a number among others.
+/// Splits a line at its semicolons, if it has any. Otherwise commas separate the fields, unless the line has
+/// several numbers and each comma lies within one.
 fn fields(line: &str) -> Vec<&str> {
     let line = line.trim_end_matches(|sign: char| sign.is_whitespace() || matches!(sign, ';' | ','));
     let [by_semicolons, by_commas] =
@@ -84,7 +85,7 @@ fn spelt(field: &str) -> Option<(f64, Option<char>)> {
     Some((field.parse().ok().or_else(plain)?, mark))
 }
 
-/// A count of them, in words.
+/// A number of columns in words, for a message.
 pub fn columns(count: usize) -> String {
     format!("{count} column{}", if count == 1 { "" } else { "s" })
 }
@@ -106,11 +107,11 @@ impl Line<'_> {
         self.fields.iter().any(|field| is_number(field))
     }
 
-    /// Whether this is words above a table. In doubt it is not, and so is refused instead of skipped.
+    /// Whether this line is words above a table. A doubtful line is no title, so it is refused instead of skipped.
     pub fn is_title(&self) -> bool {
         let (numeric, words): (Vec<&str>, Vec<&str>) =
             self.fields.iter().filter(|field| !field.is_empty()).partition(|field| is_numeric(field));
-        // As in `NACA 0012`.
+        // One word and a whole number make a name, as in `NACA 0012`.
         let is_name = matches!((&words[..], &numeric[..]), ([word], [count]) if *word == self.fields[0] && count.parse::<u32>().is_ok());
         // A row of units has dashes for pure numbers.
         words.len() > numeric.len() || is_name || numeric.iter().all(|field| *field == "-")

@@ -66,7 +66,8 @@ pub fn by_contents(bytes: &[u8]) -> Option<FileError> {
     FORMATS.iter().find(|format| format.starts.iter().any(has)).map(Format::refusal)
 }
 
-/// The same by contents or else by name. A name counts only once the contents have failed to read.
+/// The refusal of a file whose contents, or else whose name, show such a format.
+/// A name counts only once the contents have failed to read.
 pub fn by_contents_or_name(bytes: &[u8], path: &Path) -> Option<FileError> {
     by_contents(bytes).or_else(|| FORMATS.iter().find(|format| has_ending(path, format.endings)).map(Format::refusal))
 }

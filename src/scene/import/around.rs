@@ -107,7 +107,7 @@ fn stable_step(shells: &[Shell<3>], stiffness: f64, h: f64, dimension: usize) ->
     1.25 * h / modulus.sqrt()
 }
 
-/// To one significant digit.
+/// Rounds `value` down to one significant digit.
 fn rounded_down(value: f64) -> f64 {
     let per_unit = 10f64.powi(-value.log10().floor() as i32);
     (value * per_unit).floor() / per_unit

@@ -37,7 +37,8 @@ pub(super) enum Foreign {
 }
 
 impl Foreign {
-    /// The content decides where it can. The ending picks the reader that says what is wrong with a damaged file.
+    /// What `path` is, unless it is a scene. The content decides where it can.
+    /// The ending picks the reader that says what is wrong with a damaged file.
     pub(super) fn of(path: &Path) -> Option<Self> {
         if path.is_dir() {
             return Some(Self::Case);

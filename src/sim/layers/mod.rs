@@ -260,7 +260,8 @@ impl LayersEngine {
     fn advance(&mut self, setup: &Setup, time: f64, dt: f64) -> Result<()> {
         let given = &mut self.given;
         let problem = problem(setup);
-        let [middle, end] = [time + dt / 2.0, time + dt];
+        let middle = time + dt / 2.0;
+        let end = time + dt;
         let diffusivity = problem.diffusivity(setup.kinematic_viscosity());
         let outcome = match (&mut self.solver, problem) {
             (ProblemSolver::Flow(flow), Problem::Flow { free_stream, .. }) => {

@@ -17,15 +17,15 @@ use crate::numerics::geometry::curve::has_inside;
 use crate::numerics::vector::Point;
 use crate::text::tuple;
 
-/// Each outline becomes a body.
+/// The most outlines in a file. Each becomes a body.
 const MAX_OUTLINES: usize = 1000;
 
 /// What a file of points holds.
 #[derive(Debug)]
 pub struct Drawing {
-    /// In the order of the file.
+    /// All points, in the order of the file.
     pub points: Vec<Point<2>>,
-    /// What is doubtful about the way that they were read.
+    /// Warnings about the way that the points were read.
     pub warnings: Vec<String>,
     /// The points as closed curves. A network takes them even if they make none.
     pub outlines: Result<Outlines, FileError>,
@@ -33,13 +33,13 @@ pub struct Drawing {
 
 #[derive(Debug)]
 pub struct Outlines {
-    /// By their numbers.
+    /// The outlines, indexed by their numbers.
     pub polygons: Vec<Vec<Point<2>>>,
-    /// The numbers of those that become bodies without being named: at least one, each with an inside.
+    /// The numbers of the outlines that become bodies without being named: at least one, each with an inside.
     /// Only SVG has others.
     pub shown: Vec<usize>,
     pub warnings: Vec<String>,
-    /// One that lies within another, and that other.
+    /// The numbers of an outline that lies within another, and of that other.
     pub nested: Option<[usize; 2]>,
 }
 

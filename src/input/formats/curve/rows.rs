@@ -11,7 +11,7 @@ use crate::numerics::vector::Point;
 const SUMMARIES: [&str; 12] =
     ["total", "totals", "subtotal", "grand", "sum", "summe", "somme", "mean", "average", "avg", "min", "max"];
 
-/// A place among the points is the index of the point that follows it.
+/// The points of a file, and the places of the other lines. A line's place is the index of the point that follows it.
 #[derive(Default)]
 pub struct Rows {
     pub points: Vec<Point<2>>,
@@ -29,7 +29,7 @@ pub struct Rows {
 /// A line that is either a damaged row, or a title or note with numbers in it. Only the points can tell which.
 pub struct AmbiguousLine {
     pub place: usize,
-    /// Whether it could be the heading of a part, such as `Element 2`.
+    /// Whether the line could be the heading of a part, such as `Element 2`.
     pub is_heading: bool,
     pub flaw: FileError,
 }
@@ -52,7 +52,7 @@ impl Header {
         Some(Self { line: line.number, places: [x?, y?], width: names.len() })
     }
 
-    /// Whether a line is one of its rows, however badly it is filled.
+    /// Whether a line is a row under this header, however badly it is filled.
     fn has_row(self, line: &Line) -> bool {
         let is_filled = |&column: &usize| line.fields.get(column).is_some_and(|field| is_number(field));
         let cells = 1 + line.text.matches([',', ';', '\t']).count();
@@ -211,8 +211,8 @@ pub fn read(text: &str) -> Result<Rows, FileError> {
 }
 
 impl Rows {
-    /// Each is a place, a number and a line.
-    /// It counts the points up to the next; the first may count all points, or the curves.
+    /// Takes in the lines that hold a count, each given as its place, its count and its line number.
+    /// A count is that of the points up to the next count. The first may count all points, or the curves.
     fn take_counts(&mut self, counts: &[(usize, usize, usize)]) {
         let total = self.points.len();
         for (index, &(place, stated, line)) in counts.iter().enumerate() {

@@ -21,7 +21,7 @@ const STL_RECORD: usize = 50;
 #[derive(Default)]
 struct Loose {
     triangles: Vec<[Point<3>; 3]>,
-    /// The line of each, in a text file.
+    /// The line of each triangle, if the file is text.
     lines: Vec<usize>,
 }
 
@@ -56,7 +56,8 @@ pub fn is_surface(bytes: &[u8]) -> bool {
         || decode_data(bytes).is_ok_and(is_text_surface)
 }
 
-/// The format goes by the contents, and by more than the first word: a binary STL file may begin with `solid` too.
+/// Reads a closed surface. The contents decide the format, and not the first word alone:
+/// a binary STL file may begin with `solid` too.
 pub fn read(bytes: &[u8]) -> Result<Manifold, FileError> {
     let (stated, held) = stl_counts(bytes);
     let loose = match stated {
@@ -166,7 +167,7 @@ fn vertex(numbers: &mut Numbers, words: &[&str], line: usize) -> Result<Point<3>
     numbers.point(line, *fields)
 }
 
-/// PLY and OFF count their vertices from 0.
+/// The vertex at `index` in a PLY or OFF file, which count their vertices from 0.
 fn indexed(vertices: &[Point<3>], index: f64, line: Option<usize>) -> Result<Point<3>, FileError> {
     match vertices.get(index as usize) {
         Some(&vertex) if index >= 0.0 && index.fract() == 0.0 => Ok(vertex),
@@ -180,6 +181,7 @@ fn indexed(vertices: &[Point<3>], index: f64, line: Option<usize>) -> Result<Poi
     }
 }
 
+/// The vertex that `word` names in a face of an OBJ file.
 /// OBJ counts its vertices from 1, or back from the latest. Texture and normal follow a slash.
 fn corner(vertices: &[Point<3>], word: &str, line: usize) -> Result<Point<3>, FileError> {
     let index = word.split('/').next().and_then(|index| index.parse::<isize>().ok());

@@ -7,7 +7,7 @@ use crate::numerics::vector::Vector;
 
 #[derive(Clone, Copy)]
 enum Scalar {
-    /// Of so many bytes.
+    /// A signed integer, with its size in bytes.
     Signed(usize),
     Unsigned(usize),
     Float,

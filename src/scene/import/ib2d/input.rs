@@ -20,7 +20,7 @@ pub struct Input {
 }
 
 impl Input {
-    /// `is_physical` tells the keys that bear on the result, whose statements must not be passed over.
+    /// Reads `input2d`. `is_physical` tells the keys that bear on the result, whose statements must not be passed over.
     pub fn read(text: &str, is_physical: fn(&str) -> bool) -> Result<Self, FileError> {
         let mut input = Self { entries: Vec::new(), has_semicolons: false, has_hashes: false };
         let mut is_in_concentration_block = false;
@@ -78,7 +78,7 @@ impl Input {
         self.entry(key)?.ok_or_else(|| FileError::whole(format!("`{key}` is missing. Add the line {key} = VALUE")))
     }
 
-    /// A missing key is zero.
+    /// The value of `key` as a number. A missing key is zero.
     pub fn number(&self, key: &str) -> Result<f64, FileError> {
         self.entry(key)?.map_or(Ok(0.0), Entry::number)
     }
@@ -93,7 +93,7 @@ impl Entry {
         FileError::at(self.line, format!("{:.40} = {:.40}: {message}", self.key, self.value))
     }
 
-    /// MATLAB evaluates a value, so `1/64` is one.
+    /// The value as a number. MATLAB evaluates it, so an expression such as `1/64` is allowed.
     pub fn number(&self) -> Result<f64, FileError> {
         let is_ambiguous =
             self.value.split_once(',').is_some_and(|(whole, rest)| !matches!(whole, "0" | "-0") && rest.len() == 3);

@@ -52,7 +52,7 @@ pub fn is_part_of_a_case(path: &Path) -> bool {
     is_input(path) || has_ending(path, &Part::iter().map(Part::ending).collect::<Vec<_>>())
 }
 
-/// IBAMR's input has the same name, and neither of these keys.
+/// Whether `input` has keys that only IB2d uses. IBAMR's input has the same file name.
 fn has_own_keys(input: &Input) -> bool {
     !["string_name", "Nx"].iter().all(|key| matches!(input.entry(key), Ok(None)))
 }
@@ -83,7 +83,7 @@ fn input_path(path: &Path) -> Result<PathBuf> {
     })
 }
 
-/// `path` is the case's folder, or any of its files. Without a `base`, the files decide it.
+/// Imports a case. `path` is its folder, or any of its files. Without a `base`, the files decide it.
 pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
     let path = &input_path(path)?;
     let folder = files::folder_of(path);
@@ -109,7 +109,7 @@ pub fn import(path: &Path, base: Option<Base>) -> Result<Imported> {
         Some(base) => (base, "as was asked".to_owned()),
         None => find_base(&input, &structures, folder)?,
     };
-    // It has no flag, and the Python edition does not read it.
+    // The file of geometric connections has no flag, and the Python edition does not read it.
     if let (Base::One, Ok(file)) = (base, required_file(&input, path, Part::GeoConnect.ending(), None)) {
         structures.push(Structure::read(Part::GeoConnect, &file, &mut notes)?);
     }
@@ -142,7 +142,7 @@ fn check_vertex_count(structures: &[Structure]) -> Result<()> {
     }
 }
 
-/// Nothing in a case declares its base. Gives the strongest evidence.
+/// Infers whether markers count from 0 or from 1, which no case declares. Gives the strongest evidence too.
 fn find_base(input: &Input, structures: &[Structure], folder: &Path) -> Result<(Base, String)> {
     let count = structures[0].records.len();
     let uses = |marker: usize| {

@@ -18,7 +18,7 @@ use crate::input::formats::columns::{self, Line, Numbers};
 
 const BUOYANCY_SCRIPT: &str = "please_Form_Boussinesq_Forcing_Terms";
 
-/// Each part of the scene is TOML, and empty if the case has none of it.
+/// The parts of the scene that a case's models give. Each is TOML text, and is empty if the case lacks that model.
 #[derive(Default)]
 pub struct Models {
     /// The section `[dye]`, and the view that shows it.
@@ -58,7 +58,7 @@ pub fn required_file(input: &Input, path: &Path, ending: &str, flag: Option<&str
 }
 
 impl Models {
-    /// `path` is that of `input2d`, whose grid has so many `cells`.
+    /// Reads a case's models. `path` is that of `input2d`, and `cells` is the size of its grid.
     pub fn read(input: &Input, path: &Path, cells: [usize; 2], notes: &mut Vec<String>) -> Result<Self> {
         let mut models = Self::default();
         let located = |flaw: FileError| flaw.of(path);
@@ -107,6 +107,7 @@ impl Models {
         Ok(())
     }
 
+    /// Adds the concentration as dye.
     /// Python's files, and older ones of MATLAB, have the diffusivity on a `first_line` of its own.
     fn add_dye(&mut self, input: &Input, first_line: Option<f64>, concentration: &Matrix) -> Result<(), FileError> {
         let diffusivity = input.entry("kDiff")?.map_or(Ok(first_line.unwrap_or(0.0)), |entry| entry.number())?;
@@ -126,7 +127,7 @@ impl Models {
         Ok(())
     }
 
-    /// IB2d calls this script once, so the scene holds only its results.
+    /// Adds the fields of the buoyancy script. IB2d calls that script once, so the scene holds only its results.
     fn add_buoyancy(&mut self, input: &Input, path: &Path, [nx, ny]: [usize; 2]) -> Result<()> {
         let located = |flaw: FileError| flaw.of(path);
         let flag = input.required("boussinesq").map_err(located)?;

@@ -17,7 +17,7 @@ const MOST_NAMES: usize = 10_000;
 /// A script with all that it needs.
 #[derive(Default)]
 pub struct Gathered {
-    /// By their names as the scripts write them.
+    /// The text of each file, by its name as the scripts write them.
     pub texts: BTreeMap<String, String>,
     pub paths: Vec<PathBuf>,
 }

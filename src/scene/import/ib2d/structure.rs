@@ -37,7 +37,7 @@ impl Part {
         self.into()
     }
 
-    /// The flag that has it read.
+    /// The flag of `input2d` that makes IB2d read this file.
     pub fn flag(self) -> Option<&'static str> {
         Some(match self {
             Self::Vertex | Self::GeoConnect => return None,
@@ -78,7 +78,7 @@ impl Part {
 
 pub struct Record {
     pub line: usize,
-    /// As they are written, from 0 or from 1.
+    /// The marker numbers as they are written, counted from 0 or from 1.
     pub markers: Vec<usize>,
     pub constants: Vec<f64>,
 }
@@ -87,12 +87,12 @@ pub struct Structure {
     pub part: Part,
     pub path: PathBuf,
     pub records: Vec<Record>,
-    /// How many rows it has, which is more than the records if its count says less.
+    /// The number of rows in the file. That exceeds the number of records if the file's count is too low.
     pub rows: usize,
 }
 
 impl Structure {
-    /// Adds to `notes` whatever is odd in the file, but has one meaning to IB2d.
+    /// Reads one structure file. Adds to `notes` whatever is odd in the file, but has one meaning to IB2d.
     pub fn read(part: Part, path: &Path, notes: &mut Vec<String>) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().display();
         let records = records(part, &files::read_data(path)?, |note| notes.push(format!("{name} {note}.")));

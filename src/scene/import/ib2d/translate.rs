@@ -86,7 +86,7 @@ kernel = "peskin4"
     }
 }
 
-/// A unit vector, if gravity is on. The length of the case's own vector does not count.
+/// The direction of gravity as a unit vector, if gravity is on. The length of the case's own vector does not count.
 pub(super) fn direction_of_gravity(input: &Input) -> Result<Option<Point<2>>, FileError> {
     if !input.is_on("gravity")? {
         return Ok(None);
@@ -111,7 +111,7 @@ pub(super) fn spelt(value: f64) -> String {
 }
 
 impl Case {
-    /// `path` is that of `input2d`.
+    /// The case as the text of a scene. `path` is that of `input2d`.
     pub(super) fn to_toml(&self, path: &Path) -> Result<String> {
         let located = |flaw: FileError| flaw.of(path);
         let Fluid { text: fluid, h, .. } = &self.fluid;

@@ -16,7 +16,7 @@ pub struct Block {
 
 pub struct Entry {
     pub line: usize,
-    /// A formula that fails matters only if its key is needed.
+    /// The key's values, or the error in their formula. That error is reported only if the key is needed.
     pub values: Values,
     /// Whether a formula or a reader has asked for the key.
     pub is_used: Cell<bool>,

@@ -34,7 +34,8 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     all
 }
 
-/// The names `input2d` and `input3d` are enough. One like `input2d.shell` or `case.input` needs IBAMR's blocks.
+/// Whether `path` is IBAMR's input. The names `input2d` and `input3d` are enough.
+/// One like `input2d.shell` or `case.input` needs IBAMR's blocks.
 fn is_input(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let is_like = name.contains("input") && path.is_file();
@@ -103,7 +104,7 @@ fn structures(path: &Path, notes: &mut Vec<String>) -> Result<(Vec<Structure>, O
     Ok((names.iter().map(read).collect::<Result<_>>()?, input))
 }
 
-/// `path` is a folder of structures, IBAMR's input in it, or any file of one structure.
+/// Imports structures. `path` is a folder of them, IBAMR's input in it, or any file of one structure.
 pub fn import(path: &Path) -> Result<Imported> {
     let mut notes = Vec::new();
     let (structures, input) = structures(path, &mut notes)?;

@@ -14,7 +14,7 @@ use crate::numerics::geometry::links::{Beam, Links, Mass, Spring, Target};
 use crate::numerics::vector::{Point, resized};
 
 pub struct Structure {
-    /// The vertex file first.
+    /// The structure's files, with the vertex file first.
     pub files: Vec<PathBuf>,
     pub dimension: usize,
     pub points: Vec<Point<3>>,
@@ -57,7 +57,7 @@ fn records(path: &Path, most: usize, notes: &mut Vec<String>) -> Result<Vec<(usi
 }
 
 impl Structure {
-    /// Adds to `notes` whatever is odd in the files, but has one meaning to IBAMR.
+    /// Reads one structure. Adds to `notes` whatever is odd in the files, but has one meaning to IBAMR.
     pub fn read(vertices: &Path, overrides: &Overrides, notes: &mut Vec<String>) -> Result<Self> {
         let rows = records(vertices, MAX_MARKERS, notes)?;
         let width = rows[0].1.len().clamp(2, 3);

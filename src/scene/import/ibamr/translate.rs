@@ -13,7 +13,7 @@ use crate::input::listed_mesh;
 use crate::numerics::vector::{Point, Vector, bounds, norm, peak};
 use crate::text::number;
 
-/// The length of the run.
+/// The length of the run, in steps.
 const STEPS: f64 = 1000.0;
 
 impl Structure {
@@ -105,7 +105,7 @@ fn domain(structures: &[Structure]) -> (Point<3>, f64) {
     (Vector((0.5 * (low + high)).map(|middle| middle - side / 2.0)), side)
 }
 
-/// A power of two, for cells about twice as long as the median link.
+/// The number of cells along each axis: a power of two, for cells about twice as long as the median link.
 fn cells(structures: &[Structure], side: f64) -> f64 {
     let mut lengths: Vec<_> = structures.iter().flat_map(Structure::link_lengths).collect();
     lengths.sort_by(f64::total_cmp);

@@ -15,9 +15,9 @@ use crate::numerics::vector::{Point, bounds};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
     Painted,
-    /// It has no fill and no stroke, or is transparent.
+    /// The shape has no fill and no stroke, or is transparent.
     Unpainted,
-    /// It colours the page.
+    /// The shape is the page's background.
     Background,
     /// A browser has no such closed shape.
     Absent,
@@ -34,7 +34,7 @@ impl Shape {
     }
 }
 
-/// No image is loaded, so no file or address that the drawing names is opened.
+/// Parses the drawing with `usvg`. No image is loaded, so no file or address that the drawing names is opened.
 pub fn tree(document: &Document, left_out: &mut LeftOut) -> Result<Tree, usvg::Error> {
     if document.descendants().any(|node| node.has_tag_name("marker")) {
         left_out.insert("arrowheads");
@@ -147,7 +147,7 @@ impl Reader<'_> {
             && self.closed.iter().all(|shape| shape.look != Look::Painted)
     }
 
-    /// A shape is often drawn twice, for its fill and for its stroke.
+    /// Adds `shape` only once, though it is often drawn twice: for its fill and for its stroke.
     fn add(&mut self, shape: Shape) {
         match self.closed.last_mut() {
             Some(last) if last.points == shape.points => {

@@ -83,7 +83,7 @@ pub fn for_usvg(document: &Document, left_out: &mut LeftOut) -> String {
 fn transforms(source: &str, style: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let css = &source[style.clone()];
     css.match_indices("transform").filter_map(move |(at, name)| {
-        // As in `text-transform`.
+        // Skip a longer name that ends in this one, such as `text-transform`.
         if css[..at].ends_with('-') {
             return None;
         }

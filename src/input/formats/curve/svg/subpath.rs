@@ -12,7 +12,7 @@ pub const FLATNESS: f64 = 1e-5;
 pub const GAP: f64 = 1e-4;
 
 pub enum Subpath {
-    /// Its last point is not its first again.
+    /// A polygon, whose last point does not repeat the first.
     Closed(Vec<Point<2>>),
     Open(Vec<Point<2>>),
 }

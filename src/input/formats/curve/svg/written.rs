@@ -14,7 +14,7 @@ use crate::numerics::vector::peak;
 pub const MAX_DEPTH: usize = 64;
 const MAX_ELEMENTS: usize = 100_000;
 
-/// The line is counted only now, since that takes a pass over the text.
+/// An error at the line of `node`. The line is counted only for an error, since that takes a pass over the text.
 fn flaw(node: Node, message: impl std::fmt::Display) -> FileError {
     let line = node.document().text_pos_at(node.range().start).row;
     FileError::at(line as usize, format!("<{}>: {message}", node.tag_name().name()))
@@ -107,7 +107,8 @@ fn rectangle(node: Node) -> Result<BezPath, FileError> {
     let width = width?;
     let height = height?;
     let [rx, ry] = radii(node)?;
-    let [rx, ry] = [rx.min(width / 2.0), ry.min(height / 2.0)];
+    let rx = rx.min(width / 2.0);
+    let ry = ry.min(height / 2.0);
     if rx.min(ry) <= 1e-30 {
         return Ok(Rect::new(x, y, x + width, y + height).to_path(1.0));
     }
@@ -118,11 +119,11 @@ fn rectangle(node: Node) -> Result<BezPath, FileError> {
 
 pub struct Written {
     pub polygons: Vec<Polygon>,
-    /// A bound on how far the precision of `usvg` may move a point of them.
+    /// A bound on how far the precision of `usvg` may move a point of the polygons.
     pub rounding: f64,
 }
 
-/// The same bound for one `path`, after `transform`.
+/// A bound on how far the precision of `usvg` may move a point of `path`, after `transform`.
 fn rounding(path: &BezPath, transform: Affine) -> f64 {
     let [a, b, c, d, e, f] = transform.as_coeffs();
     let scale = peak([a, b, c, d].map(f64::abs));
@@ -217,7 +218,7 @@ fn original<'a, 'input>(node: Node<'a, 'input>) -> Result<Node<'a, 'input>, File
         .ok_or_else(|| flaw(node, "it refers to nothing in this file. Remove it, or put the shape in its place"))
 }
 
-/// Style sheets, paint and opacity hide none of these polygons. `transform` acts on user units.
+/// Reads every closed shape, even one that a style sheet, paint or opacity hides. `transform` acts on user units.
 pub fn read(document: &Document, transform: Affine, left_out: &mut LeftOut) -> Result<Written, FileError> {
     let mut reader = Reader { polygons: Vec::new(), rounding: 0.0, left_out, elements: 0, points: 0 };
     reader.element(document.root_element(), transform, 0)?;
