@@ -1,4 +1,4 @@
-//! The formats of the files that a body's shape can come from. See `docs/importing.md`.
+//! The formats of the files that a body's shape can come from. See `docs/formats.md`.
 
 pub mod columns;
 pub mod curve;
