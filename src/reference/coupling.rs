@@ -4,6 +4,10 @@
 //! (eq. 3.10). The difference is in the velocity between grid points. IBMAC interpolates u, and the result has a
 //! divergence even though u has none (eq. 2.17): that is the leak. DFIB interpolates a potential of u and takes
 //! the exact curl of that, and a curl has no divergence.
+//!
+//! The other three schemes interpolate u as IBMAC does, with other kernels or from other points.
+
+use std::array::from_fn;
 
 use ndarray::aview1;
 
@@ -11,15 +15,34 @@ use super::delta::{Kernel, Neighbour, neighbours};
 use super::grid::component;
 use super::{Grid, Lagrangian, Staggering, Vector};
 
-use Staggering::{Edges, Faces};
+use Staggering::{Centres, Edges, Faces};
 
-/// The two methods that the paper compares.
+/// The four methods that the paper compares, and composite B-splines.
 #[derive(Clone, Copy, Debug)]
 pub enum Scheme {
     /// The conventional method on the staggered grid.
     Ibmac,
     /// The divergence-free method.
     Dfib,
+    /// IBMAC with a B-spline along each component, and the next lower one across it (Gruninger and Griffith).
+    Composite {
+        /// The lower B-spline.
+        across: Kernel,
+    },
+    /// The conventional method with the velocity at the cell centres.
+    Collocated,
+    /// The collocated method with the divergence of Peskin and Printz.
+    Modified,
+}
+
+impl Scheme {
+    /// Where the velocity and the force lie.
+    pub fn staggering(self) -> Staggering {
+        match self {
+            Self::Ibmac | Self::Dfib | Self::Composite { .. } => Faces,
+            Self::Collocated | Self::Modified => Centres,
+        }
+    }
 }
 
 /// How markers and grid exchange velocity and force.
@@ -37,7 +60,9 @@ impl Coupling {
     /// Eq. 2.20: U = S*\[X\] u.
     pub fn interpolate(self, x: &Lagrangian, u: &Vector) -> Lagrangian {
         match self.scheme {
-            Scheme::Ibmac => self.interpolate_conventionally(x, u),
+            Scheme::Ibmac | Scheme::Composite { .. } | Scheme::Collocated | Scheme::Modified => {
+                self.interpolate_conventionally(x, u)
+            }
             Scheme::Dfib => self.interpolate_divergence_free(x, u),
         }
     }
@@ -45,17 +70,19 @@ impl Coupling {
     /// Eq. 2.19: f = S\[X\] F. Here and below, `force` holds F Δs.
     pub fn spread(self, x: &Lagrangian, force: &Lagrangian) -> Vector {
         match self.scheme {
-            Scheme::Ibmac => self.spread_conventionally(x, force),
+            Scheme::Ibmac | Scheme::Composite { .. } | Scheme::Collocated | Scheme::Modified => {
+                self.spread_conventionally(x, force)
+            }
             Scheme::Dfib => self.spread_divergence_free(x, force),
         }
     }
 
-    // IBMAC
+    // The conventional method
 
-    /// Eq. 2.22: U_m = Σ u(x) δ_h(x − X_m) h³, over the faces.
+    /// Eq. 2.22: U_m = Σ u(x) δ_h(x − X_m) h³, over the points where u lies.
     fn interpolate_conventionally(self, x: &Lagrangian, u: &Vector) -> Lagrangian {
         let mut velocity = Lagrangian::zeros(x.dim());
-        for (m, alpha, point) in self.pairs(x, Faces) {
+        for (m, alpha, point) in self.pairs(x, self.scheme.staggering()) {
             velocity[[m, alpha]] += u[point.index] * point.delta * self.grid.h.powi(3);
         }
         velocity
@@ -64,7 +91,7 @@ impl Coupling {
     /// Eq. 2.21: f(x) = Σ F_m δ_h(x − X_m) Δs, over the markers.
     fn spread_conventionally(self, x: &Lagrangian, force: &Lagrangian) -> Vector {
         let mut f = self.uniform([0.0; 3]);
-        for (m, alpha, point) in self.pairs(x, Faces) {
+        for (m, alpha, point) in self.pairs(x, self.scheme.staggering()) {
             f[point.index] += force[[m, alpha]] * point.delta;
         }
         f
@@ -126,12 +153,22 @@ impl Coupling {
     /// Each marker m with each component α, and each point of that component's grid that δ_h reaches.
     fn pairs(self, x: &Lagrangian, on: Staggering) -> impl Iterator<Item = (usize, usize, Neighbour)> {
         ndarray::indices((x.nrows(), 3)).into_iter().flat_map(move |(m, alpha)| {
-            neighbours(self.grid, self.kernel, on, alpha, row(x, m)).into_iter().map(move |point| (m, alpha, point))
+            neighbours(self.grid, self.kernels(alpha), on, alpha, row(x, m))
+                .into_iter()
+                .map(move |point| (m, alpha, point))
+        })
+    }
+
+    /// The kernel along each axis, for component α.
+    fn kernels(self, alpha: usize) -> [Kernel; 3] {
+        from_fn(|axis| match self.scheme {
+            Scheme::Composite { across } if axis != alpha => across,
+            _ => self.kernel,
         })
     }
 
     fn uniform(self, value: [f64; 3]) -> Vector {
-        self.grid.on_faces(|alpha, _| value[alpha])
+        self.grid.sample(self.scheme.staggering(), |alpha, _| value[alpha])
     }
 }
 

@@ -12,7 +12,7 @@
 //! ```
 
 use std::array::from_fn;
-use std::f64::consts::PI;
+use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array3, Array4, Axis, stack};
 use num_complex::Complex64;
@@ -34,6 +34,8 @@ pub enum Staggering {
     Faces,
     /// The grid 𝔼 of fig. 1c, which holds the vector potential.
     Edges,
+    /// The cell centres, which hold every component in the collocated schemes.
+    Centres,
 }
 
 impl Staggering {
@@ -41,7 +43,7 @@ impl Staggering {
     pub fn offset(self, alpha: usize, axis: usize) -> f64 {
         match (self, axis == alpha) {
             (Self::Faces, true) | (Self::Edges, false) => SIDE,
-            (Self::Faces, false) | (Self::Edges, true) => MIDDLE,
+            (Self::Faces, false) | (Self::Edges, true) | (Self::Centres, _) => MIDDLE,
         }
     }
 }
@@ -61,11 +63,11 @@ impl Grid {
         self.cells.iter().map(|&count| count as f64 * self.h).product()
     }
 
-    /// The vector on the faces whose component α at x is `value(α, x)`.
-    pub fn on_faces(self, value: impl Fn(usize, [f64; 3]) -> f64) -> Vector {
+    /// The vector whose component α at x is `value(α, x)`.
+    pub fn sample(self, on: Staggering, value: impl Fn(usize, [f64; 3]) -> f64) -> Vector {
         vector(|alpha| {
             Scalar::from_shape_fn(self.cells, |(i, j, k)| {
-                value(alpha, from_fn(|axis| ([i, j, k][axis] as f64 + Staggering::Faces.offset(alpha, axis)) * self.h))
+                value(alpha, from_fn(|axis| ([i, j, k][axis] as f64 + on.offset(alpha, axis)) * self.h))
             })
         })
     }
@@ -111,11 +113,13 @@ impl Grid {
     }
 
     /// Eq. 2.15: N(u)_α = ½ ũ · G²ʰ u_α + ½ D²ʰ · (ũ u_α), the skew-symmetric form of (u · ∇) u.
-    pub fn advection(self, u: &Vector) -> Vector {
+    /// `advecting(α)` is ũ at the points where u_α lies.
+    pub fn advection(self, u: &Vector, advecting: impl Fn(usize) -> Vector) -> Vector {
         vector(|alpha| {
             let u_alpha = component(u, alpha);
+            let advecting = advecting(alpha);
             sum(|beta| {
-                let u_tilde = advecting_velocity(u, beta, alpha);
+                let u_tilde = component(&advecting, beta);
                 0.5 * &u_tilde * self.wide_difference(&u_alpha, beta)
                     + 0.5 * self.wide_difference(&(&u_tilde * &u_alpha), beta)
             })
@@ -138,15 +142,19 @@ impl Grid {
         vector(|alpha| self.solve(a, b, &component(r, alpha)))
     }
 
-    /// The φ with (a − b L) φ = r. Each Fourier mode is an eigenvector of L, so this is one division for each.
+    /// The φ with (a − b L) φ = r.
     fn solve(self, a: f64, b: f64, r: &Scalar) -> Scalar {
+        let along = |angle: f64| (2.0 / self.h * (angle / 2.0).sin()).powi(2);
+        self.solve_by_modes(r, |theta| a + b * (along(theta[0]) + along(theta[1]) + along(theta[2])))
+    }
+
+    /// The φ with A φ = r, for an operator A that multiplies each Fourier mode exp(i θ · x/h) by `eigenvalue(θ)`.
+    /// A mode with the eigenvalue zero, such as the mean in a Poisson equation, is left out of φ.
+    pub fn solve_by_modes(self, r: &Scalar, eigenvalue: impl Fn([f64; 3]) -> f64) -> Scalar {
         let mut modes = r.mapv(Complex64::from);
         transform(&mut modes, FftDirection::Forward);
         for ((i, j, k), mode) in modes.indexed_iter_mut() {
-            let along =
-                |axis: usize| (2.0 / self.h * (PI * [i, j, k][axis] as f64 / self.cells[axis] as f64).sin()).powi(2);
-            let eigenvalue = a + b * (along(0) + along(1) + along(2));
-            // A Poisson equation leaves the mean open.
+            let eigenvalue = eigenvalue(from_fn(|axis| TAU * [i, j, k][axis] as f64 / self.cells[axis] as f64));
             *mode = if eigenvalue == 0.0 { Complex64::ZERO } else { *mode / eigenvalue };
         }
         transform(&mut modes, FftDirection::Inverse);
@@ -154,14 +162,16 @@ impl Grid {
     }
 }
 
-/// Component β of ũ in eq. 2.15: u_β where u_α lies, as the mean of the four nearest values.
-fn advecting_velocity(u: &Vector, beta: usize, alpha: usize) -> Scalar {
+/// ũ in eq. 2.15: a velocity on the faces, taken to where u_α lies. Each other component is the mean of four values.
+pub fn averaged_velocity(u: &Vector, alpha: usize) -> Vector {
     let average = |phi: &Scalar, axis: usize, offset: f64| {
         let [below, above] = half_a_cell_away(phi, axis, offset);
         (below + above) / 2.0
     };
-    let u_beta = component(u, beta);
-    if beta == alpha { u_beta } else { average(&average(&u_beta, beta, SIDE), alpha, MIDDLE) }
+    vector(|beta| {
+        let u_beta = component(u, beta);
+        if beta == alpha { u_beta } else { average(&average(&u_beta, beta, SIDE), alpha, MIDDLE) }
+    })
 }
 
 /// φ(x − h/2) and φ(x + h/2) along `axis`. If φ lies at the cells' sides then x is at their middles, and the reverse.
@@ -171,7 +181,7 @@ fn half_a_cell_away(phi: &Scalar, axis: usize, offset: f64) -> [Scalar; 2] {
 }
 
 /// φ(x + `cells` h) along a periodic `axis`.
-fn shifted(phi: &Scalar, axis: usize, cells: isize) -> Scalar {
+pub fn shifted(phi: &Scalar, axis: usize, cells: isize) -> Scalar {
     let count = phi.len_of(Axis(axis)) as isize;
     let indices: Vec<usize> = (0..count).map(|i| (i + cells).rem_euclid(count) as usize).collect();
     phi.select(Axis(axis), &indices)
@@ -200,6 +210,6 @@ pub fn vector(component: impl Fn(usize) -> Scalar) -> Vector {
 }
 
 /// The sum over the three axes.
-fn sum(term: impl Fn(usize) -> Scalar) -> Scalar {
+pub fn sum(term: impl Fn(usize) -> Scalar) -> Scalar {
     term(0) + term(1) + term(2)
 }

@@ -1,4 +1,4 @@
-//! DFIB and IBMAC, written as the paper states them.
+//! DFIB and IBMAC, written as the paper states them, and the collocated, modified and composite schemes beside them.
 //!
 //! Y. Bao, A. Donev, B. E. Griffith, D. M. McQueen and C. S. Peskin, "An immersed boundary method with
 //! divergence-free velocity interpolation and force spreading", J. Comput. Phys. 347 (2017) 183–206.
@@ -11,6 +11,7 @@
 //! | `grid.rs` | 2.2 | The staggered grid, its differences, advection, and solves by Fourier transform |
 //! | `delta.rs` | 2.2.2, 3.1 | The regularized delta function and its kernels |
 //! | `coupling.rs` | 2.2.2, 3 | Interpolation and spreading: all that differs between IBMAC and DFIB |
+//! | `collocated.rs` | | The divergence and the projection of the collocated and modified schemes |
 //! | this one | 4 | The time step |
 //! | `forces.rs` | 5 | The membranes of the examples |
 //!
@@ -20,11 +21,13 @@
 //! Scenes run on a tuned solver, which reaches the same numbers with far fewer transforms. The tests hold the
 //! two together to round-off (`tests/solver/reference.rs`). This module is no part of the supported API.
 
+mod collocated;
 mod coupling;
 pub mod delta;
 pub mod forces;
 mod grid;
 
+use self::collocated::Differences;
 pub use self::coupling::{Coupling, Scheme};
 pub use self::grid::{Grid, Staggering, Vector};
 
@@ -45,13 +48,24 @@ pub struct Problem<'a> {
     pub mu: f64,
     /// The time step Δt.
     pub dt: f64,
+    /// Where the advecting velocity comes from.
+    pub advecting: Advecting,
     /// Eq. 2.5: the forces F Δs on markers at X.
     pub force: &'a dyn Fn(&Lagrangian) -> Lagrangian,
 }
 
+/// The velocity ũ that advects each component in eq. 2.15.
+#[derive(Clone, Copy, Debug)]
+pub enum Advecting {
+    /// The paper's: an average of the grid's values.
+    Average,
+    /// That of Peskin's note on divergence-free interpolation: the velocity that a marker would have there.
+    Interpolated,
+}
+
 /// The solution at step n.
 pub struct State {
-    /// The fluid's velocity uⁿ, on the faces.
+    /// The fluid's velocity uⁿ, on the faces or at the centres.
     pub u: Vector,
     /// The markers' positions Xⁿ.
     pub x: Lagrangian,
@@ -62,10 +76,9 @@ pub struct State {
 impl Problem<'_> {
     /// Section 4: from step n to step n + 1.
     pub fn step(&self, State { u, x, last_advection }: &State) -> State {
-        let grid = self.coupling.grid;
         let x_half = self.predict_markers(x, u);
         let f_half = self.spread_force(&x_half);
-        let advection = grid.advection(u);
+        let advection = self.advection(u);
         let (u_half, u_next) = match last_advection {
             Some(last) => {
                 let u_next = self.solve_fluid(u, &adams_bashforth(&advection, last), &f_half);
@@ -73,11 +86,42 @@ impl Problem<'_> {
             }
             None => {
                 let u_half = self.predict_fluid(u, &advection, &f_half);
-                let u_next = self.solve_fluid(u, &grid.advection(&u_half), &f_half);
+                let u_next = self.solve_fluid(u, &self.advection(&u_half), &f_half);
                 (u_half, u_next)
             }
         };
         State { u: u_next, x: self.move_markers(x, &x_half, &u_half), last_advection: Some(advection) }
+    }
+
+    /// v − G p, with the pressure p that makes it divergence-free under the scheme's own D.
+    pub fn project(&self, v: &Vector) -> Vector {
+        let Coupling { grid, kernel, scheme } = self.coupling;
+        match scheme {
+            Scheme::Ibmac | Scheme::Dfib | Scheme::Composite { .. } => grid.project(v),
+            Scheme::Collocated => Differences::centred(grid).project(v),
+            Scheme::Modified => Differences::modified(grid, kernel).project(v),
+        }
+    }
+
+    /// Eq. 2.15: N(u).
+    fn advection(&self, u: &Vector) -> Vector {
+        self.coupling.grid.advection(u, |alpha| match self.advecting {
+            Advecting::Average if self.coupling.scheme.staggering() == Staggering::Centres => u.clone(),
+            Advecting::Average => grid::averaged_velocity(u, alpha),
+            Advecting::Interpolated => self.interpolated_velocity(u, alpha),
+        })
+    }
+
+    /// S*\[x\] u at each point x where u_α lies.
+    fn interpolated_velocity(&self, u: &Vector, alpha: usize) -> Vector {
+        let Coupling { grid, scheme, .. } = self.coupling;
+        let [nx, ny, nz] = grid.cells;
+        let points = Lagrangian::from_shape_fn((nx * ny * nz, 3), |(m, axis)| {
+            let cell = [m / (ny * nz), m / nz % ny, m % nz];
+            (cell[axis] as f64 + scheme.staggering().offset(alpha, axis)) * grid.h
+        });
+        let velocity = self.coupling.interpolate(&points, u);
+        Vector::from_shape_fn(u.dim(), |(beta, i, j, k)| velocity[[(i * ny + j) * nz + k, beta]])
     }
 
     /// Eq. 4.1: X(n+½) = Xⁿ + (Δt/2) S*\[Xⁿ\] uⁿ.
@@ -94,7 +138,7 @@ impl Problem<'_> {
     fn solve_fluid(&self, u: &Vector, advection: &Vector, f: &Vector) -> Vector {
         let Self { coupling: Coupling { grid, .. }, rho, mu, dt, .. } = *self;
         let known = rho * (u / dt - advection) + mu / 2.0 * grid.vector_laplacian(u) + f;
-        grid.solve_helmholtz(rho / dt, mu / 2.0, &grid.project(&known))
+        grid.solve_helmholtz(rho / dt, mu / 2.0, &self.project(&known))
     }
 
     /// Eq. 4.5: Xⁿ⁺¹ = Xⁿ + Δt S*\[X(n+½)\] u(n+½).
@@ -107,7 +151,7 @@ impl Problem<'_> {
     fn predict_fluid(&self, u: &Vector, advection: &Vector, f: &Vector) -> Vector {
         let Self { coupling: Coupling { grid, .. }, rho, mu, dt, .. } = *self;
         let known = rho * (u / (dt / 2.0) - advection) + f;
-        grid.solve_helmholtz(rho / (dt / 2.0), mu, &grid.project(&known))
+        grid.solve_helmholtz(rho / (dt / 2.0), mu, &self.project(&known))
     }
 }
 

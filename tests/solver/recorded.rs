@@ -1,5 +1,5 @@
-//! Recorded results for what `reference.rs` does not cover: the other schemes and kernels, and long runs.
-//! They were computed independently of this solver, with a projection and a Poisson solve wherever the papers have one.
+//! Recorded results of built-in scenes, which show when a change alters them. They are no evidence that a result is
+//! right. That comes from `reference.rs`, which holds each scheme and kernel of these rows to `src/reference`.
 
 use crate::common::finish;
 
@@ -38,4 +38,19 @@ fn every_scheme_and_kernel_reproduces_its_recorded_values() {
             assert!((measured - expected).abs() <= floor + 1e-6 * expected.abs(), "{scene} with {changes}: {measured}");
         }
     }
+}
+
+#[test]
+fn ibmac_loses_its_recorded_area_inside_tracers() {
+    let summary = finish("circle", "coupling.scheme=ibmac; body.0.tracers=20").summary();
+    assert!((summary.bodies[0].tracer_volume_change.unwrap() + 7.8e-6).abs() < 1e-7);
+}
+
+#[test]
+fn the_opening_scene_loses_its_recorded_areas() {
+    let change =
+        |scheme| finish("leak", &format!("coupling.scheme={scheme}")).summary().bodies[0].volume_change.unwrap();
+    // The flow that IBMAC stirs up turns chaotic, so round-off decides the last few percent.
+    assert!((-0.42..-0.30).contains(&change("ibmac")));
+    assert!((change("dfib") + 5.4e-6).abs() < 1e-7);
 }

@@ -1,16 +1,34 @@
-//! The tuned solver against the plain statement of DFIB and IBMAC in `src/reference`, and that against the
+//! The tuned solver against the plain statement of each scheme in `src/reference`, and that against the
 //! identities of its paper.
 
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use ibscope::reference::delta::{Kernel, bspline4, bspline6, gauss6, peskin4};
-use ibscope::reference::{Coupling, Grid, Lagrangian, Problem, Scheme, State, forces};
+use ibscope::reference::delta::{
+    Kernel, bspline3, bspline4, bspline5, bspline6, cosine4, gauss5, gauss6, peskin4, roma3, yang3,
+};
+use ibscope::reference::{Advecting, Coupling, Grid, Lagrangian, Problem, Scheme, Staggering, State, forces};
 use ibscope::{Scene, Simulation};
 
-const KERNELS: [(&str, Kernel); 4] =
-    [("bspline4", bspline4), ("bspline6", bspline6), ("peskin4", peskin4), ("gauss6", gauss6)];
-const SCHEMES: [(&str, Scheme); 2] = [("dfib", Scheme::Dfib), ("ibmac", Scheme::Ibmac)];
+const KERNELS: [(&str, Kernel); 10] = [
+    ("bspline3", bspline3),
+    ("bspline4", bspline4),
+    ("bspline5", bspline5),
+    ("bspline6", bspline6),
+    ("roma3", roma3),
+    ("yang3", yang3),
+    ("peskin4", peskin4),
+    ("cosine4", cosine4),
+    ("gauss5", gauss5),
+    ("gauss6", gauss6),
+];
+const SCHEMES: [(&str, Scheme); 5] = [
+    ("dfib", Scheme::Dfib),
+    ("ibmac", Scheme::Ibmac),
+    ("composite", Scheme::Composite { across: bspline3 }),
+    ("collocated", Scheme::Collocated),
+    ("modified", Scheme::Modified),
+];
 const H: f64 = 0.125;
 
 fn markers(run: &Simulation) -> Lagrangian {
@@ -21,50 +39,79 @@ fn peak<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap()
 }
 
-/// Runs both solvers for `steps`, with every kernel, scheme and stepper, from a flow with a mean and a divergence.
+/// The scheme, kernel, stepper and advection of each comparison, as a scene names them.
+fn methods() -> Vec<[&'static str; 4]> {
+    let mut methods = vec![
+        ["dfib", "bspline4", "rk2", "average"],
+        ["dfib", "gauss6", "rk2", "interpolated"],
+        ["ibmac", "bspline4", "rk2", "average"],
+        ["composite", "bspline4", "ab2", "average"],
+        ["collocated", "peskin4", "ab2", "average"],
+        ["collocated", "gauss6", "rk2", "average"],
+        ["modified", "cosine4", "ab2", "average"],
+        ["modified", "peskin4", "rk2", "average"],
+    ];
+    for (kernel, _) in KERNELS {
+        methods.extend(["dfib", "ibmac"].map(|scheme| [scheme, kernel, "ab2", "average"]));
+    }
+    methods
+}
+
+fn named<T: Copy>(list: &[(&str, T)], name: &str) -> T {
+    list.iter().find(|(known, _)| *known == name).unwrap().1
+}
+
+/// Runs both solvers for `steps` under each of the [`methods`], from a flow with a mean and a divergence.
 fn check_agreement(cells: [usize; 3], body: &str, force: &dyn Fn(&Lagrangian) -> Lagrangian, steps: u32) {
-    let (grid, rho, mu, dt) = (Grid { cells, h: H }, 1.3, 0.02, 0.01);
+    let grid = Grid { cells, h: H };
+    let rho = 1.3;
+    let mu = 0.02;
+    let dt = 0.01;
     let dimension = if cells[2] == 1 { 2 } else { 3 };
     let size = cells.map(|count| count as f64 * H);
     let [p, q, r] = size.map(|length| TAU / length);
     let z = if dimension == 3 { "z" } else { "0" };
     let written = [0.4, -0.3, 0.2].map(|mean| format!("{mean} + sin({p}*x + {q}*y + {r}*{z} + {mean}*5) * cos({q}*y)"));
-    let start = grid.project(&grid.on_faces(|alpha, [x, y, z]| {
-        let (mean, z) = ([0.4, -0.3, 0.2][alpha], if dimension == 3 { z } else { 0.0 });
+    let velocity = |alpha: usize, [x, y, z]: [f64; 3]| {
+        let mean = [0.4, -0.3, 0.2][alpha];
+        let z = if dimension == 3 { z } else { 0.0 };
         if alpha < dimension { mean + (p * x + q * y + r * z + mean * 5.0).sin() * (q * y).cos() } else { 0.0 }
-    }));
-    for (index, (kernel_name, kernel)) in KERNELS.into_iter().enumerate() {
-        for (scheme_name, scheme) in SCHEMES {
-            let stepper = if index == 0 { "rk2" } else { "ab2" };
-            let text = format!(
-                "domain = {{ size = {:?}, cells = {:?} }}
-                fluid = {{ density = {rho}, viscosity = {mu}, velocity = {:?} }}
-                time = {{ step = {dt}, end = 10, stepper = '{stepper}' }}
-                coupling = {{ scheme = '{scheme_name}', kernel = '{kernel_name}' }}
-                body = [{{ {body} }}]",
-                &size[..dimension],
-                &cells[..dimension],
-                &written[..dimension],
-            );
-            let mut tuned = Simulation::new(&Scene::parse("test", &text).unwrap()).unwrap();
-            let (problem, first) =
-                (Problem { coupling: Coupling { grid, kernel, scheme }, rho, mu, dt, force }, markers(&tuned));
-            let mut plain = State { u: start.clone(), x: first.clone(), last_advection: None };
-            for _ in 0..steps {
-                tuned.step().unwrap();
-                plain = problem.step(&plain);
-                plain.last_advection.take_if(|_| stepper == "rk2");
+    };
+    for method @ [scheme, kernel, stepper, advection] in methods() {
+        let text = format!(
+            "domain = {{ size = {:?}, cells = {:?} }}
+            fluid = {{ density = {rho}, viscosity = {mu}, velocity = {:?} }}
+            time = {{ step = {dt}, end = 10, stepper = '{stepper}' }}
+            coupling = {{ scheme = '{scheme}', kernel = '{kernel}', advection = '{advection}' }}
+            body = [{{ {body} }}]",
+            &size[..dimension],
+            &cells[..dimension],
+            &written[..dimension],
+        );
+        let mut tuned = Simulation::new(&Scene::parse("test", &text).unwrap()).unwrap();
+        let first = markers(&tuned);
+        let coupling = Coupling { grid, kernel: named(&KERNELS, kernel), scheme: named(&SCHEMES, scheme) };
+        let advecting = if advection == "average" { Advecting::Average } else { Advecting::Interpolated };
+        let problem = Problem { coupling, rho, mu, dt, advecting, force };
+        let u = problem.project(&grid.sample(coupling.scheme.staggering(), velocity));
+        let mut plain = State { u, x: first.clone(), last_advection: None };
+        for _ in 0..steps {
+            tuned.step().unwrap();
+            plain = problem.step(&plain);
+            if stepper == "rk2" {
+                plain.last_advection = None;
             }
-            let (summary, mass) = (tuned.summary(), rho * H.powi(dimension as i32));
-            let errors = [
-                peak(&(markers(&tuned) - &plain.x)),
-                summary.max_velocity - peak(&plain.u),
-                summary.kinetic_energy - mass / 2.0 * plain.u.pow2().sum(),
-                summary.momentum[0] - mass * plain.u.outer_iter().next().unwrap().sum(),
-            ];
-            assert!(peak(&errors) < 1e-12, "{scheme_name} {kernel_name}: {errors:?}");
-            assert!(peak(&(first - &plain.x)) > 0.2 * H, "the markers have moved");
         }
+        let summary = tuned.summary();
+        let mass = rho * H.powi(dimension as i32);
+        let errors = [
+            peak(&(markers(&tuned) - &plain.x)),
+            summary.max_velocity - peak(&plain.u),
+            summary.kinetic_energy - mass / 2.0 * plain.u.pow2().sum(),
+            summary.momentum[0] - mass * plain.u.outer_iter().next().unwrap().sum(),
+        ];
+        assert!(peak(&errors) < 1e-12, "{method:?}: {errors:?}");
+        assert!(peak(&(first - &plain.x)) > 0.2 * H, "the markers have moved");
     }
 }
 
@@ -95,24 +142,27 @@ fn the_tuned_solver_matches_the_plain_one_to_round_off_in_3d() {
 }
 
 #[test]
-fn spreading_is_the_adjoint_of_interpolation_and_only_dfib_interpolates_without_divergence() {
+fn spreading_is_the_adjoint_of_interpolation_and_only_dfib_and_composite_interpolate_without_divergence() {
     let (grid, mut random) = (Grid { cells: [8, 7, 9], h: H }, fastrand::Rng::with_seed(17));
-    let u = grid.project(&grid.on_faces(|_, _| 0.0).mapv(|_| random.f64()));
+    let u = grid.project(&grid.sample(Staggering::Faces, |_, _| 0.0).mapv(|_| random.f64()));
     let [x, force] = [(); 2].map(|()| Lagrangian::from_shape_simple_fn((5, 3), || 2.0 * random.f64() - 0.5));
     for (name, scheme) in SCHEMES {
-        let coupling = Coupling { grid, kernel: gauss6, scheme };
+        let coupling = Coupling { grid, kernel: if name == "composite" { bspline4 } else { gauss6 }, scheme };
         // Eq. 3.10.
         let (on_grid, on_markers) =
             ((&u * coupling.spread(&x, &force)).sum() * H.powi(3), (coupling.interpolate(&x, &u) * &force).sum());
         assert!((on_grid - on_markers).abs() < 1e-13, "{name}: {on_grid} {on_markers}");
-        let slope = |axis: usize| {
+        let derivative = |axis: usize| {
             let nudge = Lagrangian::from_shape_fn(x.dim(), |(_, alpha)| if alpha == axis { 1e-6 } else { 0.0 });
             (coupling.interpolate(&(&x + &nudge), &u) - coupling.interpolate(&(&x - &nudge), &u))
                 .column(axis)
                 .to_owned()
                 / 2e-6
         };
-        let divergence = peak(&(slope(0) + slope(1) + slope(2)));
-        assert!(if name == "dfib" { divergence < 1e-8 } else { divergence > 1e-3 }, "{name}: {divergence}");
+        let divergence = peak(&(derivative(0) + derivative(1) + derivative(2)));
+        assert!(
+            if ["dfib", "composite"].contains(&name) { divergence < 1e-8 } else { divergence > 1e-3 },
+            "{name}: {divergence}"
+        );
     }
 }
