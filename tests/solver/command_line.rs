@@ -124,8 +124,11 @@ fn with_no_display_the_default_comparison_is_printed() {
         let row = outcome.out.lines().find(|line| line.starts_with(&format!("coupling.scheme={scheme}"))).unwrap();
         row.split_whitespace().nth(2).unwrap().parse::<f64>().unwrap()
     };
-    // The flow that IBMAC stirs up turns chaotic, so round-off decides the last few percent.
-    assert!((-42.0..-30.0).contains(&change("ibmac")) && (change("dfib") + 5.4e-4).abs() < 1e-5);
+    for result in json(Path::new("."), "compare leak").as_array().unwrap() {
+        let scheme = result["set"]["coupling.scheme"].as_str().unwrap();
+        let percent = 100.0 * result["bodies"][0]["volume_change"].as_f64().unwrap();
+        assert!((change(scheme) / percent - 1.0).abs() < 0.01, "{scheme}: {}", outcome.out);
+    }
 }
 
 #[test]

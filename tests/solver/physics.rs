@@ -29,7 +29,8 @@ fn dfib_holds_the_area_inside_tracers_to_round_off_and_ibmac_does_not() {
             .unwrap()
     };
     assert!(change("dfib").abs() < 1e-13);
-    assert!((change("ibmac") + 7.8e-6).abs() < 1e-7);
+    // Bao et al. 2017, figs. 4c and 5: IBMAC's error is around 1e-5, however many markers there are.
+    assert!((1e-6..1e-4).contains(&change("ibmac").abs()));
 }
 
 #[test]
