@@ -1,5 +1,7 @@
 //! What scenes accept, what they say when they refuse, and that saving loses nothing.
 
+use std::collections::BTreeSet;
+
 use super::settings::SETTINGS;
 use super::*;
 use crate::input::reader::line_at;
@@ -89,29 +91,124 @@ fn a_count_and_a_spacing_replace_each_other() {
     assert_eq!(markers(scene("sphere", &["domain.cells=[128,128,128]", "body.0.spacing=h/2"])), 10_242);
 }
 
+/// `value` with each number or expression in it multiplied by `factor`.
+fn scaled(value: &toml::Value, factor: f64) -> String {
+    match value {
+        toml::Value::Array(list) => {
+            format!("[{}]", list.iter().map(|entry| scaled(entry, factor)).collect::<Vec<_>>().join(","))
+        }
+        toml::Value::String(text) => format!("'{factor}*({text})'"),
+        number => format!("'{factor}*({number})'"),
+    }
+}
+
+/// Values that a setting may accept in place of the `written` one.
+fn values_to_try(setting: &Setting, written: Option<&toml::Value>) -> Vec<String> {
+    let usual: &[&str] = match setting.range {
+        Range::Choice(names) => {
+            return names.iter().flat_map(|name| [name.to_string(), format!("['{name}']")]).collect();
+        }
+        Range::Text => &["words"],
+        Range::Changes => &[],
+        Range::Count(..) => &["2", "40"],
+        Range::Positive | Range::NonNegative | Range::Between(..) => &["0.3", "2"],
+        Range::Any => &["0.3", "[0.3,0.4]", "[0.3,0.4,0.5]", "wall"],
+        Range::Rows => &[
+            "[0.3,0.4]",
+            "[[0,1]]",
+            "[[0,1,1]]",
+            "[[0,1,1,1]]",
+            "[[0,1,2,1,0]]",
+            "[[0,1,2,1,0,0]]",
+            "[[0.3,0.4],[0.4,0.4]]",
+        ],
+    };
+    let near = written.into_iter().flat_map(|value| [scaled(value, 1.01), scaled(value, 2.0)]);
+    near.chain(usual.iter().map(ToString::to_string)).collect()
+}
+
+/// Whether the first new value of `setting` that `config` accepts needs a restart.
+fn restarts(config: &Config, setting: &Setting) -> Option<bool> {
+    let key = if setting.key == "parameters.*" {
+        format!("parameters.{}", config.value("parameters")?.as_table()?.keys().next()?)
+    } else {
+        setting.key.replace('*', "0")
+    };
+    let old = &*config.setup;
+    for value in values_to_try(setting, config.value(&key)) {
+        let Ok(next) = config.after(&[Change::new(&key, value)]) else { continue };
+        // Writing out the value that a key has by default changes nothing, and so shows nothing.
+        let mut new = (*next.config.setup).clone();
+        new.defaults.clone_from(&old.defaults);
+        new.warnings.clone_from(&old.warnings);
+        if !setting.needs_restart || new != *old {
+            return Some(next.needs_restart);
+        }
+    }
+    None
+}
+
+/// Every built-in scene, and some variants with keys that none of them has.
+fn configs_to_change() -> Vec<Config> {
+    let mut configs = Vec::new();
+    for (name, _) in BUILT_IN {
+        // Each change reads the surface again, which is slow for a fine one.
+        let is_refined = text_of(name).contains("\nrefinements =");
+        configs.push(scene(name, if is_refined { &["body.0.refinements=1"] } else { &[] }).config);
+    }
+    let triangle = "body=[{shape='polygon', points=[[0.2,0.2],[0.4,0.2],[0.3,0.4]]}]";
+    let patch = "tracers=[{count=5, center=[0.5,0.5], radius=0.1}]";
+    configs.push(scene("circle", &[triangle, patch, "caption=[{text='words'}]"]).config);
+    configs.push(scene("leak", &["body.0.masses=[[0,1,1]]"]).config);
+    configs.push(scene("sphere-wake", &["body.0.angle=t"]).config);
+    configs
+}
+
 #[test]
 fn each_setting_needs_a_restart_exactly_if_it_says_so() {
-    let config = Scene::built_in("circle").unwrap().config;
-    for change in changes(&[
-        "domain.cells=[64,64]",
-        "domain.origin=[1,0]",
-        "fluid.velocity=[1,0]",
-        "fluid.viscosity=1",
-        "fluid.density=2",
-        "time.step=0.001",
-        "time.stepper=rk2",
-        "coupling.scheme=ibmac",
-        "body.0.radius=0.1",
-        "body.0.markers=9",
-        "body.0.tracers=2",
-        "body.0.force=tension",
-        "body.0.stiffness=t",
-        "probe.0.at=[0,0]",
-        "view.zoom=2",
-    ]) {
-        let needs_restart = config.after(std::slice::from_ref(&change)).unwrap().needs_restart;
-        assert_eq!(needs_restart, Setting::of(&change.key).unwrap().needs_restart, "{change}");
+    // For these keys the declaration gives the usual case, and the scene and the value decide.
+    let conditional = [
+        // No restart, if only the velocity on a side changes.
+        "domain.boundary",
+        // A restart, if other markers carry the masses.
+        "body.*.masses",
+        // No restart for a circle on an unbounded grid.
+        "body.*.angle",
+        // A restart, if the body was not free before.
+        "body.*.density",
+    ];
+    // No scene takes a new value for one of these alone: each needs other keys with it, or is no setting of a run.
+    let untried = [
+        "version",
+        "compare",
+        "scalar.equation",
+        "body.*.triangles",
+        "body.*.file",
+        "body.*.outline",
+        "body.*.remesh",
+        "ib2d.",
+        "event.",
+        "stir.",
+        "grab.",
+        "paint.",
+        "recover",
+    ];
+    let configs = configs_to_change();
+    let mut wrong = Vec::new();
+    for setting in &*SETTINGS {
+        let outcomes: BTreeSet<bool> = configs.iter().filter_map(|config| restarts(config, setting)).collect();
+        let expected = if conditional.contains(&setting.key) {
+            BTreeSet::from([false, true])
+        } else if untried.iter().any(|start| setting.key.starts_with(start)) {
+            BTreeSet::new()
+        } else {
+            BTreeSet::from([setting.needs_restart])
+        };
+        if outcomes != expected {
+            wrong.push((setting.key, outcomes));
+        }
     }
+    assert!(wrong.is_empty(), "{wrong:?}");
 }
 
 #[test]
