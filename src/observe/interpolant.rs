@@ -6,7 +6,7 @@ use super::quantity::Quantity;
 use super::slice::Slice;
 use super::snapshot::{Footprint, Plane};
 use crate::numerics::grid::{Centres, Edges, Faces, Filter, Location};
-use crate::numerics::kernel::{Coupling, GridVelocity, Scheme};
+use crate::numerics::kernel::{Coupling, GridVelocity, Interpolation};
 use crate::numerics::vector::{Point, Vector, resized};
 
 /// About how many samples of the interpolant span the longer side of a picture.
@@ -69,19 +69,19 @@ pub fn footprint<const D: usize>(coupling: &Coupling<D>, axis: usize, point: Poi
             (resized(at), scale * weight)
         }
     };
-    let (reads, weights) = match coupling.scheme {
-        Scheme::Dfib => {
+    let (reads, weights) = match coupling.scheme.interpolation() {
+        Interpolation::Potential => {
             let terms = coupling.velocity_terms(axis).into_iter();
             let weights = terms.flat_map(|term| {
                 coupling.product(term.factors, point).map(placed(Edges::offset(term.component), term.scale.signum()))
             });
             (if D == 2 { "the stream function on the nodes" } else { "the potential on the edges" }, weights.collect())
         }
-        Scheme::Ibmac | Scheme::Composite => (
+        Interpolation::Faces => (
             "the velocity on the faces",
             coupling.footprint::<Faces>(axis, point).map(placed(Faces::offset(axis), 1.0)).collect(),
         ),
-        Scheme::Collocated | Scheme::Modified => (
+        Interpolation::Centres => (
             "the velocity at the centres",
             coupling.footprint::<Centres>(axis, point).map(placed(Centres::offset(axis), 1.0)).collect(),
         ),

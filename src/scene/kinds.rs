@@ -1,4 +1,4 @@
-//! Which kind each body is, and which scheme a scene gets if it names none. No change of another key alters a kind.
+//! Which kind each body is. A body keeps its kind when a key outside the body changes.
 
 use super::change_set::{Action, ChangeSet, Edit};
 use super::key::{Key, Part, Section};
@@ -20,13 +20,9 @@ pub fn stated_kind(body: &Node) -> Read<Option<BodyKind>> {
         _ if body.has_any(&["particles"]) => Some(BodyKind::Cloud),
         _ if membrane_keys::has_own_key(body) => Some(BodyKind::Membrane),
         _ if body.has_any(&["modulus"]) => Some(BodyKind::Plate),
-        _ => body.has_any(&["density", "path", "angle"]).then_some(BodyKind::Solid),
+        _ if body.has_any(&["density", "path", "angle"]) => Some(BodyKind::Solid),
+        _ => None,
     }))
-}
-
-/// The kind of a plain body under `scheme`.
-pub fn plain_kind(scheme: SchemeName) -> BodyKind {
-    if scheme.for_membranes().is_some() { BodyKind::Membrane } else { BodyKind::Solid }
 }
 
 /// The kind of each body of a scene that is not on an unbounded grid.
@@ -41,8 +37,9 @@ pub fn body_kinds(sections: &Sections) -> Read<Vec<BodyKind>> {
 /// The kind of the plain bodies of a scene whose bodies have the `stated` kinds.
 fn kind_of_plain_bodies(sections: &Sections, stated: &[Option<BodyKind>]) -> Read<BodyKind> {
     let scope = Scope::new();
-    if let Some(scheme) = sections.node(Section::Coupling, &scope).get("scheme").optional(Node::choice)? {
-        return Ok(plain_kind(scheme));
+    let named: Option<SchemeName> = sections.node(Section::Coupling, &scope).get("scheme").optional(Node::choice)?;
+    if let Some(scheme) = named {
+        return Ok(scheme.meaning().plain_kind);
     }
     let is_rigid_by_its_keys = |body: &Node| {
         Ok(!body.has_any(&["kind", "particles"]) && body.has_any(&["density", "path", "angle", "modulus"]))
@@ -68,12 +65,13 @@ pub(super) fn altered_kinds(sections: &Sections, before: &Sections, changes: &Ch
     if !changes.touches(|section| matches!(section, Section::Coupling | Section::Domain | Section::Body)) {
         return Vec::new();
     }
-    // Whatever is wrong with these keys is for the reader to say. On an unbounded grid bodies have no kind.
+    // Errors are ignored here, since reading the scene reports them. On an unbounded grid bodies have no kind.
     let kinds = |sections: &Sections| match boundary(sections) {
         Ok(DomainBoundary::Periodic | DomainBoundary::Sides(_)) => body_kinds(sections).ok(),
         Ok(DomainBoundary::Unbounded) | Err(_) => None,
     };
-    let (Some(old_kinds), Some(new_kinds)) = (kinds(before), kinds(sections)) else { return Vec::new() };
+    let Some(old_kinds) = kinds(before) else { return Vec::new() };
+    let Some(new_kinds) = kinds(sections) else { return Vec::new() };
     let scope = Scope::new();
     let is_plain = |sections: &Sections, index| {
         matches!(stated_kind(&sections.node(Section::Body, &scope).entry(index)), Ok(None))
@@ -81,12 +79,12 @@ pub(super) fn altered_kinds(sections: &Sections, before: &Sections, changes: &Ch
     let altered = |(index, origin): (usize, Option<usize>)| {
         let origin = origin?;
         let is_altered = old_kinds[origin] != new_kinds[index] && is_plain(before, origin) && is_plain(sections, index);
-        is_altered.then_some((index, old_kinds[origin]))
+        if is_altered { Some((index, old_kinds[origin])) } else { None }
     };
     sections.origins(Section::Body, before, changes).into_iter().enumerate().filter_map(altered).collect()
 }
 
-/// Writes out the `kind` of each of those bodies. A scheme or a wall then no longer turns a membrane into a solid,
+/// Writes out the `kind` of each `altered` body. A new scheme or a wall then no longer turns a membrane into a solid,
 /// or a solid into a membrane.
 pub(super) fn keep_kinds(sections: &mut Sections, altered: &[(usize, BodyKind)]) -> Read<()> {
     altered.iter().try_for_each(|&(index, kind)| {

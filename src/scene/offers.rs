@@ -3,7 +3,7 @@
 use strum::{EnumMessage, IntoEnumIterator};
 
 use super::body::plots_of;
-use super::scheme::SchemeName;
+use super::scheme::{CurveSides, SchemeName};
 use super::setup::Setup;
 use super::solver::SolverSettings;
 use crate::immersed::kind::BodyKind;
@@ -51,7 +51,7 @@ impl Setup {
         if self.method.scheme.for_membranes().is_some() {
             fields.push(Divergence);
         }
-        if self.method.scheme == SchemeName::Forcing || self.is_forced() {
+        if self.method.scheme.is_direct_forcing() || self.is_forced() {
             fields.push(GridDivergence);
         }
         fields.push(Force);
@@ -74,7 +74,9 @@ impl Setup {
         own.push(match self.method.scheme {
             scheme if scheme.for_membranes().is_some() && !self.has(BodyKind::Membrane) => of_kind(BodyKind::Membrane),
             scheme if scheme.for_particles().is_some() => of_kind(BodyKind::Cloud),
-            SchemeName::Forcing if own.is_empty() => &[PeakVelocity, Energy, PeakDivergence, Drag, Lift],
+            scheme if scheme.is_direct_forcing() && own.is_empty() => {
+                &[PeakVelocity, Energy, PeakDivergence, Drag, Lift]
+            }
             _ => &[],
         });
         let mut plots = Vec::new();
@@ -92,10 +94,10 @@ impl Setup {
         let kernel = self.method.kernel.map(|kernel| kernel.to_string()).unwrap_or_default();
         let name = |named: &dyn EnumMessage| named.get_message().unwrap_or_default();
         match (&self.solver, scheme.for_particles()) {
-            (SolverSettings::Projection(settings), _) if scheme == SchemeName::Forcing && !self.is_forced() => {
+            (SolverSettings::Projection(settings), _) if scheme.is_direct_forcing() && !self.is_forced() => {
                 (name(&settings.projection), settings.projection as usize, "projection".to_owned())
             }
-            (SolverSettings::Projection(settings), _) if scheme == SchemeName::Forcing => {
+            (SolverSettings::Projection(settings), _) if scheme.is_direct_forcing() => {
                 let stages = settings.corrections.min(2);
                 (STAGES[stages].0, [1, 0, 2][stages], format!("direct forcing, {}", name(&settings.projection)))
             }
@@ -104,7 +106,9 @@ impl Setup {
                 (name(&scheme), [1, 2, 0][sum as usize], format!("radius {radius} h"))
             }
             // Layers take the colour of DFIB, which holds its area, and IBPM takes that of IBMAC, which leaks.
-            (SolverSettings::Layers(_), _) => (name(&scheme), usize::from(scheme == SchemeName::Ibpm), kernel),
+            (SolverSettings::Layers(_), _) => {
+                (name(&scheme), usize::from(scheme.for_layers() == Some(CurveSides::Alike)), kernel)
+            }
             _ => (name(&scheme), scheme as usize, kernel),
         }
     }

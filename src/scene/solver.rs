@@ -2,7 +2,7 @@
 
 use super::key::Section;
 use super::kinds::stated_kind;
-use super::scheme::SchemeName;
+use super::scheme::{LAYERS_KERNEL, SchemeName, SolverChoice};
 use crate::fluid::{Projection, SideVelocities};
 use crate::immersed::cloud::projected_force::{BlobSum, Spreading};
 use crate::immersed::kind::BodyKind;
@@ -15,11 +15,11 @@ use crate::numerics::vector::Vector;
 use crate::solver::layers::keys::Problem;
 use crate::solver::spectral::{Advection, SpectralMethod, Stepper};
 
-/// What every solver is told.
+/// The settings that all three solvers share.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Method {
     pub scheme: SchemeName,
-    /// If the scheme uses one.
+    /// The kernel, if the scheme uses one.
     pub kernel: Option<Kernel>,
     pub density: f64,
     pub viscosity: f64,
@@ -40,10 +40,10 @@ pub struct ProjectionSettings {
     pub projection: Projection,
     pub corrections: usize,
     pub gravity: Vector<3>,
-    /// A function of place and time for each axis.
+    /// The body force on the fluid: a function of place and time for each axis.
     pub force: Option<Vec<Expr>>,
     pub side_velocities: SideVelocities,
-    /// If the scene has particles, or keys for them.
+    /// How particles spread their force, if the scene has particles or keys for them.
     pub spreading: Option<Spreading>,
 }
 
@@ -61,13 +61,15 @@ fn side_velocities(boundary: &Node, dimension: usize) -> Read<SideVelocities> {
     let mut velocities = SideVelocities::default();
     for (velocity, name) in velocities.as_flattened_mut().iter_mut().zip(SIDE_NAMES.as_flattened()) {
         let side = boundary.get(name);
-        *velocity = side.is_table().then(|| side.get("velocity").vector_field(dimension)).transpose()?;
+        if side.is_table() {
+            *velocity = Some(side.get("velocity").vector_field(dimension)?);
+        }
     }
     Ok(velocities)
 }
 
 /// The scheme of a scene that names none, and has bodies of these `kinds`.
-/// `asks_for_projection` is whether its box or its keys need that solver.
+/// `asks_for_projection` is whether the scene's box or keys need the projection solver.
 fn usual_scheme<'a>(
     section: &impl Fn(Section) -> Node<'a>,
     domain: &Domain,
@@ -75,7 +77,8 @@ fn usual_scheme<'a>(
     asks_for_projection: bool,
 ) -> Read<SchemeName> {
     let kernel = section(Section::Coupling).get("kernel");
-    // Only a scheme for membranes takes a kernel. With a plain body, a kernel more likely shows that its kind was forgotten.
+    // Only a scheme for membranes takes a kernel. So a kernel means that membranes are still to be added,
+    // unless the scene has a plain body: then it is more likely that the body's `kind` was forgotten.
     let awaits_membranes = kernel.exists() && !section(Section::Body).each(stated_kind)?.contains(&None);
     if kinds.contains(&BodyKind::Membrane) || awaits_membranes || kinds.is_empty() && !asks_for_projection {
         usual_membrane_scheme(&kernel, &section(Section::Domain).get("boundary"), domain)
@@ -105,7 +108,7 @@ fn usual_membrane_scheme(kernel: &Node, boundary: &Node, domain: &Domain) -> Rea
 }
 
 impl SolverSettings {
-    /// For a scene whose bodies are of these `kinds`, unless it is on an unbounded grid.
+    /// Chooses the solver and reads its settings. `kinds` are those of the bodies, and an unbounded grid ignores them.
     pub(super) fn read<'a>(
         section: &impl Fn(Section) -> Node<'a>,
         domain: &Domain,
@@ -119,7 +122,10 @@ impl SolverSettings {
             return Self::read_layers(section, domain);
         }
         let asks_for_projection = !domain.is_periodic_box() || domain.fine.is_some() || time.get("projection").exists();
-        let scheme = named.map_or_else(|| usual_scheme(section, domain, kinds, asks_for_projection), Ok)?;
+        let scheme = match named {
+            Some(scheme) => scheme,
+            None => usual_scheme(section, domain, kinds, asks_for_projection)?,
+        };
         coupling.get("scheme").show_default(&scheme);
         let kernel =
             scheme.usual_kernel().map(|usual| coupling.get("kernel").or_shown(usual, Node::choice)).transpose()?;
@@ -128,7 +134,8 @@ impl SolverSettings {
         }
         let (density, viscosity) =
             (fluid.get("density").or_shown(1.0, Node::number)?, fluid.get("viscosity").number()?);
-        let is_spectral = !asks_for_projection
+        let is_spectral = scheme.meaning().solver == SolverChoice::SpectralIfPossible
+            && !asks_for_projection
             && !fluid.get("force").exists()
             && !section(Section::Dye).get("buoyancy").exists()
             && kinds.iter().all(|&kind| kind == BodyKind::Membrane);
@@ -156,7 +163,9 @@ impl SolverSettings {
             Domain { boundary: DomainBoundary::Unbounded, .. } => None,
             _ => Some("needs an unbounded grid. Set domain.boundary = \"unbounded\""),
         };
-        refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(format!("`{scheme}` {reason}"))))?;
+        if let Some(reason) = refusal {
+            return Err(coupling.get("scheme").fault(format!("`{scheme}` {reason}")));
+        }
         let buoyancy = section(Section::Dye).get("buoyancy");
         if buoyancy.exists() {
             return Err(
@@ -164,17 +173,18 @@ impl SolverSettings {
             );
         }
         let (kernel, problem) = (
-            Some(coupling.get("kernel").or_shown(Kernel::Yang3, Node::choice)?),
+            Some(coupling.get("kernel").or_shown(LAYERS_KERNEL, Node::choice)?),
             Problem::read(&section(Section::Fluid), &section(Section::Scalar), &coupling, domain)?,
         );
-        let (density, viscosity) = match problem.is_flow() {
-            true => (fluid.get("density").or_shown(1.0, Node::number)?, fluid.get("viscosity").number()?),
-            false => (1.0, 0.0),
-        };
-        Ok((Method { scheme, kernel, density, viscosity }, Self::Layers(problem.into())))
+        let mut method = Method { scheme, kernel, density: 1.0, viscosity: 0.0 };
+        if problem.is_flow() {
+            method.density = fluid.get("density").or_shown(1.0, Node::number)?;
+            method.viscosity = fluid.get("viscosity").number()?;
+        }
+        Ok((method, Self::Layers(problem.into())))
     }
 
-    /// What is solved, if that is on an unbounded grid.
+    /// The layers solver's problem, if that solver runs the scene.
     pub fn problem(&self) -> Option<&Problem> {
         if let Self::Layers(problem) = self { Some(problem) } else { None }
     }
@@ -195,20 +205,20 @@ impl ProjectionSettings {
         let coupling = section(Section::Coupling);
         let side_velocities = side_velocities(&section(Section::Domain).get("boundary"), domain.dimension)?;
         if let Some(membranes) = scheme.for_membranes() {
-            let refusal = if !membranes.is_staggered() {
-                Some(
+            if !membranes.is_staggered() {
+                return Err(coupling.get("scheme").fault(
                     "a collocated scheme needs the periodic solver. With walls, buoyancy or other kinds of body, use `ibmac`, `composite` or `dfib`",
-                )
-            } else {
-                (scheme == SchemeName::Dfib && is_open_in_3d(domain, &side_velocities)).then_some(
-                    "in 3D, `dfib` needs sides that no fluid crosses. Use `composite`, which is also free of divergence",
-                )
-            };
-            refusal.map_or(Ok(()), |reason| Err(coupling.get("scheme").fault(reason)))?;
+                ));
+            }
+            if membranes.reads_potential() && is_open_in_3d(domain, &side_velocities) {
+                return Err(coupling.get("scheme").fault(format!(
+                    "in 3D, `{scheme}` needs sides that no fluid crosses. Use `composite`, which is also free of divergence"
+                )));
+            }
             domain.check_equal_cells(&coupling.get("scheme"), "a membrane's kernel")?;
         }
         let corrections = coupling.get("corrections");
-        if scheme == SchemeName::Forcing || kinds.iter().any(|kind| kind.is_forced()) {
+        if scheme.is_direct_forcing() || kinds.iter().any(|kind| kind.is_forced()) {
             corrections.show_default(&1);
         }
         let has_blobs = scheme.for_particles().is_some()
@@ -221,7 +231,7 @@ impl ProjectionSettings {
             corrections: corrections.or(1, Node::count)?,
             gravity: fluid.get("gravity").or(Vector::ZERO, |gravity| gravity.point(domain.dimension))?,
             force: fluid.get("force").optional(|force| force.vector_field(domain.dimension))?,
-            spreading: has_blobs.then(|| Spreading::read(&coupling, domain, scheme.for_particles())).transpose()?,
+            spreading: if has_blobs { Some(Spreading::read(&coupling, domain, scheme.for_particles())?) } else { None },
             side_velocities,
         })
     }

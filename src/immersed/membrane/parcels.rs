@@ -37,7 +37,7 @@ impl<const D: usize> FluidInterpolant<D> {
     fn beside(own: &Coupling<D>) -> Self {
         let kernel = if Scheme::Dfib.refuses(own.kernel).is_some() { Kernel::Bspline3 } else { own.kernel };
         let coupling = match own.scheme {
-            Scheme::Dfib | Scheme::Composite => own.clone(),
+            scheme if scheme.is_divergence_free() => own.clone(),
             _ if !own.has_coulomb_gauge => {
                 let is_bspline = Scheme::Composite.refuses(kernel).is_none();
                 Coupling::new(own.grid, Scheme::Composite, if is_bspline { kernel } else { Kernel::Bspline5 })

@@ -94,7 +94,7 @@ impl<const D: usize> Potential<D> {
         };
         let components = curl_planes::<D>().len();
         let solver = |component| Separable::new(mesh, Staggering::of_curl(component), [[Condition::Neumann; 2]; D]);
-        let gauge = AxialGauge::of(mesh).filter(|_| scheme != Scheme::Dfib);
+        let gauge = if scheme.reads_potential() { None } else { AxialGauge::of(mesh) };
         let mut coupling = Coupling::new(grid, scheme, kernel);
         coupling.has_coulomb_gauge = gauge.is_none();
         Self {

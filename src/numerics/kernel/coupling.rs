@@ -21,7 +21,7 @@
 use fearless_simd::Simd;
 use fearless_simd::prelude::*;
 
-use super::{Kernel, Profile, Scheme};
+use super::{Interpolation, Kernel, Profile, Scheme};
 use crate::numerics::grid::Grid;
 use crate::numerics::parallel::{LANES, Lanes};
 use crate::numerics::vector::Point;
@@ -33,9 +33,9 @@ pub struct Coupling<const D: usize> {
     pub kernel: Kernel,
     /// The kernel on the nodes, which is the one along a staggered velocity component.
     pub node: Profile,
-    /// The kernel on the cell centres, which is the one across it.
+    /// The kernel on the cell centres, which is the one across a velocity component.
     pub centre: Profile,
-    /// Whether the potential that it reads is in Coulomb's gauge, on which only DFIB in 3D depends.
+    /// Whether the potential that the coupling reads is in Coulomb's gauge, on which only DFIB in 3D depends.
     pub has_coulomb_gauge: bool,
     /// How many nodes the node and slope weights cover.
     pub(super) node_count: usize,
@@ -61,9 +61,9 @@ impl<const D: usize> Stencil<D> {
 
 impl<const D: usize> Coupling<D> {
     pub fn new(grid: Grid<D>, scheme: Scheme, kernel: Kernel) -> Self {
-        let across = kernel.lower_bspline().filter(|_| scheme == Scheme::Composite).unwrap_or(kernel);
-        let (node, centre) = (Profile::new(kernel), Profile::new(across));
-        let node_count = if scheme == Scheme::Dfib { node.width } else { centre.width + 1 };
+        let node = Profile::new(kernel);
+        let centre = Profile::new(scheme.centre_kernel(kernel));
+        let node_count = if scheme.reads_potential() { node.width } else { centre.width + 1 };
         Self { grid, scheme, kernel, node, centre, has_coulomb_gauge: true, node_count }
     }
 
@@ -71,27 +71,45 @@ impl<const D: usize> Coupling<D> {
     #[inline(always)]
     pub fn place<S: Simd>(&self, simd: S, point: Point<D>, stencil: &mut Stencil<D>) {
         for (axis, x) in self.grid.in_cells(point).into_iter().enumerate() {
-            if self.scheme == Scheme::Dfib {
+            self.place_along(simd, axis, x, stencil);
+        }
+    }
+
+    /// Fills in the weights along one `axis` around `x`, which is in cells. This defines w′ for both transfers.
+    /// Returns the index, not wrapped, at which a staggered scheme's node and slope weights start.
+    #[inline(always)]
+    pub(super) fn place_along<S: Simd>(&self, simd: S, axis: usize, x: f64, stencil: &mut Stencil<D>) -> f64 {
+        let mut first_node = 0.0;
+        match self.scheme.interpolation() {
+            Interpolation::Potential => {
                 let node = self.node.weights(simd, x);
                 node.values.store_array(&mut stencil.node[axis]);
                 node.slopes.store_array(&mut stencil.slope[axis]);
-                stencil.first_node[axis] = self.grid.wrapped(axis, node.first);
+                first_node = node.first;
+                stencil.first_node[axis] = self.grid.wrapped(axis, first_node);
+                // The stream function lies on the nodes along both axes, so it needs no centre weights.
                 if D == 2 {
-                    continue;
+                    return first_node;
                 }
             }
-            let centre = self.centre.weights(simd, x - 0.5);
-            centre.values.store_array(&mut stencil.centre[axis]);
-            stencil.first_centre[axis] = self.grid.wrapped(axis, centre.first);
-            if matches!(self.scheme, Scheme::Ibmac | Scheme::Composite) {
+            Interpolation::Faces | Interpolation::Centres => {}
+        }
+        let centre = self.centre.weights(simd, x - 0.5);
+        centre.values.store_array(&mut stencil.centre[axis]);
+        stencil.first_centre[axis] = self.grid.wrapped(axis, centre.first);
+        match self.scheme.interpolation() {
+            Interpolation::Faces => {
                 // The node weights start at the node below the first centre, or at the one above it.
                 let node = self.node.weights(simd, x);
                 let late = node.first - centre.first;
                 let values = node.values.shift_elements_right::<1>(0.0).mul_add(late, node.values * (1.0 - late));
                 values.store_array(&mut stencil.node[axis]);
                 (centre.values.shift_elements_right::<1>(0.0) - centre.values).store_array(&mut stencil.slope[axis]);
+                first_node = centre.first;
                 stencil.first_node[axis] = stencil.first_centre[axis];
             }
+            Interpolation::Potential | Interpolation::Centres => {}
         }
+        first_node
     }
 }

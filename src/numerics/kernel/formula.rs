@@ -1,18 +1,25 @@
-//! The kernels' formulas, written as in their papers.
+//! The algebra in which a kernel's weights are written: as functions of a position within one cell, where the
+//! papers give φ(r) piece by piece.
 //!
 //! As a point moves through one cell, each of its weights is a polynomial in its position plus
 //! multiples of at most two functions that all of them share. So one square root gives them all.
 
-use std::f64::consts::PI;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::Kernel;
+use crate::numerics::parallel::LANES;
 use crate::numerics::vector::Vector;
+
+/// The most points that a kernel may cover. Its second difference, which is two points wider, must fit in one vector.
+const MAX_WIDTH: usize = LANES - 2;
+/// How many powers of s, from s⁰ up, a weight may hold.
+pub const WEIGHT_POWERS: usize = 6;
+/// How many a formula may hold. The polynomial under a square root needs one more than a weight.
+const POWERS: usize = 7;
 
 /// A polynomial plus multiples of the two shared functions.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Formula {
-    pub powers: [f64; 7],
+    pub powers: [f64; POWERS],
     pub shared: [f64; 2],
 }
 
@@ -21,101 +28,46 @@ pub struct Formula {
 pub enum Shared {
     None,
     /// The square root of this polynomial.
-    Root([f64; 7]),
+    Root([f64; POWERS]),
     /// cos(πs/2) and sin(πs/2).
     Wave,
     /// (1 − 2s) √(1 + 12s − 12s²) and √3 arcsin(√3 (s − ½)).
     Smoothed,
 }
 
-const ONE: Formula = Formula { powers: [1., 0., 0., 0., 0., 0., 0.], shared: [0.0; 2] };
+pub const ONE: Formula = Formula { powers: [1., 0., 0., 0., 0., 0., 0.], shared: [0.0; 2] };
 /// The position: from 0 to 1 for an even number of weights, from −½ to ½ for an odd one.
-const S: Formula = Formula { powers: [0., 1., 0., 0., 0., 0., 0.], shared: [0.0; 2] };
-const FIRST: Formula = Formula { powers: [0.0; 7], shared: [1.0, 0.0] };
-const SECOND: Formula = Formula { powers: [0.0; 7], shared: [0.0, 1.0] };
+pub const S: Formula = Formula { powers: [0., 1., 0., 0., 0., 0., 0.], shared: [0.0; 2] };
+/// The first and the second of the [`Shared`] functions.
+pub const FIRST: Formula = Formula { powers: [0.0; POWERS], shared: [1.0, 0.0] };
+pub const SECOND: Formula = Formula { powers: [0.0; POWERS], shared: [0.0, 1.0] };
 
-/// The weights of the points around a position, from the lowest point up.
-pub fn weights(kernel: Kernel) -> (Vec<Formula>, Shared) {
-    let (s, q) = (S, S * S);
-    let polynomial =
-        |coefficients: &[f64], x: Formula| coefficients.iter().rev().fold(ONE * 0.0, |sum, &c| sum * x + c);
-    match kernel {
-        Kernel::Roma3 => {
-            let side = |s: Formula| (s * 3.0 + 2.0 - FIRST) / 6.0;
-            (vec![side(s * -1.0), (FIRST + 1.0) / 3.0, side(s)], Shared::Root((ONE - q * 3.0).powers))
-        }
-        Kernel::Yang3 => {
-            let constant = 3f64.sqrt() * PI / 108.0;
-            let inner = |a: Formula, sign: f64| {
-                polynomial(&[17.0 / 48.0 + constant, 0.25, -0.25], a) + (FIRST / 16.0 - SECOND / 12.0) * sign
-            };
-            let outer = |a: Formula, sign: f64| {
-                polynomial(&[55.0 / 48.0 - constant, -13.0 / 12.0, 0.25], a) + (SECOND / 36.0 - FIRST / 48.0) * sign
-            };
-            (
-                vec![outer(s + 1.0, 1.0), inner(s, 1.0), inner(ONE - s, -1.0), outer(ONE * 2.0 - s, -1.0)],
-                Shared::Smoothed,
-            )
-        }
-        Kernel::Peskin4 => {
-            let (low, high) = (ONE * 3.0 - s * 2.0, s * 2.0 + 1.0);
-            let weights = [low - FIRST, low + FIRST, high + FIRST, high - FIRST];
-            (weights.map(|weight| weight / 8.0).into(), Shared::Root(polynomial(&[1.0, 4.0, -4.0], s).powers))
-        }
-        Kernel::Cosine4 => {
-            ([ONE - SECOND, ONE + FIRST, ONE + SECOND, ONE - FIRST].map(|w| w / 4.0).into(), Shared::Wave)
-        }
-        Kernel::Gauss5 => {
-            let k = (38.0 - 69f64.sqrt()) / 60.0;
-            let under = [
-                3123.0 - 6840.0 * k + 3600.0 * k * k,
-                -12440.0 + 25680.0 * k - 12600.0 * k * k,
-                8080.0 - 8400.0 * k,
-                -1400.0,
-            ];
-            let centre = (FIRST - q * 40.0 + (136.0 - 40.0 * k)) / 280.0;
-            let near = |s| (polynomial(&[4.0 - k, 3.0 * k - 4.0, -1.0, 1.0], s) - centre * 4.0) / 6.0;
-            let far = |s| (polynomial(&[2.0 * k - 2.0, 1.0 - 3.0 * k, 2.0, -1.0], s) + centre * 2.0) / 12.0;
-            (
-                vec![far(s), near(s), centre, near(s * -1.0), far(s * -1.0)],
-                Shared::Root((polynomial(&under, q) * 2.0).powers),
-            )
-        }
-        Kernel::Gauss6 => {
-            let k = 59.0 / 60.0 - 29f64.sqrt() / 20.0;
-            let beta = polynomial(&[2.25 - 1.5 * k, 22.0 / 3.0 - 7.0 * k, -1.5, -7.0 / 3.0], s);
-            let gamma =
-                [0.0, (161.0 / 36.0 - 59.0 / 6.0 * k + 5.0 * k * k) / 2.0, (5.0 * k - 109.0 / 24.0) / 3.0, 5.0 / 18.0];
-            let last = (FIRST - beta) / 56.0;
-            let near = |s| polynomial(&[0.25, (3.0 * k - 4.0) / 6.0, 0.0, 1.0 / 6.0], s);
-            let far = |s| polynomial(&[k / 8.0 - 1.0 / 16.0, (1.0 - 3.0 * k) / 12.0, 0.125, -1.0 / 12.0], s);
-            let centre = last * 2.0 + 0.625 - (q + k) / 4.0;
-            let weights = vec![
-                far(s) + last,
-                near(s) - last * 3.0,
-                centre,
-                near(s * -1.0) + last * 2.0,
-                far(s * -1.0) - last * 3.0,
-                last,
-            ];
-            (weights, Shared::Root((beta * beta - polynomial(&gamma, q) * 28.0).powers))
-        }
-        Kernel::Bspline2 => (bspline(2), Shared::None),
-        Kernel::Bspline3 => (bspline(3), Shared::None),
-        Kernel::Bspline4 => (bspline(4), Shared::None),
-        Kernel::Bspline5 => (bspline(5), Shared::None),
-        Kernel::Bspline6 => (bspline(6), Shared::None),
+/// The polynomial in `x` that has these `coefficients`, from the constant term up.
+pub fn polynomial(coefficients: &[f64], x: Formula) -> Formula {
+    coefficients.iter().rev().fold(Formula::default(), |sum, &coefficient| sum * x + coefficient)
+}
+
+/// A kernel's weights, from the lowest grid point up, and the functions that they share.
+pub struct Definition {
+    pub weights: Vec<Formula>,
+    pub shared: Shared,
+}
+
+impl Definition {
+    /// A kernel that is too wide fails to build. A weight whose degree is too high panics, in every test of the kernels.
+    pub fn new<const WIDTH: usize>(weights: [Formula; WIDTH], shared: Shared) -> Self {
+        const { assert!(WIDTH <= MAX_WIDTH, "a kernel may cover at most `MAX_WIDTH` points") };
+        let fits = weights.iter().all(|weight| weight.degree() < WEIGHT_POWERS);
+        assert!(fits, "a weight's polynomial must have a degree below {WEIGHT_POWERS}");
+        Self { weights: weights.into(), shared }
     }
 }
 
-/// The recurrence of Cox and de Boor. Four and six points give eqs. 3.7 and 3.8 of Bao et al. (2017).
-fn bspline(points: usize) -> Vec<Formula> {
-    let s = if points.is_multiple_of(2) { S } else { S + 0.5 };
-    (1..points).fold(vec![ONE], |lower, degree| {
-        let at = |m: usize| lower.get(m).copied().unwrap_or_default();
-        let raised = |m: usize| at(m.wrapping_sub(1)) * (s + (degree - m) as f64) + at(m) * (ONE * (m + 1) as f64 - s);
-        (0..=degree).map(|m| raised(m) / degree as f64).collect()
-    })
+impl Formula {
+    /// The highest power of s that has a coefficient.
+    fn degree(&self) -> usize {
+        self.powers.iter().rposition(|&coefficient| coefficient != 0.0).unwrap_or(0)
+    }
 }
 
 impl Add for Formula {
@@ -165,12 +117,31 @@ impl Div<f64> for Formula {
     }
 }
 
-/// The product of two polynomials, up to the sixth power.
+/// The product of two polynomials. It panics rather than drop a term.
 impl Mul for Formula {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
+        assert!(self.shared == [0.0; 2] && other.shared == [0.0; 2], "only polynomials can be multiplied");
+        assert!(self.degree() + other.degree() < POWERS, "a product must have a degree below {POWERS}");
         let power = |n: usize| (0..=n).map(|m| self.powers[m] * other.powers[n - m]).sum();
         Self { powers: std::array::from_fn(power), shared: [0.0; 2] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "a weight's polynomial")]
+    fn a_weight_never_loses_its_top_term() {
+        Definition::new([polynomial(&[1.0; WEIGHT_POWERS + 1], S)], Shared::None);
+    }
+
+    #[test]
+    #[should_panic(expected = "a product")]
+    fn a_product_never_loses_its_top_term() {
+        polynomial(&[1.0; POWERS + 1], S);
     }
 }

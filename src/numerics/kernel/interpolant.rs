@@ -1,10 +1,11 @@
-//! The interpolant spelled out term by term, for whatever samples it on a lattice and not at markers.
+//! The plain transfer: the interpolant spelled out term by term, for code that does not move markers.
 
 use std::array::from_fn;
 
-use super::{Coupling, Scheme};
+use super::scheme::Divergence;
+use super::{Coupling, Profile, Stencil};
 use crate::numerics::grid::{Filter, Location, Slabs, curl_planes};
-use crate::numerics::parallel::{LANES, Lanes};
+use crate::numerics::parallel::{LANES, vectorized};
 use crate::numerics::vector::Point;
 
 /// A row of weights along one axis. See the module [`super::coupling`].
@@ -39,7 +40,8 @@ impl<const D: usize> Coupling<D> {
         let planes = curl_planes::<D>().iter().enumerate().filter(|(_, plane)| plane.contains(&axis));
         let term = |(component, &[i, j]): (usize, &[usize; 2])| {
             let mut factors = [Factor::Centre; D];
-            (factors[axis], factors[i + j - axis]) = (Factor::Node, Factor::Slope);
+            factors[axis] = Factor::Node;
+            factors[i + j - axis] = Factor::Slope;
             Term { component, factors, scale: if axis == i { 1.0 } else { -1.0 } / self.grid.h }
         };
         planes.map(term).collect()
@@ -59,17 +61,25 @@ impl<const D: usize> Coupling<D> {
 
     /// The weights of `factor` around `x`, which is in cells. The filter's `first` is an index that is not wrapped.
     pub fn weights(&self, factor: Factor, x: f64) -> Filter {
-        let on_nodes = matches!(factor, Factor::Node | Factor::NodeDerivative)
-            || (factor, self.scheme) == (Factor::Slope, Scheme::Dfib);
-        let (profile, x) = if on_nodes { (&self.node, x) } else { (&self.centre, x - 0.5) };
-        let (first, values, slopes) = profile.around(x);
-        let difference = |m: usize| if m == 0 { 0.0 } else { values[m - 1] } - values[m];
-        let (weights, count): (Lanes, _) = match factor {
-            Factor::Node | Factor::Centre => (values, profile.width),
-            Factor::Slope if !on_nodes => (from_fn(difference), profile.width + 1),
-            _ => (slopes, profile.width),
+        let values = |profile: &Profile, x: f64| {
+            let (first, weights, _) = profile.around(x);
+            Filter { first: first as isize, count: profile.width, weights }
         };
-        Filter { first: first as isize, count, weights }
+        let derivatives = |profile: &Profile, x: f64| {
+            let (first, _, weights) = profile.around(x);
+            Filter { first: first as isize, count: profile.width, weights }
+        };
+        match factor {
+            Factor::Node => values(&self.node, x),
+            Factor::NodeDerivative => derivatives(&self.node, x),
+            Factor::Centre => values(&self.centre, x - 0.5),
+            Factor::CentreDerivative => derivatives(&self.centre, x - 0.5),
+            Factor::Slope => {
+                let mut stencil = Stencil::EMPTY;
+                let first = vectorized!(simd => self.place_along(simd, 0, x, &mut stencil));
+                Filter { first: first as isize, count: self.node_count, weights: stencil.slope[0] }
+            }
+        }
     }
 
     /// The conventional weights with which `point` reaches one component of a field at location `L`.
@@ -89,7 +99,8 @@ impl<const D: usize> Coupling<D> {
             let mut weight = 1.0;
             let index = filters.each_ref().map(|filter| {
                 let lane = rest % filter.count;
-                (rest, weight) = (rest / filter.count, weight * filter.weights[lane]);
+                rest /= filter.count;
+                weight *= filter.weights[lane];
                 filter.first.wrapping_add(lane as isize)
             });
             (index, weight)
@@ -124,12 +135,15 @@ impl<const D: usize> Coupling<D> {
     }
 
     /// A collocated scheme's divergence, as its filters along and across each component (times h).
-    ///
-    /// Peskin and Printz take the mean over a cell of the interpolant's divergence.
     pub fn collocated_divergence(&self) -> [Filter; 2] {
-        if self.scheme != Scheme::Modified {
-            return [Filter::new(-1, &[-0.5, 0.0, 0.5]), Filter::new(0, &[1.0])];
+        match self.scheme.divergence() {
+            Divergence::Centred => [Filter::new(-1, &[-0.5, 0.0, 0.5]), Filter::new(0, &[1.0])],
+            Divergence::OfInterpolant => self.mean_divergence_of_interpolant(),
         }
+    }
+
+    /// The mean over a cell of the interpolant's divergence, which Peskin and Printz use.
+    fn mean_divergence_of_interpolant(&self) -> [Filter; 2] {
         let phi = |r: f64| self.centre.at(r).0;
         // Three-point Gauss quadrature on panels that never straddle a joint of the kernel.
         const PANELS: u32 = 128;

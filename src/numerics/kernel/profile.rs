@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f64x8};
 
 use super::Kernel;
-use super::formula::{self, Formula, Shared};
+use super::formula::{Definition, Formula, Shared, WEIGHT_POWERS};
 use crate::numerics::parallel::{Lanes, load, vectorized};
 
 /// A kernel, ready to evaluate.
@@ -14,13 +14,14 @@ use crate::numerics::parallel::{Lanes, load, vectorized};
 #[repr(C, align(64))]
 pub struct Profile {
     /// For each power of the position, its coefficient in each weight.
-    powers: [Lanes; 6],
+    powers: [Lanes; WEIGHT_POWERS],
+    /// For each shared function, its coefficient in each weight.
     multiples: [Lanes; 2],
     shared: Shared,
     /// The number of points covered.
     pub width: usize,
     half_width: f64,
-    /// The formulas' position s is the fraction of a cell less this: ½ for an odd width, and otherwise 0.
+    /// The formulas' position s is the fraction of a cell minus this shift: ½ for an odd width, and otherwise 0.
     shift: f64,
 }
 
@@ -36,7 +37,7 @@ pub struct Weights<S: Simd> {
 
 impl Profile {
     pub fn new(kernel: Kernel) -> Self {
-        let (weights, shared) = formula::weights(kernel);
+        let Definition { weights, shared } = kernel.definition();
         let lanes = |part: &dyn Fn(&Formula) -> f64| std::array::from_fn(|m| weights.get(m).map_or(0.0, part));
         Self {
             powers: std::array::from_fn(|n| lanes(&|weight| weight.powers[n])),
@@ -53,9 +54,9 @@ impl Profile {
     pub fn weights<S: Simd>(&self, simd: S, x: f64) -> Weights<S> {
         let below = (x - self.half_width).floor();
         let s = x - self.half_width - below - self.shift;
-        let mut slopes = load(simd, &self.powers[5]);
-        let mut values = slopes.mul_add(s, load(simd, &self.powers[4]));
-        for power in self.powers[..4].iter().rev() {
+        let mut slopes = load(simd, &self.powers[WEIGHT_POWERS - 1]);
+        let mut values = slopes.mul_add(s, load(simd, &self.powers[WEIGHT_POWERS - 2]));
+        for power in self.powers[..WEIGHT_POWERS - 2].iter().rev() {
             slopes = slopes.mul_add(s, values);
             values = values.mul_add(s, load(simd, power));
         }
@@ -96,8 +97,9 @@ impl Profile {
     /// φ(r) and φ′(r), for r in cells.
     pub fn at(&self, r: f64) -> (f64, f64) {
         let (first, values, slopes) = self.around(r);
-        let origin = (first <= 0.0).then_some(-first as usize).filter(|&lane| lane < self.width);
-        origin.map_or((0.0, 0.0), |lane| (values[lane], slopes[lane]))
+        // The grid point at the origin is r from the position.
+        let lane = -first as usize;
+        if first <= 0.0 && lane < self.width { (values[lane], slopes[lane]) } else { (0.0, 0.0) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Plain interpolation and spreading on a [`Mesh`] of equal cells, by the quadratic B-spline. Plates and particles use it.
+//! Interpolation and spreading on a [`Mesh`] of equal cells, by the quadratic B-spline. Plates and particles use it.
 
 use crate::numerics::grid::axis::{GHOSTS, Staggering};
 use crate::numerics::grid::mesh::Mesh;
@@ -11,9 +11,9 @@ pub struct Taps<const D: usize>([[(usize, f64); 3]; D]);
 /// What becomes of the weights on and beyond a side that is not periodic.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum AtSides {
-    /// They read the ghosts, so the interpolant meets the side's condition.
+    /// The weights read the ghosts, so the interpolant meets the boundary condition.
     Ghosts,
-    /// They are dropped, so spreading reaches only unknowns.
+    /// The weights are dropped, so spreading reaches only unknowns.
     Dropped,
 }
 

@@ -159,6 +159,32 @@ fn ibmac_and_composite_equal_the_plain_sums_over_faces() {
     check(grid([8, 11, 10]));
 }
 
+#[test]
+fn the_plain_transfer_gives_the_velocity_of_the_tuned_one() {
+    fn check<const D: usize>(grid: Grid<D>) {
+        for (name, coupling) in couplings(grid) {
+            let unknown = random_unknown(&coupling);
+            let points = &random_points(2)[..4];
+            let tuned = coupling.velocities(GridVelocity { unknown: &unknown, mean: Vector::ZERO }, points);
+            for (&point, velocity) in points.iter().zip(tuned) {
+                for axis in 0..D {
+                    let mut plain = 0.0;
+                    for term in coupling.velocity_terms(axis) {
+                        let values = unknown.view(term.component);
+                        for (index, weight) in coupling.product(term.factors, point) {
+                            let cell: Vec<usize> = (0..D).map(|a| grid.wrapped(a, index[a] as f64)).collect();
+                            plain += term.scale * weight * values[&cell[..]];
+                        }
+                    }
+                    assert!((plain - velocity[axis]).abs() < 1e-12, "{name}");
+                }
+            }
+        }
+    }
+    check(grid([9, 12]));
+    check(grid([8, 11, 10]));
+}
+
 /// By fourth-order differences of the velocity that moves the markers.
 fn divergence_by_differences<const D: usize>(coupling: &Coupling<D>, flow: GridVelocity<D>, point: Point<D>) -> f64 {
     let step = 1e-4 * coupling.grid.h;
@@ -172,7 +198,8 @@ fn divergence_by_differences<const D: usize>(coupling: &Coupling<D>, flow: GridV
 }
 
 #[test]
-fn only_dfib_and_composite_interpolate_without_divergence() {
+fn exactly_the_schemes_that_say_so_interpolate_without_divergence() {
+    assert!(Scheme::Dfib.is_divergence_free() && Scheme::Composite.is_divergence_free());
     fn check<const D: usize>(grid: Grid<D>) {
         for (name, coupling) in couplings(grid) {
             let unknown = random_unknown(&coupling);
@@ -185,7 +212,7 @@ fn only_dfib_and_composite_interpolate_without_divergence() {
                 .filter(is_smooth)
                 .map(|point| divergence_by_differences(&coupling, flow, point).abs());
             let largest = divergences.fold(0.0, f64::max);
-            let is_free = matches!(coupling.scheme, Scheme::Dfib | Scheme::Composite);
+            let is_free = coupling.scheme.is_divergence_free();
             assert!(if is_free { largest < 1e-8 } else { largest > 1e-2 }, "{name}: {largest}");
         }
     }

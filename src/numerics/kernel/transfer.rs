@@ -1,4 +1,4 @@
-//! Interpolation and spreading. Both sum over the same windows with the same weights, so each is
+//! The tuned transfer. Interpolation and spreading sum over the same windows with the same weights, so each is
 //! the other's adjoint: Σ F · U = Σ source · unknown · hᴰ, apart from the mean flow.
 //! That is the power identity of Bao et al. (2017), eq. 3.10. Equation numbers below are that paper's.
 

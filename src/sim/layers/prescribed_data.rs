@@ -7,7 +7,7 @@ use crate::input::expr::Expr;
 use crate::numerics::elliptic::Unbounded;
 use crate::numerics::grid::Grid;
 use crate::numerics::vector::{Point, Vector};
-use crate::scene::scheme::SchemeName;
+use crate::scene::scheme::CurveSides;
 use crate::scene::setup::Setup;
 use crate::solver::layers::keys::{Problem, TIME, Wetted};
 use crate::solver::layers::{Conditions, DirichletData, Field, GeometryError, Interface, Site, TwoSided, Walls};
@@ -96,7 +96,7 @@ impl PrescribedData {
                 let outside = self.finite(outside, time, || format!("body.{body}.outside"));
                 // Without layers (the scheme `ibpm`) there is no jump, so both sides take the wetted side's value.
                 let shared = match settings.wetted {
-                    _ if setup.method.scheme == SchemeName::Layers => None,
+                    _ if setup.method.scheme.for_layers() == Some(CurveSides::Separate) => None,
                     Wetted::Inside => Some(inside),
                     Wetted::Outside => Some(outside),
                     Wetted::Both => Some((inside + outside) / 2.0),
@@ -149,7 +149,7 @@ impl PrescribedData {
                     motion.at(arm).map(|part| self.finite(part, time, || format!("the velocity of body.{body}"))),
                 );
                 let unless = |dry: Wetted| -> Point<2> {
-                    if settings.wetted == dry && setup.method.scheme == SchemeName::Layers {
+                    if settings.wetted == dry && setup.method.scheme.for_layers() == Some(CurveSides::Separate) {
                         Vector::ZERO
                     } else {
                         wall
