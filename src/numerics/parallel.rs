@@ -23,8 +23,8 @@ pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, lanes)
 }
 
-/// Where each group of lanes starts among `count` numbers, which are none or at least one group.
-/// The last overlaps the one before it if they do not come out even.
+/// Where each group of lanes starts among `count` numbers. `count` must be zero or at least [`LANES`].
+/// If it is no multiple of that, the last group overlaps the one before.
 #[inline(always)]
 pub fn groups(count: usize) -> impl Iterator<Item = usize> {
     (0..count.div_ceil(LANES)).map(move |group| (group * LANES).min(count - LANES))

@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Deref, DerefMut, Div, Mul, Neg, Sub, SubAssign};
 use bytemuck::TransparentWrapper;
 use serde::{Deserialize, Serialize};
 
-/// It can be indexed and iterated like the array inside it.
+/// A vector of `D` numbers, which can be indexed and iterated like the array inside it.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, TransparentWrapper)]
 #[serde(transparent, bound(serialize = "[f64; D]: Serialize", deserialize = "[f64; D]: Deserialize<'de>"))]
 #[repr(transparent)]

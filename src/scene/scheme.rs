@@ -125,7 +125,8 @@ impl SchemeName {
         self.for_layers().is_some()
     }
 
-    /// Whether this scheme chooses direct forcing alone: the projection solver, with nothing for membranes or particles.
+    /// Whether this scheme chooses direct forcing alone: the projection solver, with nothing for membranes or
+    /// particles.
     pub fn is_direct_forcing(self) -> bool {
         let Meaning { membranes, blob_sum, solver, .. } = self.meaning();
         solver == SolverChoice::Projection && membranes.is_none() && blob_sum.is_none()

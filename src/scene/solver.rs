@@ -132,8 +132,8 @@ impl SolverSettings {
         if let Some(reason) = kernel.and_then(|kernel| scheme.refuses(kernel)) {
             return Err(coupling.get("kernel").fault(reason));
         }
-        let (density, viscosity) =
-            (fluid.get("density").or_shown(1.0, Node::number)?, fluid.get("viscosity").number()?);
+        let density = fluid.get("density").or_shown(1.0, Node::number)?;
+        let viscosity = fluid.get("viscosity").number()?;
         let is_spectral = scheme.meaning().solver == SolverChoice::SpectralIfPossible
             && !asks_for_projection
             && !fluid.get("force").exists()
@@ -154,7 +154,8 @@ impl SolverSettings {
     }
 
     fn read_layers<'a>(section: &impl Fn(Section) -> Node<'a>, domain: &Domain) -> Read<(Method, Self)> {
-        let (fluid, coupling) = (section(Section::Fluid), section(Section::Coupling));
+        let fluid = section(Section::Fluid);
+        let coupling = section(Section::Coupling);
         let scheme = coupling.get("scheme").or_shown(SchemeName::Layers, Node::choice)?;
         let refusal = match domain {
             _ if !scheme.is_unbounded() => Some("cannot run on an unbounded grid. Use `layers` or `ibpm`"),
@@ -172,10 +173,8 @@ impl SolverSettings {
                 buoyancy.fault("dye cannot push the fluid on an unbounded grid. Remove it, or give the box sides")
             );
         }
-        let (kernel, problem) = (
-            Some(coupling.get("kernel").or_shown(LAYERS_KERNEL, Node::choice)?),
-            Problem::read(&section(Section::Fluid), &section(Section::Scalar), &coupling, domain)?,
-        );
+        let kernel = Some(coupling.get("kernel").or_shown(LAYERS_KERNEL, Node::choice)?);
+        let problem = Problem::read(&section(Section::Fluid), &section(Section::Scalar), &coupling, domain)?;
         let mut method = Method { scheme, kernel, density: 1.0, viscosity: 0.0 };
         if problem.is_flow() {
             method.density = fluid.get("density").or_shown(1.0, Node::number)?;

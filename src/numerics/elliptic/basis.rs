@@ -6,7 +6,7 @@ use super::waves::{Waves, Workspace};
 use crate::numerics::parallel::LANES;
 
 pub struct Basis {
-    /// Of the second difference, so none is positive.
+    /// The eigenvalues of the second difference. None is positive.
     pub eigenvalues: Vec<f64>,
     kind: Kind,
 }
@@ -27,12 +27,12 @@ impl Basis {
         }
     }
 
-    /// The distance from one row to the next in the arrays that it transforms: a whole number of groups of lanes.
+    /// The distance from one row to the next in the arrays that are transformed: a whole number of groups of lanes.
     pub fn pitch(&self) -> usize {
         self.eigenvalues.len().next_multiple_of(LANES)
     }
 
-    /// How many rows it is best given at a time.
+    /// How many rows are best transformed at a time.
     pub fn batch(&self) -> usize {
         match self.kind {
             Kind::Waves(_) => Waves::BATCH,
@@ -48,7 +48,7 @@ impl Basis {
         }
     }
 
-    /// Takes each row of `from` to its modes or back, into `to`. It may overwrite `from`, and leaves the padding as it is.
+    /// Takes each row of `from` to its modes or back, into `to`. `from` may be overwritten, but padding is not touched.
     pub fn transform(&self, direction: Direction, from: &mut [f64], to: &mut [f64], workspace: &mut Workspace) {
         match &self.kind {
             Kind::Waves(waves) => waves.transform(direction, self.pitch(), from, to, workspace),

@@ -13,8 +13,8 @@ use crate::numerics::parallel::vectorized;
 const ROUND_OFF: f64 = 1e-13;
 
 pub struct Dense {
-    /// One for the whole row, unless the axis is its own mirror image. Then each mode is even or odd, and the [`fold`] of
-    /// a row parts the two kinds, which halves the work.
+    /// One matrix for the whole row, or two if the axis is its own mirror image. Then each mode is even or odd, and the
+    /// [`fold`] of a row separates the two kinds, which halves the work.
     blocks: Vec<Block>,
 }
 
@@ -28,11 +28,12 @@ struct Block {
 impl Dense {
     pub const BATCH: usize = 64;
 
-    /// The transform, and its eigenvalues. The second difference is symmetric once it is scaled by the roots of the cells' widths.
+    /// The transform, and its eigenvalues. The second difference is symmetric once it is scaled by the roots of the
+    /// cells' widths.
     pub fn new(line: &Line) -> (Self, Vec<f64>) {
         let [lower, diagonal, upper] = line.diagonals();
-        let (count, roots): (_, Vec<f64>) =
-            (diagonal.len(), line.unknowns().map(|j| line.axis.extent(line.staggering, j).sqrt()).collect());
+        let count = diagonal.len();
+        let roots: Vec<f64> = line.unknowns().map(|j| line.axis.extent(line.staggering, j).sqrt()).collect();
         let entry = |i: usize, j: usize| match (j + count - i) % count {
             0 => diagonal[i],
             1 => upper[i],
@@ -50,9 +51,11 @@ impl Dense {
             }
             cuts.insert(1, count.div_ceil(2));
         }
-        let (mut blocks, mut eigenvalues) = (Vec::new(), Vec::new());
+        let mut blocks = Vec::new();
+        let mut eigenvalues = Vec::new();
         for &[first, end] in cuts.array_windows() {
-            let (size, roots) = (end - first, &roots[first..end]);
+            let size = end - first;
+            let roots = &roots[first..end];
             let eigen = symmetric.submatrix(first, first, size, size).self_adjoint_eigen(faer::Side::Lower);
             let eigen = eigen.expect("a finite symmetric matrix has eigenvectors");
             eigenvalues.extend(eigen.S().column_vector().iter().copied());
@@ -94,11 +97,15 @@ impl Dense {
     }
 }
 
-/// Puts the even part of a row in its first half, and the odd part in its second. It is orthogonal, and its own inverse.
+/// Puts the even part of a row in its first half, and the odd part in its second. This map is orthogonal, and its own
+/// inverse.
 #[inline(always)]
 fn fold(row: &mut [f64]) {
     let (front, back) = row.split_at_mut(row.len().div_ceil(2));
     for (a, b) in front.iter_mut().zip(back.iter_mut().rev()) {
-        (*a, *b) = (FRAC_1_SQRT_2 * (*a + *b), FRAC_1_SQRT_2 * (*a - *b));
+        let even = FRAC_1_SQRT_2 * (*a + *b);
+        let odd = FRAC_1_SQRT_2 * (*a - *b);
+        *a = even;
+        *b = odd;
     }
 }

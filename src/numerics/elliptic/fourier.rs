@@ -29,7 +29,8 @@ struct Plan<const D: usize> {
     grid: Grid<D>,
     components: usize,
     slabs_per_part: usize,
-    /// The pencils that each thread takes in the second pass. In 3D that is a whole number of lines along the second axis.
+    /// The pencils that each thread takes in the second pass. In 3D that is a whole number of lines along the second
+    /// axis.
     pencils_per_part: usize,
     /// Within a tile, the distance from one component to the next.
     pitch: usize,
@@ -40,7 +41,7 @@ struct Plan<const D: usize> {
 /// One thread's share of the data, with its scratch space.
 struct Part<const D: usize> {
     /// The half-transformed field is cut into tiles of one part's slabs by one part's pencils, each
-    /// indexed by slab, component and pencil. A part holds those of its slabs, except in the second pass.
+    /// indexed by slab, component and pencil. A part holds the tiles of its slabs, except in the second pass.
     tiles: Vec<Aligned<Complex>>,
     /// The slabs that are being transformed: a pair in 2D, one in 3D.
     slabs: Slabs<D>,
@@ -73,7 +74,8 @@ impl<const D: usize> Fourier<D> {
         let forward = grid.cells.map(|count| planner.plan_fft_forward(count));
         let inverse = grid.cells.map(|count| planner.plan_fft_inverse(count));
         let fft = forward.iter().chain(&inverse).map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
-        let (length, slabs_per_part) = (grid.cells[D - 1], grid.slabs_per_part());
+        let length = grid.cells[D - 1];
+        let slabs_per_part = grid.slabs_per_part();
         let count = grid.cells[0].div_ceil(slabs_per_part);
         let pencils_per_part = (length / 2 + 1).div_ceil(count) * if D == 3 { grid.cells[1] } else { 1 };
         let pitch = padded(pencils_per_part);
@@ -127,7 +129,8 @@ impl<const D: usize> Fourier<D> {
         let mut shares = state.chunks_mut(plan.pencils_per_part * per_pencil);
         let jobs = self.parts.iter_mut().map(|part| (part, shares.next().unwrap_or_default()));
         parallel::each(jobs.enumerate(), &|(index, (part, share))| {
-            let (first, mut kept) = (index * plan.pencils_per_part, share.chunks_mut(per_pencil));
+            let first = index * plan.pencils_per_part;
+            let mut kept = share.chunks_mut(per_pencil);
             let count = pencil_count(&plan.grid).saturating_sub(first).min(plan.pencils_per_part);
             for start in (0..count).step_by(BLOCK) {
                 let lines = &mut part.lines[..BLOCK.min(count - start) * size];
@@ -154,8 +157,8 @@ impl<const D: usize> Fourier<D> {
         });
     }
 
-    /// Transposes the ownership of the tiles: a thread that held those of its slabs gets those of its pencils, and
-    /// the reverse. No value is copied.
+    /// Transposes the ownership of the tiles: a thread that held the tiles of its slabs gets the tiles of its pencils,
+    /// and the reverse. No value is copied.
     fn exchange_tiles(&mut self) {
         for high in 1..self.parts.len() {
             let (lower, rest) = self.parts.split_at_mut(high);
@@ -185,7 +188,8 @@ impl<const D: usize> Plan<D> {
 
     /// Copies a block of pencils, from `start` on, between a part's tiles and `lines`, where each is contiguous.
     fn move_pencils(&self, tiles: &mut [Aligned<Complex>], start: usize, lines: &mut [Complex], direction: Direction) {
-        let (slab_pitch, pencil_pitch) = (self.components * self.pitch, self.components * self.grid.cells[0]);
+        let slab_pitch = self.components * self.pitch;
+        let pencil_pitch = self.components * self.grid.cells[0];
         let pencils = lines.len() / pencil_pitch;
         vectorized!(simd => for (part, tile) in tiles.iter_mut().enumerate() {
             let slabs = tile.len() / slab_pitch;
@@ -220,8 +224,9 @@ impl<const D: usize> Plan<D> {
         slab: usize,
         component: usize,
     ) -> impl Iterator<Item = &'a mut [Complex]> {
-        let (start, count, most) =
-            ((slab * self.components + component) * self.pitch, pencil_count(&self.grid), self.pencils_per_part);
+        let start = (slab * self.components + component) * self.pitch;
+        let count = pencil_count(&self.grid);
+        let most = self.pencils_per_part;
         tiles
             .iter_mut()
             .enumerate()
@@ -238,7 +243,8 @@ impl<const D: usize> Plan<D> {
         lines: Group,
         direction: Direction,
     ) {
-        let (pitch, rows) = (part.halves.len() / QUAD, self.grid.cells[1]);
+        let pitch = part.halves.len() / QUAD;
+        let rows = self.grid.cells[1];
         for line in if D == 2 { lines.clone() } else { 0..1 } {
             let mut halves = &mut part.halves[line * pitch..];
             for share in self.shares(&mut part.tiles, slab + line, component).filter(|share| !share.is_empty()) {
@@ -260,13 +266,16 @@ impl<const D: usize> Plan<D> {
 
     /// Transforms the slabs in `part.slabs` into the part's tiles, four real lines at a time.
     fn transform_slabs(&self, part: &mut Part<D>, group: Group) {
-        let (length, count, pitch) = (self.grid.cells[D - 1], self.line_count(&group), part.halves.len() / QUAD);
+        let length = self.grid.cells[D - 1];
+        let count = self.line_count(&group);
+        let pitch = part.halves.len() / QUAD;
         vectorized!(simd => for component in 0..self.components {
             for first in (0..count).step_by(QUAD) {
                 let lines = first..count.min(first + QUAD);
                 let packed = &mut part.lines[..lines.len().div_ceil(2) * length];
                 for (packed, line) in packed.chunks_exact_mut(length).zip(lines.clone().step_by(2)) {
-                    let (real, imaginary) = (Self::place(line), Self::place((line + 1).min(count - 1)));
+                    let real = Self::place(line);
+                    let imaginary = Self::place((line + 1).min(count - 1));
                     let row = |(slab, row): (usize, usize)| part.slabs.row(slab as isize, component, row);
                     pack(simd, [row(real), row(imaginary)], packed);
                 }
@@ -284,8 +293,11 @@ impl<const D: usize> Plan<D> {
 
     /// The reverse of [`transform_slabs`](Self::transform_slabs), into the part's band of a field.
     fn restore_slabs(&self, part: &mut Part<D>, group: Group, band: &mut Band) {
-        let (length, count, pitch) = (self.grid.cells[D - 1], self.line_count(&group), part.halves.len() / QUAD);
-        let (layout, offset) = (band.layout, band.slabs.start);
+        let length = self.grid.cells[D - 1];
+        let count = self.line_count(&group);
+        let pitch = part.halves.len() / QUAD;
+        let layout = band.layout;
+        let offset = band.slabs.start;
         vectorized!(simd => for component in 0..self.components {
             for share in self.shares(&mut part.tiles, group.start, component).filter(|share| D == 3 && !share.is_empty()) {
                 self.inverse[1].process_with_scratch(share, &mut part.fft);
@@ -300,7 +312,8 @@ impl<const D: usize> Plan<D> {
                 }
                 self.inverse[D - 1].process_with_scratch(packed, &mut part.fft);
                 for line in lines {
-                    let ((slab, row), packed) = (Self::place(line), &packed[(line - first) / 2 * length..][..length]);
+                    let (slab, row) = Self::place(line);
+                    let packed = &packed[(line - first) / 2 * length..][..length];
                     unpack(simd, packed, line % 2 == 0, band.row_mut(offset + group.start + slab, component, row));
                 }
             }

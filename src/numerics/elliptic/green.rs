@@ -15,17 +15,22 @@ const ORDER: usize = 20;
 
 /// G at every offset within a rectangle, to round-off.
 pub struct Green {
-    /// Indexed by the larger and the smaller distance. Only that half is accurate.
+    /// G, indexed first by the larger distance and then by the smaller. The other half of the table is not accurate.
     values: Array2<f64>,
 }
 
 impl Green {
     /// Covers offsets of up to `reach` cells either way along each axis.
     pub fn new(reach: [usize; 2]) -> Self {
-        let (long, short) = (reach[0].max(reach[1]), reach[0].min(reach[1]));
-        // For n ≥ m the wave dies within a few periods, at θ ~ 1/n, so panels that halve towards 0 suit every offset.
-        let (panels, rule) = (long.max(1).ilog2() as i32 + 3, gauss_legendre());
-        let (mut angles, mut rates, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let long = reach[0].max(reach[1]);
+        let short = reach[0].min(reach[1]);
+        // For n ≥ m the integrand decays within a few periods, at θ ~ 1/n, so panels that halve towards 0 suit every
+        // offset.
+        let panels = long.max(1).ilog2() as i32 + 3;
+        let rule = gauss_legendre();
+        let mut angles = Vec::new();
+        let mut rates = Vec::new();
+        let mut weights = Vec::new();
         for panel in 0..panels {
             let high = PI * 0.5f64.powi(panel);
             let low = if panel + 1 == panels { 0.0 } else { high / 2.0 };
@@ -49,7 +54,8 @@ impl Green {
     }
 
     pub fn at(&self, m: isize, n: isize) -> f64 {
-        let (m, n) = (m.unsigned_abs(), n.unsigned_abs());
+        let m = m.unsigned_abs();
+        let n = n.unsigned_abs();
         self.values[[m.max(n), m.min(n)]]
     }
 }

@@ -1,11 +1,11 @@
-//! The second difference along one axis of a mesh, with the conditions at its ends.
+//! The second difference along one axis of a mesh, with the boundary conditions at its ends.
 
 use std::ops::Range;
 
 use crate::numerics::grid::axis::{GridAxis, Staggering};
 
 /// The homogeneous boundary condition on a side, for a field at the cell centres. A field on the faces always has
-/// Dirichlet's.
+/// a Dirichlet condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
     /// The value is zero.
@@ -32,7 +32,7 @@ impl Line<'_> {
         self.axis.unknowns(self.staggering)
     }
 
-    /// Whether a constant has no second difference.
+    /// Whether the matrix is singular, because the second difference of a constant is zero.
     pub fn is_singular(&self) -> bool {
         self.axis.is_periodic || (self.staggering, self.ends) == (Staggering::Centre, [Condition::Neumann; 2])
     }

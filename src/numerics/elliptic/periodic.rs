@@ -9,7 +9,8 @@ use crate::numerics::grid::{Filter, Grid, Slabs};
 /// The multipliers of the staggered differences, for each axis and wavenumber.
 pub struct Symbols<const D: usize> {
     grid: Grid<D>,
-    /// The eigenvalues of minus the second difference, (2 sin(θ/2) / h)². Their sum over the axes is that of −L.
+    /// The eigenvalues of minus the second difference, (2 sin(θ/2) / h)². Their sum over the axes is an eigenvalue of
+    /// −L.
     pub eigenvalues: [Vec<f64>; D],
     /// The eigenvalues of the backward difference, (1 − exp(−iθ)) / h.
     pub backward: [Vec<Complex>; D],
@@ -36,7 +37,8 @@ impl<const D: usize> Symbols<D> {
         (0..count).map(move |k| filter.taps().map(|tap: (isize, f64)| term(k, tap)).sum())
     }
 
-    /// The wavenumbers of a pencil, which is a line of modes along the first axis. That along the first axis, which varies, is given as zero.
+    /// The wavenumbers of a pencil, which is a line of modes along the first axis.
+    /// The wavenumber along the first axis varies, and is given as zero.
     #[inline(always)]
     pub fn wavenumbers(&self, pencil: usize) -> [usize; D] {
         let along_y = self.grid.cells[1];
@@ -48,7 +50,7 @@ impl<const D: usize> Symbols<D> {
         })
     }
 
-    /// The part of the eigenvalue of −L that is constant along a pencil: that of all axes but the first.
+    /// The part of the eigenvalue of −L that is constant along a pencil: the sum over all axes but the first.
     #[inline(always)]
     pub fn eigenvalue_across(&self, wavenumbers: [usize; D]) -> f64 {
         (1..D).map(|axis| self.eigenvalues[axis][wavenumbers[axis]]).sum()

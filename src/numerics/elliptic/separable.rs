@@ -13,7 +13,7 @@ use crate::numerics::grid::axis::Staggering;
 use crate::numerics::grid::mesh::Mesh;
 use crate::numerics::parallel::{self, Aligned, LANES, vectorized};
 
-/// Solves (shift − scale L) x = b, with zero boundary data.
+/// Solves (shift − scale L) x = b, with homogeneous Dirichlet or Neumann boundary conditions.
 ///
 /// A solve is [`load`](Self::load), [`invert`](Self::invert) and [`store`](Self::store). The first and the last take
 /// sums of fields, which spares the caller a pass over memory for each.
@@ -21,11 +21,11 @@ pub struct Separable<const D: usize> {
     plan: Plan<D>,
     along_x: Tridiagonal,
     factors: Option<Factors>,
-    /// By index along x, and mode.
+    /// The transformed field: a row for each index along x, and a column for each mode.
     modes: Aligned<f64>,
     /// A copy of the right-hand side's modes, for [`invert_twice`](Self::invert_twice).
     kept: Vec<f64>,
-    /// One for each thread.
+    /// Scratch space for each thread.
     scratches: Vec<Scratch>,
 }
 
@@ -38,9 +38,9 @@ struct Plan<const D: usize> {
     counts: [usize; D],
     strides: [usize; D],
     last: Basis,
-    /// Only in 3D.
+    /// The basis along y, in 3D.
     middle: Option<Basis>,
-    /// How many indices along x are transformed together, and how many each thread takes, which is a multiple of that.
+    /// How many indices along x are transformed together, and how many each thread takes, in whole batches.
     batch: usize,
     share: usize,
 }
@@ -48,7 +48,7 @@ struct Plan<const D: usize> {
 struct Scratch {
     /// The unknowns of a batch, in rows along the last axis.
     rows: Aligned<f64>,
-    /// In 3D: those rows as modes, and the transpose of that.
+    /// In 3D: the modes of `rows`, and their transpose.
     slab: Aligned<f64>,
     transposed: Aligned<f64>,
     workspaces: Vec<Workspace>,
@@ -59,7 +59,8 @@ impl<const D: usize> Separable<D> {
         let lines: [_; D] =
             std::array::from_fn(|a| Line { axis: &mesh.axes[a], staggering: staggering[a], ends: ends[a] });
         let counts = lines.each_ref().map(|line| line.unknowns().len());
-        let (last, middle) = (Basis::new(&lines[D - 1]), (D == 3).then(|| Basis::new(&lines[1])));
+        let last = Basis::new(&lines[D - 1]);
+        let middle = if D == 3 { Some(Basis::new(&lines[1])) } else { None };
         // The modes that only pad a row stay zero, whatever eigenvalue they are given.
         let padded =
             |basis: &Basis| [basis.eigenvalues.clone(), vec![-1.0; basis.pitch() - basis.eigenvalues.len()]].concat();
@@ -95,7 +96,8 @@ impl<const D: usize> Separable<D> {
 
     /// Takes the sum of `terms` as b.
     pub fn load<const N: usize>(&mut self, terms: Terms<N>) -> &mut Self {
-        let (plan, per_index) = (&self.plan, self.along_x.mode_count());
+        let plan = &self.plan;
+        let per_index = self.along_x.mode_count();
         let parts = self.modes.chunks_mut(plan.share * per_index).zip(&mut self.scratches).enumerate();
         parallel::each(parts, &|(part, (modes, scratch))| {
             for (batch, modes) in modes.chunks_mut(plan.batch * per_index).enumerate() {
@@ -132,7 +134,8 @@ impl<const D: usize> Separable<D> {
 
     /// Sets the unknowns of `field` to x plus the sum of `terms`.
     pub fn store<const N: usize>(&mut self, terms: Terms<N>, field: &mut [f64]) {
-        let (plan, per_index) = (&self.plan, self.along_x.mode_count());
+        let plan = &self.plan;
+        let per_index = self.along_x.mode_count();
         let bands = field[plan.start..].chunks_mut(plan.share * plan.strides[0]);
         let parts = self.modes.chunks_mut(plan.share * per_index).zip(&mut self.scratches).zip(bands).enumerate();
         parallel::each(parts, &|(part, ((modes, scratch), band))| {
@@ -211,7 +214,8 @@ mod tests {
 
     type Kind = (GridAxis, Staggering, [Condition; 2]);
 
-    /// Every kind of axis: uniform, stretched or stretched evenly about its middle, and periodic or with each pair of ends, for faces and for centres.
+    /// Every kind of axis: uniform, stretched or stretched evenly about its middle, and periodic or with each pair of
+    /// boundary conditions, for faces and for centres.
     fn axes(cells: usize) -> Vec<Kind> {
         let uniform: Vec<f64> = (0..=cells).map(|index| 0.1 * index as f64).collect();
         let stretched = stretched_lines([-1.0, 2.0], cells, [0.0, 0.4], 4).unwrap().0;
@@ -234,10 +238,11 @@ mod tests {
             .collect()
     }
 
-    /// The second difference of `value` at `here`, with the ghosts that the axis's ends imply.
+    /// The second difference of `value` at `here`, with the ghosts that the boundary conditions imply.
     fn curvature(value: impl Fn(usize) -> f64, here: usize, (axis, at, ends): &Kind) -> f64 {
-        let (unknowns, positions) = (axis.unknowns(*at), axis.positions(*at));
-        let slope = |side: usize| {
+        let unknowns = axis.unknowns(*at);
+        let positions = axis.positions(*at);
+        let gradient = |side: usize| {
             let next = here + 2 * side - 1;
             let beside = match (at, ends[side]) {
                 _ if unknowns.contains(&next) => value(next),
@@ -248,11 +253,12 @@ mod tests {
             };
             (beside - value(here)) / (positions[next] - positions[here])
         };
-        (slope(1) - slope(0)) / axis.extent(*at, here)
+        (gradient(1) - gradient(0)) / axis.extent(*at, here)
     }
 
     fn check<const D: usize>(kinds: [&Kind; D], random: &mut fastrand::Rng) {
-        let (mesh, at) = (Mesh::new(kinds.map(|kind| kind.0.clone())), kinds.map(|kind| kind.1));
+        let mesh = Mesh::new(kinds.map(|kind| kind.0.clone()));
+        let at = kinds.map(|kind| kind.1);
         let mut solver = Separable::new(&mesh, at, kinds.map(|kind| kind.2));
         for (shift, scale) in [(1.0, 0.3), (0.0, -1.0), (1.0, 0.0)] {
             let apply = |field: &[f64]| {
@@ -286,7 +292,8 @@ mod tests {
 
     #[test]
     fn every_combination_of_sides_and_spacings_is_solved_to_round_off() {
-        let ([xs, ys, zs], mut random) = ([11, 19, 12].map(axes), fastrand::Rng::with_seed(5));
+        let [xs, ys, zs] = [11, 19, 12].map(axes);
+        let mut random = fastrand::Rng::with_seed(5);
         for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
             check([x, y], &mut random);
             check([&zs[random.usize(..zs.len())], x, y], &mut random);

@@ -59,7 +59,8 @@ pub fn pack<S: Simd>(simd: S, [real, imaginary]: [&[f64]; 2], packed: &mut [Comp
 #[inline(always)]
 pub fn unpack<S: Simd>(simd: S, packed: &[Complex], is_real: bool, line: &mut [f64]) {
     for ([low, high], out) in groups(packed).as_chunks().0.iter().zip(line.as_chunks_mut().0) {
-        let (low, high) = (load(simd, low), load(simd, high));
+        let low = load(simd, low);
+        let high = load(simd, high);
         (if is_real { low.unzip_low(high) } else { low.unzip_high(high) }).store_array(out);
     }
     for k in line.len() / LANES * LANES..line.len() {
@@ -73,10 +74,14 @@ pub fn pack_folded<S: Simd>(simd: S, [real, imaginary]: [&[f64]; 2], odd_sign: f
     let count = real.len();
     let [real_pairs, imaginary_pairs] = [real, imaginary].map(|line| line.as_chunks::<LANES>().0.as_chunks::<2>().0);
     for (index, ([a, b], [c, d])) in real_pairs.iter().zip(imaginary_pairs).enumerate() {
-        let (a, b, c, d) = (load(simd, a), load(simd, b), load(simd, c), load(simd, d));
+        let a = load(simd, a);
+        let b = load(simd, b);
+        let c = load(simd, c);
+        let d = load(simd, d);
         let even = a.unzip_low(b).interleave(c.unzip_low(d));
         let odd = (a.unzip_high(b).reverse() * odd_sign).interleave(c.unzip_high(d).reverse() * odd_sign);
-        let (front, back) = (LANES * index, count - LANES * (index + 1));
+        let front = LANES * index;
+        let back = count - LANES * (index + 1);
         store_quad(even.0, packed, front);
         store_quad(even.1, packed, front + QUAD);
         store_quad(odd.0, packed, back);
@@ -93,9 +98,12 @@ pub fn pack_folded<S: Simd>(simd: S, [real, imaginary]: [&[f64]; 2], odd_sign: f
 pub fn unpack_folded<S: Simd>(simd: S, packed: &[Complex], is_real: bool, odd_sign: f64, line: &mut [f64]) {
     let count = line.len();
     for (index, [low, high]) in line.as_chunks_mut::<LANES>().0.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-        let (front, back) = (LANES * index, count - LANES * (index + 1));
-        let (a, b) = (load_quad(simd, packed, front), load_quad(simd, packed, front + QUAD));
-        let (c, d) = (load_quad(simd, packed, back), load_quad(simd, packed, back + QUAD));
+        let front = LANES * index;
+        let back = count - LANES * (index + 1);
+        let a = load_quad(simd, packed, front);
+        let b = load_quad(simd, packed, front + QUAD);
+        let c = load_quad(simd, packed, back);
+        let d = load_quad(simd, packed, back + QUAD);
         let (even, odd) = if is_real { (a.unzip_low(b), c.unzip_low(d)) } else { (a.unzip_high(b), c.unzip_high(d)) };
         let halves = even.interleave(odd.reverse() * odd_sign);
         halves.0.store_array(low);
@@ -111,12 +119,15 @@ pub fn unpack_folded<S: Simd>(simd: S, packed: &[Complex], is_real: bool, odd_si
 /// A real line's spectrum is its own mirrored conjugate, which tells the two apart.
 #[inline(always)]
 pub fn separate<S: Simd>(simd: S, packed: &[Complex], [first, second]: [&mut [Complex]; 2]) {
-    let (length, sign) = (packed.len(), parts(simd, 1.0, -1.0));
-    (first[0], second[0]) = ((2.0 * packed[0].re).into(), (2.0 * packed[0].im).into());
+    let length = packed.len();
+    let sign = parts(simd, 1.0, -1.0);
+    first[0] = (2.0 * packed[0].re).into();
+    second[0] = (2.0 * packed[0].im).into();
     // The last group overlaps the one before it if they do not come out even.
     for group in 0..(length / 2).div_ceil(QUAD) {
         let k = (1 + group * QUAD).min(length / 2 + 1 - QUAD);
-        let (z, mirror) = (load_quad(simd, packed, k), load_quad(simd, packed, length + 1 - k - QUAD).reverse());
+        let z = load_quad(simd, packed, k);
+        let mirror = load_quad(simd, packed, length + 1 - k - QUAD).reverse();
         store_quad(swapped(mirror).mul_add(sign, z), first, k);
         store_quad(swapped(z).mul_add(sign, mirror), second, k);
     }
@@ -125,15 +136,17 @@ pub fn separate<S: Simd>(simd: S, packed: &[Complex], [first, second]: [&mut [Co
 /// The reverse of [`separate`], without its doubling.
 #[inline(always)]
 pub fn combine<S: Simd>(simd: S, [first, second]: [&[Complex]; 2], packed: &mut [Complex]) {
-    let (length, sign) = (packed.len(), parts(simd, -1.0, 1.0));
+    let length = packed.len();
+    let sign = parts(simd, -1.0, 1.0);
     packed[0] = Complex::new(first[0].re, second[0].re);
     for group in 0..(length / 2).div_ceil(QUAD) {
         let k = (1 + group * QUAD).min(length / 2 + 1 - QUAD);
-        let (a, b) = (load_quad(simd, first, k), load_quad(simd, second, k));
+        let a = load_quad(simd, first, k);
+        let b = load_quad(simd, second, k);
         store_quad(swapped(b).mul_add(sign, a), packed, k);
         store_quad(swapped(a).mul_add(sign, b).reverse(), packed, length + 1 - k - QUAD);
     }
-    if length % 2 == 0 {
+    if length.is_multiple_of(2) {
         packed[length / 2] = Complex::new(first[length / 2].re, second[length / 2].re);
     }
 }
@@ -142,10 +155,14 @@ pub fn combine<S: Simd>(simd: S, [first, second]: [&[Complex]; 2], packed: &mut 
 #[inline(always)]
 pub fn transposed<S: Simd>(rows: [f64x8<S>; QUAD]) -> [f64x8<S>; QUAD] {
     // Each shuffle moves one bit of a number's index between its lane and its group.
-    let ((a, b), (c, d)) = (rows[0].deinterleave(rows[1]), rows[2].deinterleave(rows[3]));
-    let (real, imaginary) = (a.deinterleave(c), b.deinterleave(d));
-    let (real, imaginary) = (real.0.deinterleave(real.1), imaginary.0.deinterleave(imaginary.1));
-    let (front, back) = (real.0.interleave(imaginary.0), real.1.interleave(imaginary.1));
+    let (a, b) = rows[0].deinterleave(rows[1]);
+    let (c, d) = rows[2].deinterleave(rows[3]);
+    let real = a.deinterleave(c);
+    let imaginary = b.deinterleave(d);
+    let real = real.0.deinterleave(real.1);
+    let imaginary = imaginary.0.deinterleave(imaginary.1);
+    let front = real.0.interleave(imaginary.0);
+    let back = real.1.interleave(imaginary.1);
     [front.0, front.1, back.0, back.1]
 }
 
@@ -157,7 +174,8 @@ pub fn transpose<S: Simd>(
     [rows, columns]: [usize; 2],
     (to, to_pitch): (&mut [Complex], usize),
 ) {
-    let (whole_rows, whole_columns) = (rows / QUAD * QUAD, columns / QUAD * QUAD);
+    let whole_rows = rows / QUAD * QUAD;
+    let whole_columns = columns / QUAD * QUAD;
     for i in (0..whole_rows).step_by(QUAD) {
         let mut sources: [&[Lanes]; QUAD] = [&[]; QUAD];
         for (row, source) in sources.iter_mut().enumerate() {
@@ -183,8 +201,10 @@ pub fn transpose<S: Simd>(
 
 /// Transposes a real array whose `rows` and `columns` are both whole numbers of groups of lanes.
 pub fn transpose_lanes(from: &[f64], [rows, columns]: [usize; 2], to: &mut [f64]) {
-    let (from, to) = (from.as_chunks::<LANES>().0, to.as_chunks_mut::<LANES>().0);
-    let (down, across) = (rows / LANES, columns / LANES);
+    let from = from.as_chunks::<LANES>().0;
+    let to = to.as_chunks_mut::<LANES>().0;
+    let down = rows / LANES;
+    let across = columns / LANES;
     vectorized!(simd => for i in 0..down {
         for j in 0..across {
             let mut block = [f64x8::splat(simd, 0.0); LANES];

@@ -1,4 +1,5 @@
-//! The tridiagonal systems along x that are left when the other axes are diagonalised: one for each mode, solved together.
+//! The tridiagonal systems along x that are left when the other axes are diagonalised: one for each mode, solved
+//! together.
 //!
 //! An array here has a row for each index along x, and a column for each mode.
 
@@ -7,7 +8,8 @@ use fearless_simd::prelude::*;
 use super::line::Line;
 use crate::numerics::parallel::{Aligned, LANES, Lanes, load, vectorized};
 
-/// A row of the corners' response is left out if all of it is below this. Its largest entries are of order one.
+/// A row of the corners' response is left out if every entry is below this size. The response's largest entries are of
+/// order one.
 const NEGLIGIBLE: f64 = 1e-30;
 
 /// The second difference along x, with the eigenvalue of each mode added to its diagonal.
@@ -21,14 +23,14 @@ pub struct Tridiagonal {
 pub struct Factors {
     pub shift: f64,
     pub scale: f64,
-    /// Rows of one over the pivots, and which of them each row of the matrix has. On equal cells those of a viscous
-    /// solve soon stop changing, so there are few.
+    /// Rows of one over the pivots, and which of them each row of the matrix has. On equal cells the pivots of a
+    /// viscous solve soon stop changing, so few rows are stored.
     pivots: Aligned<f64>,
     pivot_rows: Vec<usize>,
     corners: Option<Corners>,
 }
 
-/// What a periodic x adds, by the formula of Sherman and Morrison.
+/// The correction for the corners of a periodic matrix, by the formula of Sherman and Morrison.
 struct Corners {
     /// The solution for the rank-one term that the corners make, by the index of its row.
     response: Vec<(usize, Vec<Lanes>)>,
@@ -47,16 +49,21 @@ impl Tridiagonal {
     }
 
     pub fn factor(&self, shift: f64, scale: f64) -> Factors {
-        let ([lower, diagonal, upper], count) = (&self.diagonals, self.mode_count());
-        let (last, [top, bottom]) = (diagonal.len() - 1, [-scale * lower[0], -scale * upper[diagonal.len() - 1]]);
+        let [lower, diagonal, upper] = &self.diagonals;
+        let count = self.mode_count();
+        let last = diagonal.len() - 1;
+        let top = -scale * lower[0];
+        let bottom = -scale * upper[diagonal.len() - 1];
         let entry = |i: usize, eigenvalue: f64| {
-            // With a right-hand side that fits, doubling this one pins the first value to zero and alters nothing else.
+            // A singular system has a solution only for a compatible right-hand side. For such a one, doubling this
+            // diagonal entry pins the first value to zero and alters nothing else.
             let is_pinned = i == 0 && self.is_singular && shift == 0.0 && eigenvalue == 0.0;
             (shift - scale * (diagonal[i] + eigenvalue)) * if is_pinned { 2.0 } else { 1.0 }
         };
         // The corners are the outer product of (γ, 0, …, bottom) and (1, 0, …, top/γ).
         let gammas: Vec<f64> = self.eigenvalues.iter().map(|&eigenvalue| -entry(0, eigenvalue)).collect();
-        let (mut rows, mut pivot_rows) = (Vec::<Vec<f64>>::new(), Vec::new());
+        let mut rows = Vec::<Vec<f64>>::new();
+        let mut pivot_rows = Vec::new();
         for i in 0..=last {
             let pivot = |(mode, (&eigenvalue, gamma)): (usize, (&f64, &f64))| {
                 let corner = match i {
@@ -76,13 +83,17 @@ impl Tridiagonal {
         let mut pivots = Aligned::zeros(rows.len() * count);
         pivots.chunks_mut(count).zip(rows).for_each(|(slot, row)| slot.copy_from_slice(&row));
         let factors = Factors { shift, scale, pivots, pivot_rows, corners: None };
-        Factors { corners: (top != 0.0).then(|| self.corners(&factors, &gammas, [top, bottom])), ..factors }
+        if top == 0.0 {
+            return factors;
+        }
+        Factors { corners: Some(self.corners(&factors, &gammas, [top, bottom])), ..factors }
     }
 
     fn corners(&self, factors: &Factors, gammas: &[f64], [top, bottom]: [f64; 2]) -> Corners {
-        let (count, last) = (self.mode_count(), factors.pivot_rows.len() - 1);
-        let (mut response, weights): (_, Vec<f64>) =
-            (vec![0.0; (last + 1) * count], gammas.iter().map(|gamma| top / gamma).collect());
+        let count = self.mode_count();
+        let last = factors.pivot_rows.len() - 1;
+        let mut response = vec![0.0; (last + 1) * count];
+        let weights: Vec<f64> = gammas.iter().map(|gamma| top / gamma).collect();
         response[..count].copy_from_slice(gammas);
         response[last * count..].fill(bottom);
         self.sweep(factors, &mut response);
@@ -91,7 +102,7 @@ impl Tridiagonal {
         let significant = |(index, row): (usize, &[f64])| {
             let quotients = row.iter().zip(&divisors).map(|(value, divisor)| value / divisor);
             let row: Vec<f64> = quotients.map(|value| if value.abs() < NEGLIGIBLE { 0.0 } else { value }).collect();
-            row.iter().any(|&value| value != 0.0).then(|| (index, row.as_chunks().0.to_vec()))
+            if row.iter().any(|&value| value != 0.0) { Some((index, row.as_chunks().0.to_vec())) } else { None }
         };
         Corners { response: response.chunks(count).enumerate().filter_map(significant).collect(), weights }
     }
@@ -100,7 +111,8 @@ impl Tridiagonal {
     pub fn solve(&self, factors: &Factors, modes: &mut [f64]) {
         self.sweep(factors, modes);
         let Some(Corners { response, weights }) = &factors.corners else { return };
-        let (count, last) = (self.mode_count(), modes.len() - self.mode_count());
+        let count = self.mode_count();
+        let last = modes.len() - self.mode_count();
         let excess: Vec<f64> = (0..count).map(|mode| modes[mode] + weights[mode] * modes[last + mode]).collect();
         vectorized!(simd => for (index, response) in response {
             let row = modes[index * count..].as_chunks_mut().0;
@@ -112,8 +124,10 @@ impl Tridiagonal {
 
     /// Thomas's algorithm, without the corners.
     fn sweep(&self, factors: &Factors, modes: &mut [f64]) {
-        let ([lower, _, upper], pitch) = (&self.diagonals, self.mode_count() / LANES);
-        let (values, pivots) = (modes.as_chunks_mut::<LANES>().0, factors.pivots.as_chunks::<LANES>().0);
+        let [lower, _, upper] = &self.diagonals;
+        let pitch = self.mode_count() / LANES;
+        let values = modes.as_chunks_mut::<LANES>().0;
+        let pivots = factors.pivots.as_chunks::<LANES>().0;
         let pivots = |i: usize| &pivots[factors.pivot_rows[i] * pitch..][..pitch];
         vectorized!(simd => {
             for (value, pivot) in values.iter_mut().zip(pivots(0)) {

@@ -18,7 +18,7 @@ const BLOCK: usize = 8;
 
 #[derive(Clone)]
 pub struct Unbounded {
-    /// The largest array that it takes.
+    /// The shape of the largest array that can be solved for.
     shape: [usize; 2],
     padded: [usize; 2],
     forward: [Arc<dyn Fft<f64>>; 2],
@@ -41,9 +41,10 @@ fn padded_length(count: usize) -> usize {
 }
 
 impl Unbounded {
-    /// For arrays of up to `shape` points, `h` apart.
+    /// A solver for arrays of up to `shape` points, `h` apart.
     pub fn new(shape: [usize; 2], h: f64) -> Self {
-        let (padded, mut planner) = (shape.map(padded_length), FftPlanner::new());
+        let padded = shape.map(padded_length);
+        let mut planner = FftPlanner::new();
         let forward = padded.map(|length| planner.plan_fft_forward(length));
         let inverse = padded.map(|length| planner.plan_fft_inverse(length));
         let scratch = forward.iter().chain(&inverse).map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
@@ -86,7 +87,8 @@ impl Unbounded {
     fn convolve_columns(&mut self, rows: usize) {
         let length = self.padded[0];
         vectorized!(simd => for (block, symbol) in self.symbol.chunks(BLOCK * length).enumerate() {
-            let (lines, count) = (&mut self.lines[..symbol.len()], symbol.len() / length);
+            let lines = &mut self.lines[..symbol.len()];
+            let count = symbol.len() / length;
             let halves = &mut self.halves[block * BLOCK..];
             transpose(simd, (halves, self.pitch), [rows, count], (lines, length));
             lines.chunks_exact_mut(length).for_each(|line| line[rows..].fill(Complex::ZERO));
@@ -133,7 +135,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         for (planned, shape) in [([9, 9], [9, 9]), ([25, 41], [25, 41]), ([25, 41], [24, 40]), ([30, 11], [13, 8])] {
             let source = Array2::from_shape_simple_fn(shape, || random.f64() - 0.3);
-            let (green, mut solution) = (Green::new(shape), source.clone());
+            let green = Green::new(shape);
+            let mut solution = source.clone();
             Unbounded::new(planned, 0.5).solve(&mut solution);
             for ((i, j), value) in solution.indexed_iter() {
                 let term = |((k, l), f): ((usize, usize), &f64)| {

@@ -1,5 +1,5 @@
 //! The modes of a uniform axis. Each is cos(θj + φ), so one FFT serves for all sine, cosine and periodic transforms.
-//! They are real, so its real and imaginary parts carry two rows at once.
+//! The modes are real, so the FFT's real and imaginary parts carry two rows at once.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 use std::sync::Arc;
@@ -17,11 +17,12 @@ use crate::numerics::parallel::{Aligned, LANES, Lanes, groups, load, load_at, ve
 pub struct Waves {
     forward: Arc<dyn Fft<f64>>,
     inverse: Arc<dyn Fft<f64>>,
-    /// That of the FFT.
+    /// The length of the FFT.
     length: usize,
     cells: usize,
-    /// Between two sides, values are reordered so that an FFT of half the length serves, as in J. Makhoul, "A fast cosine
-    /// transform in one and two dimensions" (1980). This is then the sign with which a mode is mirrored in the high end.
+    /// Between two sides, values are reordered so that an FFT of half the length serves, as in J. Makhoul, "A fast
+    /// cosine transform in one and two dimensions" (1980). This is then the sign with which a mode is mirrored in the
+    /// high end.
     odd_sign: Option<f64>,
     /// Values on the faces between two sides are a sine series. Their differences across the cells are a cosine
     /// series with the same wavenumbers, and are transformed in their place.
@@ -56,9 +57,10 @@ impl Waves {
 
     /// The transform, and its eigenvalues.
     pub fn new(line: &Line) -> (Self, Vec<f64>) {
-        let (cells, is_periodic) = (line.axis.cells, line.axis.is_periodic);
-        // The points in the longest period, the first wavenumber and the step between them, and φ = slope × θ + shift.
-        let (period, first, step, slope, shift) = match (line.staggering, line.ends) {
+        let cells = line.axis.cells;
+        let is_periodic = line.axis.is_periodic;
+        // The points in the longest period, the first wavenumber and the step between them, and φ = offset × θ + shift.
+        let (period, first, step, offset, shift) = match (line.staggering, line.ends) {
             _ if is_periodic => (cells, 0, 1, 0.0, -FRAC_PI_4),
             (Staggering::Face, _) => (2 * cells, 1, 1, 0.5, 0.0),
             (_, [Condition::Neumann, Condition::Neumann]) => (2 * cells, 0, 1, 0.5, 0.0),
@@ -75,13 +77,16 @@ impl Waves {
             let is_own_mirror = !is_periodic && (2 * k).is_multiple_of(period);
             let size = (cells as f64 / if is_own_mirror { 1.0 } else { 2.0 }).sqrt();
             let size = if takes_differences { size * gain(k) } else { size };
-            let phase = Complex::from_polar(0.5 / size, slope * angle(k) + shift);
+            let phase = Complex::from_polar(0.5 / size, offset * angle(k) + shift);
             (phase.re, phase.im)
         };
         let is_even_at_end = takes_differences || line.ends[1] == Condition::Neumann;
-        let odd_sign = (!is_periodic).then_some(if is_even_at_end { 1.0 } else { -1.0 });
-        let (mut planner, length) = (FftPlanner::new(), if is_periodic { period } else { period / 2 });
-        let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+        let sign_at_end = if is_even_at_end { 1.0 } else { -1.0 };
+        let odd_sign = if is_periodic { None } else { Some(sign_at_end) };
+        let mut planner = FftPlanner::new();
+        let length = if is_periodic { period } else { period / 2 };
+        let forward = planner.plan_fft_forward(length);
+        let inverse = planner.plan_fft_inverse(length);
         let (cos, sin) = wavenumbers.clone().map(phase).unzip();
         let per_h = line.axis.per_extent(Staggering::Centre)[0];
         let eigenvalues = wavenumbers.map(|k| -(gain(k) * per_h).powi(2)).collect();
@@ -93,7 +98,8 @@ impl Waves {
     }
 
     pub fn transform(&self, direction: Direction, pitch: usize, from: &[f64], to: &mut [f64], space: &mut Workspace) {
-        let (cells, count) = (self.cells, self.cos.len());
+        let cells = self.cells;
+        let count = self.cos.len();
         vectorized!(simd => for (from, to) in from.chunks(Self::BATCH * pitch).zip(to.chunks_mut(Self::BATCH * pitch)) {
             let lines = &mut space.lines[..from.len().div_ceil(2 * pitch) * self.length];
             let differences = &mut space.differences[..from.len() / pitch * cells];
@@ -101,7 +107,8 @@ impl Waves {
                 Direction::ToModes => {
                     if self.takes_differences {
                         for (row, out) in from.chunks(pitch).zip(differences.chunks_mut(cells)) {
-                            (out[0], out[count]) = (row[0], -row[count - 1]);
+                            out[0] = row[0];
+                            out[count] = -row[count - 1];
                             subtract(simd, &row[1..], row, &mut out[1..count]);
                         }
                         self.pack_rows(simd, differences, cells, lines);
@@ -148,7 +155,8 @@ impl Waves {
     #[inline(always)]
     fn unpack_rows<S: Simd>(&self, simd: S, lines: &[Complex], rows: &mut [f64], pitch: usize) {
         for (index, row) in rows.chunks_mut(pitch).enumerate() {
-            let (line, row) = (&lines[index / 2 * self.length..][..self.cells], &mut row[..self.cells]);
+            let line = &lines[index / 2 * self.length..][..self.cells];
+            let row = &mut row[..self.cells];
             match self.odd_sign {
                 Some(sign) => unpack_folded(simd, line, index % 2 == 0, sign, row),
                 None => unpack(simd, line, index % 2 == 0, row),
@@ -162,7 +170,8 @@ impl Waves {
         self.step == 1 && self.length > LANES
     }
 
-    /// Those wavenumbers in runs, each as its first and its number of groups. The last group may overlap the one before it.
+    /// The wavenumbers from 1 to the FFT's last, in runs: each run's first wavenumber and its number of groups.
+    /// The last group may overlap the one before it.
     #[inline(always)]
     fn runs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let runs = [(1, (self.length - 1) / LANES), (self.length.saturating_sub(LANES), 1)];
@@ -182,7 +191,8 @@ impl Waves {
     /// Where the FFT holds a mode's θ and its −θ, and the mode's phase.
     #[inline(always)]
     fn places(&self, mode: usize) -> (usize, usize, Complex) {
-        let (k, phase) = (self.first + self.step * mode, Complex::new(self.cos[mode], self.sin[mode]));
+        let k = self.first + self.step * mode;
+        let phase = Complex::new(self.cos[mode], self.sin[mode]);
         if k == 0 || k == self.length { (0, 0, phase) } else { (k, self.length - k, phase) }
     }
 
@@ -191,15 +201,21 @@ impl Waves {
     #[inline(always)]
     fn analyse<S: Simd>(&self, simd: S, line: &[Complex], [first, second]: [&mut [f64]; 2]) {
         for (k, count) in self.runs() {
-            let (mode, mirror) = (k - self.first, self.length + 1 - k - count * LANES);
-            let (plus, minus) = (octets(&line[k..], count), octets(&line[mirror..], count));
-            let (cos, sin) = (octets(&self.cos[mode..], count), octets(&self.sin[mode..], count));
+            let mode = k - self.first;
+            let mirror = self.length + 1 - k - count * LANES;
+            let plus = octets(&line[k..], count);
+            let minus = octets(&line[mirror..], count);
+            let cos = octets(&self.cos[mode..], count);
+            let sin = octets(&self.sin[mode..], count);
             let first = &mut first[mode..].as_chunks_mut().0[..count];
             let second = second.get_mut(mode..).unwrap_or_default().as_chunks_mut().0;
             for group in 0..count {
-                let ([re, im], mirror) = (load_parts(simd, &plus[group]), load_parts(simd, &minus[count - 1 - group]));
-                let (mirror_re, mirror_im) = (mirror[0].reverse(), mirror[1].reverse());
-                let (cos, sin) = (load(simd, &cos[group]), load(simd, &sin[group]));
+                let [re, im] = load_parts(simd, &plus[group]);
+                let mirror = load_parts(simd, &minus[count - 1 - group]);
+                let mirror_re = mirror[0].reverse();
+                let mirror_im = mirror[1].reverse();
+                let cos = load(simd, &cos[group]);
+                let sin = load(simd, &sin[group]);
                 (re + mirror_re).mul_add(cos, (im - mirror_im) * sin).store_array(&mut first[group]);
                 if let Some(second) = second.get_mut(group) {
                     (im + mirror_im).mul_add(cos, (mirror_re - re) * sin).store_array(second);
@@ -214,7 +230,8 @@ impl Waves {
         }
     }
 
-    /// The transpose of that, which is its inverse.
+    /// Makes a line from the modes of two rows. This is the transpose, and the inverse, of the step from a line to
+    /// modes.
     #[inline(always)]
     fn synthesize<S: Simd>(&self, simd: S, [first, second]: [&[f64]; 2], line: &mut [Complex]) {
         line[..if self.has_groups() { 1 } else { self.length }].fill(Complex::ZERO);
@@ -222,14 +239,16 @@ impl Waves {
             let plus = self.modes_from([first, second], k, count);
             let minus = self.modes_from([first, second], self.length + 1 - k - count * LANES, count);
             for (group, out) in line[k..].as_chunks_mut::<LANES>().0[..count].iter_mut().enumerate() {
-                let ([re, im], mirror) = (turned(simd, plus, group, 1.0), turned(simd, minus, count - 1 - group, -1.0));
+                let [re, im] = turned(simd, plus, group, 1.0);
+                let mirror = turned(simd, minus, count - 1 - group, -1.0);
                 let (low, high) = (re + mirror[0].reverse()).interleave(im + mirror[1].reverse());
                 store_quad(low, out, 0);
                 store_quad(high, out, QUAD);
             }
         }
         for mode in self.single_modes() {
-            let ((plus, minus, phase), amplitude) = (self.places(mode), Complex::new(first[mode], second[mode]));
+            let (plus, minus, phase) = self.places(mode);
+            let amplitude = Complex::new(first[mode], second[mode]);
             line[plus] += amplitude * phase;
             line[minus] += amplitude * phase.conj();
         }
@@ -239,7 +258,8 @@ impl Waves {
     #[inline(always)]
     fn modes_from<'a>(&'a self, [first, second]: [&'a [f64]; 2], k: usize, count: usize) -> [&'a [Lanes]; 4] {
         let mode = k - self.first;
-        let (cos, sin) = (octets(&self.cos[mode..], count), octets(&self.sin[mode..], count));
+        let cos = octets(&self.cos[mode..], count);
+        let sin = octets(&self.sin[mode..], count);
         [octets(&first[mode..], count), octets(&second[mode..], count), cos, sin]
     }
 }
@@ -250,18 +270,22 @@ fn octets<T>(values: &[T], count: usize) -> &[[T; LANES]] {
     &values.as_chunks().0[..count]
 }
 
-/// The real and the imaginary parts of one group of amplitudes times their phases, which are conjugated if `sign` is −1.
+/// The real and the imaginary parts of one group of amplitudes times their phases, which are conjugated if `sign` is
+/// −1.
 #[inline(always)]
 fn turned<S: Simd>(simd: S, [re, im, cos, sin]: [&[Lanes]; 4], group: usize, sign: f64) -> [f64x8<S>; 2] {
-    let (re, im) = (load(simd, &re[group]), load(simd, &im[group]));
-    let (cos, sin) = (load(simd, &cos[group]), load(simd, &sin[group]) * sign);
+    let re = load(simd, &re[group]);
+    let im = load(simd, &im[group]);
+    let cos = load(simd, &cos[group]);
+    let sin = load(simd, &sin[group]) * sign;
     [re.mul_sub(cos, im * sin), im.mul_add(cos, re * sin)]
 }
 
 /// The real and the imaginary parts of eight numbers.
 #[inline(always)]
 fn load_parts<S: Simd>(simd: S, octet: &[Complex; LANES]) -> [f64x8<S>; 2] {
-    let (low, high) = (load_quad(simd, octet, 0), load_quad(simd, octet, QUAD));
+    let low = load_quad(simd, octet, 0);
+    let high = load_quad(simd, octet, QUAD);
     [low.unzip_low(high), low.unzip_high(high)]
 }
 

@@ -1,12 +1,13 @@
-//! Which points lie inside a closed curve or surface: a ray along x from such a point crosses it an odd number of times.
+//! Which points lie inside a closed curve or surface: a ray along x from such a point crosses it an odd number of
+//! times.
 
 use super::{Topology, curve, surface};
 use crate::numerics::vector::{self, Point, Vector, dot, nearest_image, resized};
 
-/// What a body encloses. For a network, that is whatever any of its loops does.
+/// What a body encloses. A network encloses whatever any of its loops encloses.
 pub struct Interior {
     parts: Vec<ClosedShape>,
-    /// As in [`nearest_image`].
+    /// The periods of the box, as [`nearest_image`] takes them.
     periods: Vector<3>,
 }
 
@@ -42,17 +43,17 @@ impl Interior {
         Self { parts, periods }
     }
 
-    /// The lowest and the highest corner of the box around it.
+    /// The lowest and the highest corner of the box around the interior.
     pub fn bounds(&self) -> [Point<3>; 2] {
         vector::bounds(&self.parts.iter().flat_map(|part| part.bounds).collect::<Vec<_>>())
     }
 
-    /// Whether it holds `point` itself.
+    /// Whether `point` itself is inside.
     pub fn contains(&self, point: Point<3>) -> bool {
         self.parts.iter().any(|part| part.contains(point))
     }
 
-    /// Whether it holds `point`, or the periodic image of that which is nearest.
+    /// Whether `point` or its nearest periodic image is inside.
     pub fn contains_image_of(&self, point: Point<3>) -> bool {
         self.parts.iter().any(|part| {
             let shift = nearest_image(point - 0.5 * (part.bounds[0] + part.bounds[1]), self.periods);
@@ -81,7 +82,8 @@ impl ClosedShape {
     fn bin_of(&self, point: Point<3>) -> [usize; 2] {
         let [low, high] = self.bounds;
         [1, 2].map(|axis| {
-            let (count, fraction) = (self.counts[axis - 1], (point[axis] - low[axis]) / (high[axis] - low[axis]));
+            let count = self.counts[axis - 1];
+            let fraction = (point[axis] - low[axis]) / (high[axis] - low[axis]);
             ((fraction * count as f64) as usize).min(count - 1)
         })
     }

@@ -80,8 +80,8 @@ impl Links {
     pub fn count(&self) -> usize {
         let Self { springs, beams, noninvariant_beams, hinges, targets, moving_targets, masses, pores, gravity: _ } =
             self;
-        let (bending, tethers) =
-            (beams.len() + noninvariant_beams.len() + hinges.len(), targets.len() + moving_targets.len());
+        let bending = beams.len() + noninvariant_beams.len() + hinges.len();
+        let tethers = targets.len() + moving_targets.len();
         springs.len() + bending + tethers + masses.len() + pores.len()
     }
 
@@ -97,7 +97,7 @@ impl Links {
 }
 
 impl Spring {
-    /// A fractional power has no value in compression, so there it pushes as hard as it would pull.
+    /// A fractional power has no value in compression, so there the spring pushes as hard as it would pull.
     fn power(&self, stretch: f64) -> f64 {
         match self.exponent {
             1.0 => stretch,

@@ -1,4 +1,4 @@
-//! Making a closed, outward mesh of loose triangles, or saying why they are none.
+//! Joining loose triangles into a closed mesh that faces outward, or saying why that cannot be done.
 
 use std::collections::HashMap;
 
@@ -20,9 +20,9 @@ pub struct Manifold {
 #[derive(Debug, PartialEq)]
 pub enum Defect {
     Empty,
-    /// So many edges have one triangle only.
+    /// The number of edges that have only one triangle.
     Open(usize, [Point<3>; 2]),
-    /// So many triangles share the edge.
+    /// The number of triangles, more than two, that share an edge.
     Branched(usize, [Point<3>; 2]),
     /// Two sheets touch at a point.
     Pinched(Point<3>),
@@ -57,7 +57,8 @@ impl Manifold {
         let counts = size.map(|side| (side / tile).round().max(1.0) as usize);
         let mut loose = Vec::new();
         for (axis, end) in [0, 1, 2].into_iter().flat_map(|axis| [(axis, 0), (axis, counts[axis])]) {
-            let [across, up] = [(axis + 1) % 3, (axis + 2) % 3];
+            let across = (axis + 1) % 3;
+            let up = (axis + 2) % 3;
             for (i, j) in (0..counts[across]).flat_map(|i| (0..counts[up]).map(move |j| (i, j))) {
                 let [a, b, c, d] = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(|place| {
                     let mut index = [end; 3];
@@ -76,7 +77,8 @@ impl Manifold {
     fn joined(loose: &[[Point<3>; 3]]) -> Result<Self, (usize, Defect)> {
         let kept: Vec<usize> =
             (0..loose.len()).filter(|&t| (0..3).all(|k| loose[t][k] != loose[t][(k + 1) % 3])).collect();
-        let (mut points, mut numbers) = (Vec::new(), HashMap::new());
+        let mut points = Vec::new();
+        let mut numbers = HashMap::new();
         let mut number = |corner: Point<3>| {
             *numbers.entry(bits(corner)).or_insert_with(|| {
                 points.push(corner);
@@ -104,16 +106,23 @@ impl Manifold {
         };
         let mut sides: Vec<_> = (0..3 * self.triangles.len()).map(edge).collect();
         sides.sort_unstable();
-        let (mut twins, mut open) = (vec![0; sides.len()], Vec::new());
+        let mut twins = vec![0; sides.len()];
+        let mut open = Vec::new();
         let place = |side| self.ends(side).map(|end| self.points[end as usize]);
         for group in sides.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             match *group {
                 [(.., side)] => open.push(side),
-                [(.., a), (.., b)] => (twins[a], twins[b]) = (b, a),
+                [(.., a), (.., b)] => {
+                    twins[a] = b;
+                    twins[b] = a;
+                }
                 _ => return Err((group[2].2, Defect::Branched(group.len(), place(group[2].2)))),
             }
         }
-        open.iter().min().map_or(Ok(twins), |&side| Err((side, Defect::Open(open.len(), place(side)))))
+        match open.iter().min() {
+            Some(&side) => Err((side, Defect::Open(open.len(), place(side)))),
+            None => Ok(twins),
+        }
     }
 
     /// Turns the triangles of each piece to agree with each other, and to enclose a positive volume.
@@ -124,14 +133,18 @@ impl Manifold {
                 continue;
             }
             is_flipped[seed] = Some(false);
-            let (mut piece, mut done, mut volume, mut area) = (vec![seed], 0, 0.0, 0.0);
+            let mut piece = vec![seed];
+            let mut done = 0;
+            let mut volume = 0.0;
+            let mut area = 0.0;
             let apex = self.points[self.triangles[seed][0] as usize];
             while let Some(&triangle) = piece.get(done) {
                 let is_back = is_flipped[triangle] == Some(true);
                 let corners = surface::corners(&self.points, &self.triangles[triangle]);
                 let normal = surface::normal(corners);
                 volume += dot(corners[0] - apex, normal) * if is_back { -1.0 } else { 1.0 };
-                (area, done) = (area + norm(normal), done + 1);
+                area += norm(normal);
+                done += 1;
                 for (side, &twin) in twins.iter().enumerate().skip(3 * triangle).take(3) {
                     let wanted = is_back ^ (self.ends(side) == self.ends(twin));
                     match is_flipped[twin / 3].replace(wanted) {
@@ -155,9 +168,11 @@ impl Manifold {
     /// The triangles around each point have to form a single fan.
     fn check_corners(&self) -> Result<(), (Side, Defect)> {
         let twins = self.twins()?;
-        let (mut is_seen, mut has_fan) = (vec![false; twins.len()], vec![false; self.points.len()]);
+        let mut is_seen = vec![false; twins.len()];
+        let mut has_fan = vec![false; self.points.len()];
         for first in 0..twins.len() {
-            let (corner, mut side) = (self.ends(first)[0] as usize, first);
+            let corner = self.ends(first)[0] as usize;
+            let mut side = first;
             if !is_seen[first] && std::mem::replace(&mut has_fan[corner], true) {
                 return Err((first, Defect::Pinched(self.points[corner])));
             }
@@ -179,7 +194,8 @@ impl Manifold {
 
     /// The share of the area that lies in triangles more than `ratio` times as long as they are wide.
     pub fn share_of_slivers(&self, ratio: f64) -> f64 {
-        let (mut slivers, mut total) = (0.0, 0.0);
+        let mut slivers = 0.0;
+        let mut total = 0.0;
         for [a, b, c] in self.triangles.iter().map(|triangle| surface::corners(&self.points, triangle)) {
             let length = peak([b - a, c - b, a - c].map(norm));
             let length_times_width = norm(surface::normal([a, b, c]));
@@ -223,7 +239,8 @@ mod tests {
 
     #[test]
     fn each_defect_is_told_apart() {
-        let (whole, defect) = (tetrahedron(1.0), |loose: &[[Point<3>; 3]]| Manifold::new(loose).unwrap_err().1);
+        let whole = tetrahedron(1.0);
+        let defect = |loose: &[[Point<3>; 3]]| Manifold::new(loose).unwrap_err().1;
         assert!(matches!(defect(&whole[1..]), Defect::Open(3, _)));
         assert!(matches!(defect(&[&whole[..], &whole[..1]].concat()), Defect::Branched(3, _)));
         assert_eq!(defect(&[whole.clone(), tetrahedron(-1.0)].concat()), Defect::Pinched(Vector::ZERO));

@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::numerics::vector::{Vector, cross, dot, norm, unit};
 
-/// Its rows.
+/// A matrix, stored as its rows.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Matrix(pub [Vector<3>; 3]);
 
@@ -15,14 +15,15 @@ impl Matrix {
         Self(from_fn(|row| if axes.contains(&row) { Vector::along(row) } else { Vector::ZERO }))
     }
 
-    /// a aᵀ.
+    /// The outer product a aᵀ.
     pub fn square_of(a: Vector<3>) -> Self {
         Self(a.0.map(|entry| entry * a))
     }
 
     /// Rodrigues' formula for the rotation vector `turn`.
     pub fn rotation(turn: Vector<3>) -> Self {
-        let ((sin, cos), axis) = (norm(turn).sin_cos(), unit(turn));
+        let (sin, cos) = norm(turn).sin_cos();
+        let axis = unit(turn);
         Self(from_fn(|row| {
             let along = Vector::along(row);
             cos * along + sin * cross(along, axis) + (1.0 - cos) * axis[row] * axis
@@ -37,12 +38,14 @@ impl Matrix {
         (0..3).map(|axis| self.0[axis][axis]).sum()
     }
 
-    /// The inverse of a symmetric matrix, if that is positive definite.
+    /// The inverse of a symmetric matrix, if the matrix is positive definite.
     pub fn inverse_if_positive(self) -> Option<Self> {
         let [a, b, c] = self.0;
-        let (adjugate, determinant) = (Self([cross(b, c), cross(c, a), cross(a, b)]), dot(a, cross(b, c)));
+        let adjugate = Self([cross(b, c), cross(c, a), cross(a, b)]);
+        let determinant = dot(a, cross(b, c));
         // Sylvester's criterion.
-        (a[0] > 0.0 && adjugate.0[2][2] > 0.0 && determinant > 0.0).then(|| 1.0 / determinant * adjugate)
+        let is_positive = a[0] > 0.0 && adjugate.0[2][2] > 0.0 && determinant > 0.0;
+        if is_positive { Some(1.0 / determinant * adjugate) } else { None }
     }
 }
 

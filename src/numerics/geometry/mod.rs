@@ -25,10 +25,10 @@ pub type Triangle = [u32; 3];
 /// How a body's markers are joined.
 #[derive(Clone, Debug)]
 pub enum Topology {
-    /// Each to the next, and the last to the first.
+    /// Each marker to the next, and the last to the first.
     Ring,
     Mesh(Arc<[Triangle]>),
-    /// In 2D, by its links alone.
+    /// By the body's links alone, in 2D.
     Network(Arc<Network>),
 }
 
@@ -53,7 +53,7 @@ impl<const D: usize> Shell<D> {
 }
 
 impl Topology {
-    /// Whether the markers enclose an area or a volume. Those of a network without a loop do not.
+    /// Whether the markers enclose an area or a volume. A network without a loop encloses none.
     pub fn is_closed(&self) -> bool {
         !matches!(self, Self::Network(network) if network.loops.is_empty())
     }
@@ -67,7 +67,7 @@ impl Topology {
         }
     }
 
-    /// The area inside the spline through a ring; for anything else there is only its own volume.
+    /// The area inside the spline through a ring; for a mesh or a network, the same as [`Self::signed_volume`].
     pub fn smooth_volume<const D: usize>(&self, points: &[Point<D>]) -> f64 {
         if let Self::Ring = self { curve::spline_area(points) } else { self.signed_volume(points) }
     }

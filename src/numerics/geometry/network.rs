@@ -9,9 +9,10 @@ use crate::numerics::vector::{Point, Vector, nearest_image, resized};
 #[derive(Debug, PartialEq)]
 pub struct Network {
     pub start: Vec<Point<2>>,
-    /// As in [`nearest_image`].
+    /// The periods of the box, as [`nearest_image`] takes them.
     pub period: Point<2>,
-    /// Anticlockwise at the start, in order of their lowest marker. None repeats its first marker.
+    /// The closed loops, anticlockwise at the start and in order of their lowest marker. No loop repeats its first
+    /// marker.
     pub loops: Vec<Chain>,
     /// The other links, end to end.
     pub strands: Vec<Chain>,
@@ -19,7 +20,7 @@ pub struct Network {
     pub braces: Vec<Chain>,
     /// The markers that are on no loop or strand.
     pub lone: Vec<usize>,
-    /// The length that each of those stands for.
+    /// The length that each lone marker stands for.
     share: f64,
 }
 
@@ -27,7 +28,7 @@ pub struct Network {
 #[derive(Debug, PartialEq)]
 pub struct Chain(pub Vec<(usize, Point<2>)>);
 
-/// For each marker, those that it is joined to.
+/// For each marker, the markers that it is joined to.
 struct Graph(Vec<BTreeSet<usize>>);
 
 impl Chain {
@@ -70,7 +71,9 @@ impl Graph {
 
     /// Takes out the rings that are numbered in order, whatever else is tied to them.
     fn take_numbered_rings(&mut self) -> Vec<Vec<usize>> {
-        let (mut rings, mut first, mut end) = (Vec::new(), 0, 0);
+        let mut rings = Vec::new();
+        let mut first = 0;
+        let mut end = 0;
         while first < self.0.len() {
             if end <= first {
                 end = (first..).find(|&marker| !self.0[marker].contains(&(marker + 1))).unwrap_or(first);
@@ -109,7 +112,8 @@ impl Graph {
 impl Network {
     pub fn new(start: Vec<Point<2>>, links: &Links, period: Point<2>, share: f64) -> Self {
         let chain = |markers: &[usize]| {
-            let (mut shift, mut last) = (Vector::ZERO, markers[0]);
+            let mut shift = Vector::ZERO;
+            let mut last = markers[0];
             let place = |&marker: &usize| {
                 shift += nearest_image(start[marker] - start[last], period);
                 last = marker;
@@ -151,8 +155,8 @@ impl Network {
         }
         let mut is_lone = vec![true; start.len()];
         loops.iter().chain(&strands).flat_map(Chain::markers).for_each(|marker| is_lone[marker] = false);
-        let (braces, lone) =
-            (braces.iter().map(|ends| chain(ends)).collect(), (0..start.len()).filter(|&m| is_lone[m]).collect());
+        let braces = braces.iter().map(|ends| chain(ends)).collect();
+        let lone = (0..start.len()).filter(|&m| is_lone[m]).collect();
         Self { start, period, loops, strands, braces, lone, share }
     }
 
@@ -161,7 +165,7 @@ impl Network {
         self.loops.iter().map(|ring| curve::polygon_area(&ring.points(markers)))
     }
 
-    /// If it is one open line: the area that this has swept since the start, positive to the right of its direction.
+    /// For a network that is one open line: the area swept since the start, positive to the right of its direction.
     pub fn swept_area<const D: usize>(&self, markers: &[Point<D>]) -> Option<f64> {
         let ([line], []) = (&self.strands[..], &self.loops[..]) else { return None };
         let back = line.points(&self.start).into_iter().rev().map(resized);

@@ -12,19 +12,22 @@ const PIECES: usize = 4096;
 
 /// The distance from the axis and the height, for an `angle` from 0 at the top to π at the bottom.
 fn meridian(angle: f64) -> Point<2> {
-    let ((r, cos), [c0, c1, c2]) = (angle.sin_cos(), THICKNESS);
+    let (r, cos) = angle.sin_cos();
+    let [c0, c1, c2] = THICKNESS;
     Vector([r, cos / 2.0 * (c0 + r * r * (c1 + r * r * c2))])
 }
 
 /// Takes points of the unit sphere to a cell of unit radius around `axis`. Equal areas stay equal.
 pub fn from_sphere(points: &[Point<3>], axis: Point<3>) -> Vec<Point<3>> {
-    let (step, mut areas) = (PI / PIECES as f64, vec![0.0]);
+    let step = PI / PIECES as f64;
+    let mut areas = vec![0.0];
     for piece in 0..PIECES {
         let [from, to] = [piece, piece + 1].map(|end| meridian(step * end as f64));
         areas.push(areas[piece] + PI * (from[0] + to[0]) * norm(to - from));
     }
     let least = (0..3).min_by(|&a, &b| axis[a].abs().total_cmp(&axis[b].abs())).unwrap_or_default();
-    let (axis, second) = (unit(axis), unit(cross(axis, Vector::along(least))));
+    let second = unit(cross(axis, Vector::along(least)));
+    let axis = unit(axis);
     let first = cross(second, axis);
     let place = |&Vector([x, y, z]): &Point<3>| {
         let above = (1.0 - z) / 2.0 * areas[PIECES];

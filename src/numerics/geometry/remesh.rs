@@ -13,7 +13,7 @@ use super::{Triangle, surface};
 use crate::numerics::vector::{Point, Vector, dot, norm, peak, unit};
 
 const ROUNDS: usize = 10;
-/// In one round. No edge is so long as to need this many.
+/// The most halvings of an edge in one round. No edge is so long as to need this many.
 const MOST_HALVINGS: usize = 40;
 /// In units of the wanted length: a longer edge is split, and a shorter one is collapsed.
 const LONGEST: f64 = 4.0 / 3.0;
@@ -108,7 +108,7 @@ impl Remesher {
         Some([fan.iter().find(|others| others[0] == b)?[1], fan.iter().find(|others| others[1] == b)?[0]])
     }
 
-    /// In units of the wanted length.
+    /// The length of an edge, in units of the wanted length.
     fn distance(&self, a: usize, b: usize) -> f64 {
         norm(self.points[a] - self.points[b]) / self.length
     }
@@ -158,7 +158,8 @@ impl Remesher {
         let edges = self.edges(|length| length > LONGEST);
         let is_unfinished = edges.last().is_some_and(|&[a, b]| self.distance(a, b) > 2.0 * LONGEST);
         for &[a, b] in edges.iter().rev() {
-            let (Some([c, d]), middle) = (self.opposite(a, b), self.points.len()) else { continue };
+            let Some([c, d]) = self.opposite(a, b) else { continue };
+            let middle = self.points.len();
             self.points.push(0.5 * (self.points[a] + self.points[b]));
             self.fans.push(Vec::new());
             self.lost.push(0.0);
@@ -173,14 +174,16 @@ impl Remesher {
             if self.opposite(a, b).is_none() || self.distance(a, b) >= SHORTEST {
                 continue;
             }
-            let (first, second) = (self.feature(a).0, self.feature(b).0);
+            let first = self.feature(a).0;
+            let second = self.feature(b).0;
             let keeps_features = match (first, second) {
                 (Feature::Smooth, _) | (_, Feature::Smooth) => true,
                 (Feature::Corner, Feature::Corner) => false,
                 _ => self.is_crease(a, b),
             };
             if keeps_features || self.distance(a, b) < DETAIL {
-                let (at_a, at_b) = (self.points[a], self.points[b]);
+                let at_a = self.points[a];
+                let at_b = self.points[b];
                 let places: &[Point<3>] = match first.partial_cmp(&second) {
                     Some(std::cmp::Ordering::Greater) => &[at_a],
                     Some(std::cmp::Ordering::Less) => &[at_b],
@@ -246,7 +249,8 @@ impl Remesher {
             if cosine_at(c) + cosine_at(d) > -1e-6 || self.opposite(c, d).is_some() || self.is_crease(a, b) {
                 continue;
             }
-            let (old, new) = ([[a, b, c], [b, a, d]], [[c, a, d], [d, b, c]]);
+            let old = [[a, b, c], [b, a, d]];
+            let new = [[c, a, d], [d, b, c]];
             let facing = self.normal(old[0]) + self.normal(old[1]);
             // Six times the tetrahedron between the old pair and the new.
             let gained = dot(self.normal([a, b, c]), self.points[d] - self.points[a]);
@@ -261,18 +265,21 @@ impl Remesher {
 
     /// Slides a vertex towards the middle of its neighbours, and then restores the volume that was lost around it.
     fn smooth(&mut self, vertex: usize) {
-        let (here, gradient) = (self.points[vertex], self.volume_gradient(vertex));
+        let here = self.points[vertex];
+        let gradient = self.volume_gradient(vertex);
         if self.is_degenerate(gradient) {
             return;
         }
         let outward = unit(gradient);
         let slide = match self.feature(vertex) {
             (Feature::Smooth, _) => {
-                let (mut moment, mut total) = (Vector::ZERO, 0.0);
+                let mut moment = Vector::ZERO;
+                let mut total = 0.0;
                 for &[next, last] in &self.fans[vertex] {
                     let area = norm(self.normal([vertex, next, last]));
                     let middle = 0.5 * (self.points[next] + self.points[last]);
-                    (moment, total) = (moment + area * (middle - here), total + area);
+                    moment += area * (middle - here);
+                    total += area;
                 }
                 1.0 / total * (moment - dot(moment, outward) * outward)
             }
@@ -322,9 +329,11 @@ mod tests {
     fn a_prism_of_slivers_stays_closed_keeps_its_volume_and_has_even_edges() {
         let mut random = fastrand::Rng::with_seed(5);
         for _ in 0..30 {
-            let (count, ripple) = (random.usize(3..200), 2.0 * random.f64());
+            let count = random.usize(3..200);
+            let ripple = 2.0 * random.f64();
             let radii: Vec<_> = (0..count).map(|_| 1.0 + ripple / count as f64 * random.f64()).collect();
-            let (given, length) = (prism(&radii, 0.3 + 4.0 * random.f64()), 0.15 + 0.1 * random.f64());
+            let given = prism(&radii, 0.3 + 4.0 * random.f64());
+            let length = 0.15 + 0.1 * random.f64();
             let even = evenly(&given, length);
             let loose: Vec<_> =
                 even.triangles.iter().map(|triangle| surface::corners(&even.points, triangle)).collect();

@@ -74,7 +74,8 @@ impl SpatialVector {
             let (sin, cos) = (norm(turn) / 2.0).sin_cos();
             (cos, sin * unit(turn))
         });
-        let (scalar, vector) = (a * b - dot(u, v), a * v + b * u + cross(u, v));
+        let scalar = a * b - dot(u, v);
+        let vector = a * v + b * u + cross(u, v);
         let angle = 2.0 * norm(vector).atan2(scalar.abs());
         Self { linear: self.linear + change.linear, angular: angle.copysign(scalar) * unit(vector) }
     }
@@ -141,8 +142,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(18);
         let mut vector = || Vector::from_fn(|_| 8.0 * random.f64() - 4.0);
         for _ in 0..100 {
-            let ([first, second], point) =
-                ([(); 2].map(|()| Pose { linear: Vector::ZERO, angular: vector() }), vector());
+            let [first, second] = [(); 2].map(|()| Pose { linear: Vector::ZERO, angular: vector() });
+            let point = vector();
             assert!(norm(first.moved_by(second).place(point) - second.place(first.place(point))) < 1e-13);
         }
         let quarter = Pose::in_plane(Vector::ZERO, std::f64::consts::FRAC_PI_2);

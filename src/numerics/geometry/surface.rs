@@ -24,11 +24,13 @@ pub fn volume<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f6
 }
 
 /// The volume between the triangles and the smooth surface through their corners, which has these outward `normals`.
-/// That surface stands (n₂ − n₁)·(X₂ − X₁)/8 above the middle of an edge, and its mean height is that of the three middles.
+/// That surface stands (n₂ − n₁)·(X₂ − X₁)/8 above the middle of an edge, and its mean height is that of the three
+/// middles.
 pub fn bulge<const D: usize>(points: &[Point<D>], triangles: &[Triangle], normals: &[Vector<D>]) -> f64 {
     let normals: Vec<_> = normals.iter().map(|&normal| unit(normal)).collect();
     let cap = |triangle: &Triangle| {
-        let (at, n) = (corners(points, triangle), corners(&normals, triangle));
+        let at = corners(points, triangle);
+        let n = corners(&normals, triangle);
         let heights = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| dot(n[to] - n[from], at[to] - at[from]) / 8.0);
         norm(normal(at)) / 2.0 * heights.iter().sum::<f64>() / 3.0
     };
@@ -69,7 +71,9 @@ pub fn refined(
             })
         };
         let split = |&[a, b, c]: &Triangle| {
-            let (ab, bc, ca) = (between(a, b), between(b, c), between(c, a));
+            let ab = between(a, b);
+            let bc = between(b, c);
+            let ca = between(c, a);
             [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
         };
         triangles = triangles.iter().flat_map(split).collect();
@@ -77,9 +81,11 @@ pub fn refined(
     renumbered(&points, triangles)
 }
 
-/// Numbers the points as the triangles meet them, so that neighbours in space are near in memory. Unused ones go.
+/// Numbers the points as the triangles meet them, so that neighbours in space are near in memory. Unused points are
+/// dropped.
 pub fn renumbered(points: &[Point<3>], mut triangles: Vec<Triangle>) -> (Vec<Point<3>>, Vec<Triangle>) {
-    let (mut numbers, mut ordered) = (vec![None; points.len()], Vec::with_capacity(points.len()));
+    let mut numbers = vec![None; points.len()];
+    let mut ordered = Vec::with_capacity(points.len());
     for corner in triangles.as_flattened_mut() {
         *corner = *numbers[*corner as usize].get_or_insert_with(|| {
             ordered.push(points[*corner as usize]);
@@ -89,7 +95,7 @@ pub fn renumbered(points: &[Point<3>], mut triangles: Vec<Triangle>) -> (Vec<Poi
     (ordered, triangles)
 }
 
-/// Its vertices are the cyclic shifts of (0, ±1, ±φ), and its faces the triples of nearest neighbours.
+/// The icosahedron's vertices are the cyclic shifts of (0, ±1, ±φ), and its faces the triples of nearest neighbours.
 fn icosahedron() -> (Vec<Point<3>>, Vec<Triangle>) {
     let golden = (1.0 + 5f64.sqrt()) / 2.0;
     let vertex = |index: usize| {
@@ -113,11 +119,14 @@ fn icosahedron() -> (Vec<Point<3>>, Vec<Triangle>) {
 /// that has the same second moments as the inside of the mesh.
 pub fn taylor_deformation<const D: usize>(points: &[Point<D>], triangles: &[Triangle]) -> f64 {
     let center: Point<3> = resized(mean(points));
-    let (mut volume, mut first, mut second) = (0.0, Vector::<3>::ZERO, [Vector::<3>::ZERO; 3]);
+    let mut volume = 0.0;
+    let mut first = Vector::<3>::ZERO;
+    let mut second = [Vector::<3>::ZERO; 3];
     for triangle in triangles {
         // The moments of the tetrahedron between the triangle and the centre.
         let [a, b, c] = corners(points, triangle).map(|corner| corner - center);
-        let (part, sum) = (dot(a, cross(b, c)) / 6.0, a + b + c);
+        let part = dot(a, cross(b, c)) / 6.0;
+        let sum = a + b + c;
         volume += part;
         first += part / 4.0 * sum;
         for (axis, row) in second.iter_mut().enumerate() {
@@ -127,11 +136,12 @@ pub fn taylor_deformation<const D: usize>(points: &[Point<D>], triangles: &[Tria
     let centroid = first / volume;
     let [least, greatest] =
         extreme_eigenvalues([0, 1, 2].map(|axis| second[axis] / volume - centroid[axis] * centroid));
-    let (long, short) = (greatest.sqrt(), least.max(0.0).sqrt());
+    let long = greatest.sqrt();
+    let short = least.max(0.0).sqrt();
     (long - short) / (long + short)
 }
 
-/// The least and the greatest of a symmetric matrix, by the trigonometric solution of its cubic.
+/// The least and the greatest eigenvalue of a symmetric matrix, by the trigonometric solution of its cubic.
 fn extreme_eigenvalues(rows: [Vector<3>; 3]) -> [f64; 2] {
     let mean = (rows[0][0] + rows[1][1] + rows[2][2]) / 3.0;
     let [a, b, c] = [0, 1, 2].map(|axis| rows[axis] - mean * Vector::along(axis));

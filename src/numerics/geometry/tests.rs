@@ -48,8 +48,8 @@ pub fn check_gradient<const D: usize>(
     let direction: Vec<Point<D>> = points.iter().map(|_| Vector::from_fn(|_| random.f64() - 0.5)).collect();
     let moved = |by: f64| points.iter().zip(&direction).map(|(&at, &along)| at + by * along).collect::<Vec<_>>();
     let expected = (measure(&moved(1e-6)) - measure(&moved(-1e-6))) / 2e-6;
-    let slope: f64 = gradient.iter().zip(&direction).map(|(&g, &along)| dot(g, along)).sum();
-    assert!(expected.abs() > 1e-3 && (slope - expected).abs() < 1e-7, "{slope} against {expected}");
+    let derivative: f64 = gradient.iter().zip(&direction).map(|(&g, &along)| dot(g, along)).sum();
+    assert!(expected.abs() > 1e-3 && (derivative - expected).abs() < 1e-7, "{derivative} against {expected}");
 }
 
 #[test]
@@ -64,7 +64,8 @@ fn area_vectors_are_the_gradient_of_the_volume() {
 
 #[test]
 fn a_tilted_ellipsoid_has_the_taylor_deformation_of_its_axes() {
-    let ((points, triangles), long) = (surface::icosphere(1), unit(Vector([1.0, 2.0, 3.0])));
+    let (points, triangles) = surface::icosphere(1);
+    let long = unit(Vector([1.0, 2.0, 3.0]));
     let short = unit(cross(long, Vector::along(0)));
     let stretched =
         |&at: &Point<3>| Vector([5.0; 3]) + at + 0.75 * dot(at, long) * long - 0.25 * dot(at, short) * short;
@@ -78,7 +79,8 @@ fn a_tilted_ellipsoid_has_the_taylor_deformation_of_its_axes() {
 #[test]
 fn a_red_cell_has_the_volume_and_area_of_a_human_one_and_even_triangles() {
     // Evans and Fung give 94 µm³ and 135 µm² for a radius of 3.91 µm.
-    let ((points, triangles), axis) = (surface::icosphere(4), Vector([1.0, -2.0, 0.5]));
+    let (points, triangles) = surface::icosphere(4);
+    let axis = Vector([1.0, -2.0, 0.5]);
     let points = red_cell::from_sphere(&points, axis);
     let areas: Vec<_> = triangles.iter().map(|t| norm(surface::normal(surface::corners(&points, t))) / 2.0).collect();
     let area: f64 = areas.iter().sum();

@@ -22,7 +22,8 @@ fn rims(loose: &[[Point<3>; 3]]) -> Vec<Point<3>> {
 pub(super) fn welded(loose: &[[Point<3>; 3]], gap: f64) -> Vec<[Point<3>; 3]> {
     let origin = loose[0][0];
     // The corners that stay, in cubes of side `gap`, and where each corner goes.
-    let (mut cubes, mut moves) = (HashMap::<[i64; 3], Vec<Point<3>>>::new(), HashMap::new());
+    let mut cubes = HashMap::<[i64; 3], Vec<Point<3>>>::new();
+    let mut moves = HashMap::new();
     for corner in rims(loose) {
         let [i, j, k] = (corner - origin).map(|x| (x / gap).floor() as i64);
         let around = (0..27).filter_map(|n| cubes.get(&[i + n / 9 - 1, j + n / 3 % 3 - 1, k + n % 3 - 1]));

@@ -17,8 +17,8 @@ struct Line<'a>([&'a [Lanes]; 3]);
 impl<'a> Line<'a> {
     #[inline(always)]
     fn new<const D: usize>(field: &'a Slabs<D>, slab: isize, component: usize, axis: usize, groups: usize) -> Self {
-        let (behind, ahead) =
-            (field.shifted(slab, component, &[(axis, -1)]), field.shifted(slab, component, &[(axis, 1)]));
+        let behind = field.shifted(slab, component, &[(axis, -1)]);
+        let ahead = field.shifted(slab, component, &[(axis, 1)]);
         Self([&behind[..groups], &field.slab(slab, component)[..groups], &ahead[..groups]])
     }
 
@@ -69,19 +69,21 @@ fn component_by_averages<S: Simd, const D: usize, const A: usize>(
     slab: isize,
     out: &mut Slabs<D>,
 ) {
-    let (factor, (b, c), values) = (0.25 / u.grid.h, ((A + 1) % D, (A + 2) % D), out.slab_mut(slab, A));
+    let factor = 0.25 / u.grid.h;
+    let b = (A + 1) % D;
+    let c = (A + 2) % D;
+    let values = out.slab_mut(slab, A);
     let groups = values.len();
-    let (along, across, faces) = (
-        Line::new(u, slab, A, A, groups),
-        Line::new(u, slab, A, b, groups),
-        AdjacentFaces::new(u, slab, [A, b], groups),
-    );
+    let along = Line::new(u, slab, A, A, groups);
+    let across = Line::new(u, slab, A, b, groups);
+    let faces = AdjacentFaces::new(u, slab, [A, b], groups);
     for (k, value) in values.iter_mut().enumerate() {
         let own = along.advected_by(simd, k, along.advecting_sums(simd, k));
         (across.advected_by(simd, k, faces.advecting_sums(simd, k)).mul_add(0.25, own) * factor).store_array(value);
     }
     if D == 3 {
-        let (across, faces) = (Line::new(u, slab, A, c, groups), AdjacentFaces::new(u, slab, [A, c], groups));
+        let across = Line::new(u, slab, A, c, groups);
+        let faces = AdjacentFaces::new(u, slab, [A, c], groups);
         for (k, value) in values.iter_mut().enumerate() {
             across
                 .advected_by(simd, k, faces.advecting_sums(simd, k))

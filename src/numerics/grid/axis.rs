@@ -24,17 +24,17 @@ pub enum Staggering {
 }
 
 impl Staggering {
-    /// That of pressure.
+    /// The staggering of the pressure.
     pub fn of_cells<const D: usize>() -> [Self; D] {
         [Self::Centre; D]
     }
 
-    /// That of the velocity along `component`.
+    /// The staggering of the velocity along `component`.
     pub fn of_velocity<const D: usize>(component: usize) -> [Self; D] {
         std::array::from_fn(|axis| if axis == component { Self::Face } else { Self::Centre })
     }
 
-    /// That of one component of the vorticity or of the vector potential.
+    /// The staggering of one component of the vorticity or of the vector potential.
     pub fn of_curl<const D: usize>(component: usize) -> [Self; D] {
         std::array::from_fn(
             |axis| if curl_planes::<D>()[component].contains(&axis) { Self::Face } else { Self::Centre },
@@ -64,7 +64,8 @@ pub struct GridAxis {
 impl GridAxis {
     /// `lines` are the positions of the faces, in order.
     pub fn new(lines: &[f64], is_periodic: bool) -> Self {
-        let (cells, length) = (lines.len() - 1, lines[lines.len() - 1] - lines[0]);
+        let cells = lines.len() - 1;
+        let length = lines[lines.len() - 1] - lines[0];
         let mut widths: Vec<f64> = lines.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let is_uniform = widths.iter().all(|width| (width * cells as f64 / length - 1.0).abs() < 1e-9);
         if is_uniform {
@@ -141,7 +142,7 @@ impl GridAxis {
             first: positions[0],
             spacing: self.length() / self.cells as f64,
             count: self.padded(),
-            uneven: (!self.is_uniform).then(|| positions.clone()),
+            uneven: if self.is_uniform { None } else { Some(positions.clone()) },
             ends: self.ends(),
             is_periodic: self.is_periodic,
         }
@@ -149,8 +150,8 @@ impl GridAxis {
 }
 
 /// The faces of `cells` cells from `ends[0]` to `ends[1]`, of which `fine_cells` equal ones fill `fine`.
-/// The others grow away from those, by nearly the same ratio on both sides. The greatest ratio comes second;
-/// it is below 1 if cells have to shrink instead.
+/// The other cells grow away from the fine ones, by nearly the same ratio on both sides. The greater ratio is returned
+/// too; it is below 1 if cells have to shrink instead.
 pub fn stretched_lines(ends: [f64; 2], cells: usize, fine: [f64; 2], fine_cells: usize) -> Option<(Vec<f64>, f64)> {
     let h = (fine[1] - fine[0]) / fine_cells as f64;
     let lengths = [fine[0] - ends[0], ends[1] - fine[1]].map(|length| length / h);
@@ -170,12 +171,15 @@ pub fn stretched_lines(ends: [f64; 2], cells: usize, fine: [f64; 2], fine_cells:
             (1..=count as i32).scan(0.0, move |sum, k| Some(*sum + ratio.powi(k)).inspect(|next| *sum = *next))
         };
         let ratio = solve(&|ratio| reach(ratio).last().unwrap_or(0.0) > length);
-        ratios.extend((count > 0).then_some(ratio));
+        if count > 0 {
+            ratios.push(ratio);
+        }
         let total = reach(ratio).last().unwrap_or(0.0);
-        ((total - length).abs() <= 1e-6 * (1.0 + length))
-            .then(|| reach(ratio).map(|sum| h * sum * length / total).collect::<Vec<_>>())
+        let fits = (total - length).abs() <= 1e-6 * (1.0 + length);
+        if fits { Some(reach(ratio).map(|sum| h * sum * length / total).collect::<Vec<_>>()) } else { None }
     };
-    let (before, after) = (side(lengths[0], below)?, side(lengths[1], spare - below)?);
+    let before = side(lengths[0], below)?;
+    let after = side(lengths[1], spare - below)?;
     let within = (0..=fine_cells).map(|index| fine[0] + index as f64 * h);
     let lines =
         before.iter().rev().map(|reach| fine[0] - reach).chain(within).chain(after.iter().map(|reach| fine[1] + reach));

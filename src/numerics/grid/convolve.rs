@@ -6,7 +6,7 @@ use crate::numerics::parallel::{LANES, Lanes, vectorized};
 /// Weights along one axis: the result at i is Σ `weights[m]` f(i + `first` + m), over m below `count`.
 #[derive(Clone, Copy, Debug)]
 pub struct Filter {
-    /// From −4 to 0.
+    /// The index of the first weight. A [`Convolver`] needs it to be from −4 to 0.
     pub first: isize,
     pub count: usize,
     pub weights: Lanes,
@@ -52,7 +52,8 @@ impl<const D: usize> Convolver<D> {
         slab: isize,
         (out, to): (&mut Slabs<D>, usize),
     ) {
-        let (rows, columns) = (field.layout.rows, field.layout.columns);
+        let rows = field.layout.rows;
+        let columns = field.layout.columns;
         vectorized!(_ => {
             let sum = self.slab.slab_mut(0, 0).as_flattened_mut();
             sum.fill(0.0);

@@ -13,16 +13,17 @@ use crate::numerics::parallel::vectorized;
 /// Which value of the advected quantity crosses a face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flux {
-    /// The mean of the two beside it.
+    /// The mean of the two values beside the face.
     Centred,
-    /// The one upwind, carried to the face along a centred slope: Fromm's scheme.
+    /// The upwind value, extrapolated to the face with a centred gradient: Fromm's scheme.
     Upwind,
 }
 
 impl<const D: usize> Mesh<D> {
     /// `out` = ∇·(u u) for one component, in conservative form.
     pub fn advection(&self, flux: Flux, velocity: &[Values; D], component: usize, out: &mut [f64]) {
-        let (at, region) = (Staggering::of_velocity::<D>(component), self.faces(component));
+        let at = Staggering::of_velocity::<D>(component);
+        let region = self.faces(component);
         let operands: [_; D] = from_fn(|axis| {
             let [a, b, c, d, e] =
                 [-2, -1, 0, 1, 2].map(|cells| self.operand(&velocity[component]).shifted(axis, cells));
@@ -45,9 +46,11 @@ impl<const D: usize> Mesh<D> {
                 vectorized!(simd => self.update(simd, out, &region, (operands, 1), #[inline(always)] |_, axes| {
                     let mut sum = f64x8::splat(simd, 0.0);
                     for [a, b, c, d, e, low, low_back, high, high_back, per_extent] in axes {
-                        let (low, high, slope) = (low + low_back, high + high_back, d - b);
-                        let at_high = high.simd_gt(0.0).select(slope.mul_add(0.25, c), (c - e).mul_add(0.25, d));
-                        let at_low = low.simd_gt(0.0).select((c - a).mul_add(0.25, b), slope.mul_add(-0.25, c));
+                        let low = low + low_back;
+                        let high = high + high_back;
+                        let centred = d - b;
+                        let at_high = high.simd_gt(0.0).select(centred.mul_add(0.25, c), (c - e).mul_add(0.25, d));
+                        let at_low = low.simd_gt(0.0).select((c - a).mul_add(0.25, b), centred.mul_add(-0.25, c));
                         sum = (high * at_high - low * at_low).mul_add(per_extent, sum);
                     }
                     sum * 0.5
@@ -58,14 +61,18 @@ impl<const D: usize> Mesh<D> {
 
     /// `out` = one component of `factors[0]` ∇²u + `factors[1]` ∇p, given that component of u.
     pub fn laplacian_and_gradient(&self, component: usize, factors: [f64; 2], [u, p]: [&[f64]; 2], out: &mut [f64]) {
-        let (at, u, p) = (Staggering::of_velocity::<D>(component), self.operand(u), self.operand(p));
-        let (behind, per_gap) = (p.shifted(component, -1), self.per_extent(component, Staggering::Face));
+        let at = Staggering::of_velocity::<D>(component);
+        let u = self.operand(u);
+        let p = self.operand(p);
+        let behind = p.shifted(component, -1);
+        let per_gap = self.per_extent(component, Staggering::Face);
         let operands: [_; D] = from_fn(|axis| {
             let [lower, upper] = self.second_difference(axis, at[axis]);
             [u.shifted(axis, -1), u, u.shifted(axis, 1), behind, p, lower, upper, per_gap]
         });
         vectorized!(simd => self.update(simd, out, &self.unknowns(at), (operands, 3), #[inline(always)] |_, axes| {
-            let ([.., low, high, _, _, per_gap], mut sum) = (axes[0], f64x8::splat(simd, 0.0));
+            let [.., low, high, _, _, per_gap] = axes[0];
+            let mut sum = f64x8::splat(simd, 0.0);
             for [below, here, above, .., lower, upper, _] in axes {
                 sum += lower * (below - here) + upper * (above - here);
             }
@@ -114,7 +121,8 @@ impl<const D: usize> Mesh<D> {
 
     /// `out` += `factor` times the curl of one component of a vector potential, which lives where vorticity does.
     pub fn add_curl_of_potential(&self, factor: f64, potential: &[f64], component: usize, out: &mut [Values; D]) {
-        let ([i, j], low) = (curl_planes::<D>()[component], self.operand(potential));
+        let [i, j] = curl_planes::<D>()[component];
+        let low = self.operand(potential);
         for (part, axis, factor) in [(i, j, factor), (j, i, -factor)] {
             let operands = [[low, low.shifted(axis, 1), self.per_extent(axis, Staggering::Centre)]];
             vectorized!(simd => self.update(simd, &mut out[part], &self.faces(part), (operands, 1), #[inline(always)] |old, [[low, high, per_width]]| {

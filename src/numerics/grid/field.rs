@@ -45,7 +45,8 @@ impl Layout {
         let (rows, before, after) = if D == 3 { (grid.cells[1], 1, 2) } else { (1, 0, 0) };
         let columns = grid.cells[D - 1];
         let pitch = columns + LANES;
-        let (start, groups) = (LANES + before * pitch, (rows * pitch - LANES).div_ceil(LANES));
+        let start = LANES + before * pitch;
+        let groups = (rows * pitch - LANES).div_ceil(LANES);
         let size = ((before + rows + after) * pitch).next_multiple_of(LANES) + 2 * LANES;
         Self { rows, columns, pitch, start, groups, size }
     }
@@ -84,7 +85,7 @@ impl Layout {
     }
 }
 
-/// The values of a field, wherever in the cell they live.
+/// The values of a field, without their location in the cell.
 #[derive(Clone)]
 pub struct Slabs<const D: usize> {
     pub grid: Grid<D>,
@@ -128,7 +129,8 @@ impl<const D: usize> Slabs<D> {
     /// Where a component of a slab begins. `slab` may lie up to one period outside the box.
     #[inline(always)]
     fn base(&self, slab: isize, component: usize) -> usize {
-        let (slab, count) = (slab & self.mask, self.grid.cells[0] as isize);
+        let slab = slab & self.mask;
+        let count = self.grid.cells[0] as isize;
         let slab = slab + count * (isize::from(slab < 0) - isize::from(slab >= count));
         slab as usize * self.stride() + component * self.layout.size
     }
@@ -136,7 +138,8 @@ impl<const D: usize> Slabs<D> {
     /// The values of a slab's neighbours. Each `(axis, cells)` is an offset, and along one axis they total −1 to 2.
     #[inline(always)]
     pub fn shifted(&self, slab: isize, component: usize, moves: &[(usize, isize)]) -> &[Lanes] {
-        let (mut slab, mut within) = (slab, self.layout.start as isize);
+        let mut slab = slab;
+        let mut within = self.layout.start as isize;
         for &(axis, cells) in moves {
             match axis {
                 0 => slab += cells,
@@ -152,10 +155,11 @@ impl<const D: usize> Slabs<D> {
         self.shifted(slab, component, &[])
     }
 
-    /// Writing here spoils the ghosts; [`wrap`](Self::wrap) restores them.
+    /// After a write through this slice the ghosts are out of date; [`wrap`](Self::wrap) restores them.
     #[inline(always)]
     pub fn slab_mut(&mut self, slab: isize, component: usize) -> &mut [Lanes] {
-        let (first, groups) = (self.base(slab, component) + self.layout.start, self.layout.groups);
+        let first = self.base(slab, component) + self.layout.start;
+        let groups = self.layout.groups;
         &mut self.values_mut()[first..].as_chunks_mut().0[..groups]
     }
 
@@ -166,13 +170,15 @@ impl<const D: usize> Slabs<D> {
 
     #[inline(always)]
     pub fn row_mut(&mut self, slab: isize, component: usize, row: usize) -> &mut [f64] {
-        let (base, row) = (self.base(slab, component), self.layout.row(row));
+        let base = self.base(slab, component);
+        let row = self.layout.row(row);
         &mut self.values_mut()[base..][row]
     }
 
     #[inline(always)]
     pub fn wrap(&mut self, slab: isize, component: usize) {
-        let (base, layout) = (self.base(slab, component), self.layout);
+        let base = self.base(slab, component);
+        let layout = self.layout;
         layout.wrap(&mut self.values_mut()[base..][..layout.size]);
     }
 
@@ -186,7 +192,8 @@ impl<const D: usize> Slabs<D> {
     /// The sum of one component over a slab.
     #[inline(always)]
     pub fn sum<S: Simd>(&self, simd: S, slab: isize, component: usize) -> f64 {
-        let (mut lanes, mut rest) = (f64x8::splat(simd, 0.0), 0.0);
+        let mut lanes = f64x8::splat(simd, 0.0);
+        let mut rest = 0.0;
         for row in 0..self.layout.rows {
             let (groups, tail) = self.row(slab, component, row).as_chunks();
             for group in groups {
@@ -211,7 +218,8 @@ impl<const D: usize> Slabs<D> {
 
     /// Splits a whole field into runs of `slabs` slabs, one for each thread.
     pub fn bands(&mut self, slabs: usize) -> impl ExactSizeIterator<Item = Band<'_>> + Send {
-        let (layout, stride) = (self.layout, self.stride());
+        let layout = self.layout;
+        let stride = self.stride();
         self.values_mut().chunks_mut(slabs * stride).enumerate().map(move |(part, values)| Band {
             slabs: part * slabs..part * slabs + values.len() / stride,
             layout,
@@ -233,7 +241,8 @@ impl<const D: usize> Slabs<D> {
 
     /// Lets `write` alter one component of a whole field, then fills its ghosts.
     pub fn update(&mut self, component: usize, write: impl FnOnce(ArrayViewMutD<'_, f64>)) {
-        let (first, shape) = (self.base(0, component) + self.layout.start, self.shape());
+        let first = self.base(0, component) + self.layout.start;
+        let shape = self.shape();
         write(ArrayViewMutD::from_shape(shape, &mut self.values_mut()[first..]).expect("only whole fields are viewed"));
         for slab in self.slab_range() {
             self.wrap(slab, component);
@@ -316,7 +325,9 @@ impl<const D: usize, L: Location> Field<D, L> {
 
     /// Each component, for interpolation.
     pub fn into_samples(self) -> Vec<Samples<'static>> {
-        let (grid, layout, field) = (self.grid, self.layout, Rc::new(self.0));
+        let grid = self.grid;
+        let layout = self.layout;
+        let field = Rc::new(self.0);
         let strides = if D == 3 { [field.stride(), layout.pitch, 1] } else { [field.stride(), 1, 0] };
         let samples = |component: usize| {
             let along =

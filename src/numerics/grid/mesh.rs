@@ -52,7 +52,8 @@ impl<const D: usize> Operand<'_, D> {
 
 impl<const D: usize> Metric<D> {
     fn new(axes: &[GridAxis; D], axis: usize, value: impl Fn(usize) -> f64) -> Self {
-        let (pitch, mut strides) = (axes[D - 1].padded() + LANES, [0; D]);
+        let pitch = axes[D - 1].padded() + LANES;
+        let mut strides = [0; D];
         strides[D - 1] = 1;
         if axis == D - 1 {
             return Self { values: (0..pitch).map(|index| value(index.min(pitch - LANES - 1))).collect(), strides };
@@ -98,9 +99,10 @@ impl<const D: usize> Mesh<D> {
         from_fn(|_| self.zeros())
     }
 
-    /// The same cells as a uniform grid, if they are equal.
+    /// The mesh as a uniform grid. That is only meaningful if its cells are equal.
     pub fn grid(&self) -> Grid<D> {
-        let (origin, cells) = (Point::from_fn(|axis| self.axes[axis].ends()[0]), from_fn(|axis| self.axes[axis].cells));
+        let origin = Point::from_fn(|axis| self.axes[axis].ends()[0]);
+        let cells = from_fn(|axis| self.axes[axis].cells);
         Grid { origin, cells, h: self.axes[0].length() / self.axes[0].cells as f64 }
     }
 
@@ -143,7 +145,8 @@ impl<const D: usize> Mesh<D> {
 
     /// The first index of each row of a region, and the row's place in a field.
     pub fn rows(&self, region: &Region<D>) -> impl Iterator<Item = ([usize; D], Range<usize>)> + use<'_, D> {
-        let (mut firsts, length) = (region.clone(), region[D - 1].len());
+        let mut firsts = region.clone();
+        let length = region[D - 1].len();
         firsts[D - 1].end = firsts[D - 1].start + 1;
         indices(firsts).map(move |first| (first, self.offset(first)..self.offset(first) + length))
     }
@@ -174,9 +177,10 @@ impl<const D: usize> Mesh<D> {
         self.rows(region).map(row).sum()
     }
 
-    /// Subtracts its mean over the box from the unknowns of a field.
+    /// Subtracts a field's mean over the box from its unknowns.
     pub fn remove_mean(&self, at: [Staggering; D], field: &mut [f64]) {
-        let (region, volume) = (self.unknowns(at), self.axes.iter().map(GridAxis::length).product::<f64>());
+        let region = self.unknowns(at);
+        let volume = self.axes.iter().map(GridAxis::length).product::<f64>();
         let mean = self.integral(at, &region, field, |value| value) / volume;
         self.rows(&region).for_each(|(_, row)| field[row].iter_mut().for_each(|value| *value -= mean));
     }
@@ -195,9 +199,11 @@ impl<const D: usize> Mesh<D> {
 
     /// Fills the ghosts along a periodic `axis`, or else mirrors the values next to each side.
     pub fn extend_along(&self, axis: usize, field: &mut [f64]) {
-        let ([low, high], cells) = ([0, 1].map(|end| self.axes[axis].side(end)), self.axes[axis].cells);
+        let [low, high] = [0, 1].map(|end| self.axes[axis].side(end));
+        let cells = self.axes[axis].cells;
         for depth in 0..GHOSTS {
-            let (below, above) = (low - 1 - depth, high + depth);
+            let below = low - 1 - depth;
+            let above = high + depth;
             let images = if self.axes[axis].is_periodic {
                 [below + cells, above - cells]
             } else {
@@ -208,7 +214,8 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
-    /// Fills every ghost of a field at the cell centres, so that it has no slope across a side.
+    /// Fills every ghost of a field at the cell centres, with a homogeneous Neumann condition on sides that are not
+    /// periodic.
     pub fn extend(&self, field: &mut [f64]) {
         (0..D).for_each(|axis| self.extend_along(axis, field));
     }
@@ -252,8 +259,10 @@ impl<const D: usize> Mesh<D> {
         if region.iter().any(Range::is_empty) {
             return;
         }
-        let (length, zero) = (region[D - 1].len(), f64x8::splat(simd, 0.0));
-        let (groups, middle) = (length.div_ceil(LANES), if D == 3 { region[1].clone() } else { 0..1 });
+        let length = region[D - 1].len();
+        let zero = f64x8::splat(simd, 0.0);
+        let groups = length.div_ceil(LANES);
+        let middle = if D == 3 { region[1].clone() } else { 0..1 };
         // The last group may reach past the row. Those lanes keep their old values.
         let used: [f64; LANES] = from_fn(|lane| f64::from((groups - 1) * LANES + lane < length));
         let is_used = f64x8::load_array_ref(simd, &used).simd_gt(zero);
@@ -261,7 +270,8 @@ impl<const D: usize> Mesh<D> {
         // All fields are cut to one length, so that one check of an index serves for all of them.
         let first = start(region[0].start, middle.start, &self.strides);
         let span = start(region[0].end - 1, middle.end - 1, &self.strides) - first + groups * LANES;
-        let (field, mut inputs) = (&mut field[first..][..span], [[&[][..]; N]; M]);
+        let field = &mut field[first..][..span];
+        let mut inputs = [[&[][..]; N]; M];
         for m in 0..M {
             for n in 0..N - metrics {
                 inputs[m][n] = &operands[m][n].values[first.wrapping_add_signed(operands[m][n].shift)..][..span];
@@ -276,7 +286,8 @@ impl<const D: usize> Mesh<D> {
                 }
                 let row = start(i, j, &self.strides) - first;
                 for group in 0..groups {
-                    let (here, mut lanes) = (row + group * LANES, [[zero; N]; M]);
+                    let here = row + group * LANES;
+                    let mut lanes = [[zero; N]; M];
                     let old = load_at(simd, field, here);
                     for m in 0..M {
                         for n in 0..N {
@@ -295,7 +306,8 @@ impl<const D: usize> Mesh<D> {
 
 /// Each index of a region, with the last axis varying fastest.
 pub fn indices<const D: usize>(region: Region<D>) -> impl Iterator<Item = [usize; D]> + Clone {
-    let first = region.iter().all(|range| !range.is_empty()).then(|| region.each_ref().map(|range| range.start));
+    let is_empty = region.iter().any(Range::is_empty);
+    let first = if is_empty { None } else { Some(region.each_ref().map(|range| range.start)) };
     std::iter::successors(first, move |index| {
         let axis = (0..D).rfind(|&axis| index[axis] + 1 < region[axis].end)?;
         Some(from_fn(

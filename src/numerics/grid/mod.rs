@@ -70,7 +70,8 @@ impl<const D: usize> Grid<D> {
     /// The index along `axis` of a whole number of cells, wrapped into the box.
     #[inline(always)]
     pub fn wrapped(&self, axis: usize, index: f64) -> usize {
-        let (index, count) = (index as i64, self.cells[axis] as i64);
+        let index = index as i64;
+        let count = self.cells[axis] as i64;
         (if (0..count).contains(&index) { index } else { index.rem_euclid(count) }) as usize
     }
 

@@ -34,7 +34,7 @@ fn up<const D: usize>(field: &Slabs<D>, slab: isize, component: usize, axis: usi
     [field.shifted(slab, component, &[(axis, 1)]), field.slab(slab, component)]
 }
 
-/// The same for the backward difference, which lies half a cell behind.
+/// The values whose difference is the backward difference, which lies half a cell behind.
 #[inline(always)]
 fn down<const D: usize>(field: &Slabs<D>, slab: isize, component: usize, axis: usize) -> [&[Lanes]; 2] {
     [field.slab(slab, component), field.shifted(slab, component, &[(axis, -1)])]
@@ -49,7 +49,9 @@ fn negated<T>([plus, minus]: [T; 2]) -> [T; 2] {
 pub fn curl_of_edges<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slab: isize, u: &mut Field<D, Faces>) {
     let per_h = 1.0 / a.grid.h;
     vectorized!(simd => for (i, mean) in mean.into_iter().enumerate() {
-        let (j, k, out) = ((i + 1) % D, (i + 2) % D, u.slab_mut(slab, i));
+        let j = (i + 1) % D;
+        let k = (i + 2) % D;
+        let out = u.slab_mut(slab, i);
         match (D, i) {
             (2, 0) => differences(simd, out, mean, per_h, [up(a, slab, 0, 1)]),
             (2, _) => differences(simd, out, mean, -per_h, [up(a, slab, 0, 0)]),
@@ -59,7 +61,7 @@ pub fn curl_of_edges<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slab: 
     });
 }
 
-/// The largest absolute component of that velocity within `slabs`, found without storing it.
+/// The largest absolute component of the velocity u₀ + D × a within `slabs`, found without storing it.
 pub fn peak_of_curl<const D: usize>(a: &Field<D, Edges>, mean: Point<D>, slabs: Range<isize>) -> f64 {
     let per_h = 1.0 / a.grid.h;
     vectorized!(simd => {

@@ -1,4 +1,5 @@
-//! One scalar on any solver's grid, and its linear interpolation. Pictures, probes and exports all read fields this way.
+//! One scalar on any solver's grid, and its linear interpolation. Pictures, probes and exports all read fields this
+//! way.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,7 +27,7 @@ impl SampleAxis {
         Self { first: ends[0] + offset * grid.h, spacing: grid.h, count, uneven: None, ends, is_periodic }
     }
 
-    /// The two samples around `x`, each with its weight. Beyond the box or the outermost sample, the field is level.
+    /// The two samples around `x`, each with its weight. Beyond the box or the outermost sample, the field is constant.
     #[inline]
     fn taps(&self, x: f64) -> [(usize, f64); 2] {
         let [low, high] = self.ends;
@@ -60,7 +61,8 @@ pub struct Samples<'a> {
     pub values: Rc<dyn AsRef<[f64]> + 'a>,
     /// Where the first sample lies among the values.
     pub start: usize,
-    /// For each of two or three axes, its samples and the distance between them among the values. The last is 1.
+    /// For each of two or three axes, its samples and the distance between them among the values. The last distance is
+    /// 1.
     pub axes: Vec<(SampleAxis, usize)>,
 }
 
@@ -75,7 +77,8 @@ impl<'a> Samples<'a> {
         let values = &(*self.values).as_ref()[self.start..];
         let taps = |axis: usize| self.axes[axis].0.taps(point[axis]).map(|(index, w)| (index * self.axes[axis].1, w));
         let mix = |[(a, u), (b, v)]: [(usize, f64); 2], start: usize| u * values[start + a] + v * values[start + b];
-        let (across, along) = (taps(0), taps(self.axes.len() - 1));
+        let across = taps(0);
+        let along = taps(self.axes.len() - 1);
         if self.axes.len() == 2 {
             return across.iter().map(|&(row, weight)| weight * mix(along, row)).sum();
         }

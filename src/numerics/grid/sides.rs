@@ -3,10 +3,10 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Periodic,
-    /// A wall, a moving wall or an inflow: the velocity is given.
+    /// A wall, a moving wall or an inflow: a Dirichlet condition gives the velocity.
     Given,
     Slip,
-    /// The flow carries its own normal velocity out, and has no shear there.
+    /// The normal velocity is advected out of the box, and the tangential velocity has a Neumann condition.
     Outflow,
 }
 

@@ -27,7 +27,8 @@ fn largest<const D: usize>(field: &Slabs<D>) -> f64 {
 
 /// Minus the adjoint of the divergence, written cell by cell.
 fn gradient<const D: usize>(p: &Field<D, Cells>) -> Field<D, Faces> {
-    let (h, samples) = (p.grid.h, p.clone().into_samples().remove(0));
+    let h = p.grid.h;
+    let samples = p.clone().into_samples().remove(0);
     Field::from_fn(p.grid, |axis, point| {
         let beside = |side: f64| samples.at(&(point + side * h * Vector::along(axis))[..]);
         (beside(0.5) - beside(-0.5)) / h
@@ -49,8 +50,8 @@ fn a_curl_has_no_divergence_and_a_gradient_no_curl() {
         let u = whole(grid, |slab, u| curl_of_edges(&a, Vector([0.7; D]), slab, u));
         assert!(largest(&u) > 1.0);
         assert!(largest(&whole(grid, |slab, out| divergence(&u, slab, out))) < 1e-13);
-        let slope = gradient(&random_field(grid, 2));
-        assert!(largest(&whole(grid, |slab, out| curl_of_faces(&slope, slab, out))) < 1e-12);
+        let curl_free = gradient(&random_field(grid, 2));
+        assert!(largest(&whole(grid, |slab, out| curl_of_faces(&curl_free, slab, out))) < 1e-12);
     }
     in_both_dimensions!(check);
 }
@@ -58,7 +59,9 @@ fn a_curl_has_no_divergence_and_a_gradient_no_curl() {
 #[test]
 fn the_two_curls_are_adjoint_and_so_are_divergence_and_minus_the_gradient() {
     fn check<const D: usize>(grid: Grid<D>) {
-        let (a, u, p) = (random_field(grid, 1), random_field(grid, 2), random_field(grid, 3));
+        let a = random_field(grid, 1);
+        let u = random_field(grid, 2);
+        let p = random_field(grid, 3);
         let on_faces = inner(&whole(grid, |slab, out| curl_of_edges(&a, Vector::ZERO, slab, out)), &u);
         let on_edges = inner(&whole(grid, |slab, out| curl_of_faces(&u, slab, out)), &a);
         assert!(on_faces.abs() > 1e-3 && (on_faces - on_edges).abs() < 1e-13);
@@ -71,7 +74,8 @@ fn the_two_curls_are_adjoint_and_so_are_divergence_and_minus_the_gradient() {
 #[test]
 fn advection_does_no_work() {
     fn check<const D: usize>(grid: Grid<D>) {
-        let (u, centred) = (random_field(grid, 1), random_field(grid, 2));
+        let u = random_field(grid, 1);
+        let centred = random_field(grid, 2);
         let staggered = whole(grid, |slab, out| advect_by_averages(&u, slab, out));
         let collocated = whole(grid, |slab, out| advect_by_itself(&centred, slab, out));
         assert!(largest(&staggered) > 0.1 && inner(&u, &staggered).abs() < 1e-14);

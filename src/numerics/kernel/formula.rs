@@ -54,7 +54,8 @@ pub struct Definition {
 }
 
 impl Definition {
-    /// A kernel that is too wide fails to build. A weight whose degree is too high panics, in every test of the kernels.
+    /// A kernel that is too wide fails to build. A weight whose degree is too high panics, in every test of the
+    /// kernels.
     pub fn new<const WIDTH: usize>(weights: [Formula; WIDTH], shared: Shared) -> Self {
         const { assert!(WIDTH <= MAX_WIDTH, "a kernel may cover at most `MAX_WIDTH` points") };
         let fits = weights.iter().all(|weight| weight.degree() < WEIGHT_POWERS);

@@ -107,7 +107,8 @@ impl<const D: usize> Coupling<D> {
         })
     }
 
-    /// The conventional spreading (Bao et al. 2017, eq. 2.21) of `forces` to location `L`, added to the whole field `density`.
+    /// The conventional spreading (Bao et al. 2017, eq. 2.21) of `forces` to location `L`, added to the whole field
+    /// `density`.
     pub fn spread_plainly<L: Location>(&self, points: &[Point<D>], forces: &[Point<D>], density: &mut Slabs<D>) {
         let per_volume = 1.0 / self.grid.cell_volume();
         for component in 0..D {

@@ -68,7 +68,8 @@ impl Kernel {
                 )
             }
             Self::Peskin4 => {
-                let (low, high) = (ONE * 3.0 - s * 2.0, s * 2.0 + 1.0);
+                let low = ONE * 3.0 - s * 2.0;
+                let high = s * 2.0 + 1.0;
                 let weights = [low - FIRST, low + FIRST, high + FIRST, high - FIRST];
                 Definition::new(
                     weights.map(|weight| weight / 8.0),

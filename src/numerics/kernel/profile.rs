@@ -77,7 +77,8 @@ impl Profile {
                 weights.add(simd, &self.multiples[1], sin, FRAC_PI_2 * cos);
             }
             Shared::Smoothed => {
-                let (t, sqrt3) = (1.0 - 2.0 * s, 3f64.sqrt());
+                let t = 1.0 - 2.0 * s;
+                let sqrt3 = 3f64.sqrt();
                 let root = (4.0 - 3.0 * t * t).sqrt();
                 weights.add(simd, &self.multiples[0], t * root, 6.0 * t * t / root - 2.0 * root);
                 weights.add(simd, &self.multiples[1], -sqrt3 * (sqrt3 * t / 2.0).asin(), 6.0 / root);

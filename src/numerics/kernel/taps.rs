@@ -23,15 +23,16 @@ impl<const D: usize> Taps<D> {
     pub fn new(mesh: &Mesh<D>, component: usize, point: Point<D>, at_sides: AtSides) -> Self {
         let mut taps = [[(0, 0.0); 3]; D];
         for (axis, (taps, line)) in taps.iter_mut().zip(&mesh.axes).enumerate() {
-            let (staggering, cells) =
-                (if axis == component { Staggering::Face } else { Staggering::Centre }, line.cells as f64);
+            let staggering = if axis == component { Staggering::Face } else { Staggering::Centre };
+            let cells = line.cells as f64;
             let mut x = (point[axis] - line.ends()[0]) * line.per_extent(Staggering::Centre)[GHOSTS];
             if !(0.0..cells).contains(&x) {
                 x = if line.is_periodic { x.rem_euclid(cells) } else { x.clamp(0.0, cells) };
             }
             x -= staggering.offset();
             // The cast rounds down, since x is at least −½.
-            let (nearest, unknowns) = ((x + 0.5) as i32, line.unknowns(staggering));
+            let nearest = (x + 0.5) as i32;
+            let unknowns = line.unknowns(staggering);
             let t = x - f64::from(nearest);
             let weights = [(0.5 - t).powi(2) / 2.0, 0.75 - t * t, (0.5 + t).powi(2) / 2.0];
             for (step, (tap, weight)) in taps.iter_mut().zip(weights).enumerate() {

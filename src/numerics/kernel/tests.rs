@@ -81,7 +81,8 @@ fn each_derivative_matches_finite_differences() {
 
 #[test]
 fn yang3_is_roma3_averaged_over_a_cell() {
-    let (smooth, rough) = (Profile::new(Kernel::Yang3), Profile::new(Kernel::Roma3));
+    let smooth = Profile::new(Kernel::Yang3);
+    let rough = Profile::new(Kernel::Roma3);
     for r in positions().map(|x| x / 4.0) {
         assert!((smooth.at(r).1 - (rough.at(r + 0.5).0 - rough.at(r - 0.5).0)).abs() < 1e-14, "{r}");
     }
@@ -122,13 +123,15 @@ fn random_unknown<const D: usize>(coupling: &Coupling<D>) -> Slabs<D> {
 #[test]
 fn spreading_is_the_adjoint_of_interpolation() {
     fn check<const D: usize>(grid: Grid<D>) {
-        let (points, forces) = (random_points(2), random_points(3));
+        let points = random_points(2);
+        let forces = random_points(3);
         for (name, coupling) in couplings(grid) {
             let unknown = random_unknown(&coupling);
             let mean = Vector([if coupling.scheme.is_staggered() { 0.4 } else { 0.0 }; D]);
             let velocities = coupling.velocities(GridVelocity { unknown: &unknown, mean }, &points);
             let on_markers: f64 = velocities.iter().zip(&forces).map(|(&u, &f)| dot(u, f)).sum();
-            let (mut source, stencils) = (Source::zeros(grid, unknown.components), coupling.stencils(&points));
+            let mut source = Source::zeros(grid, unknown.components);
+            let stencils = coupling.stencils(&points);
             for slabs_per_part in [grid.cells[0], 4] {
                 coupling.spread([(&stencils[..], &forces[..])].into_iter(), &mut source, slabs_per_part);
                 let on_grid = inner(&source.values, &unknown) + dot(source.mean, mean) * grid.volume();
@@ -143,10 +146,12 @@ fn spreading_is_the_adjoint_of_interpolation() {
 #[test]
 fn ibmac_and_composite_equal_the_plain_sums_over_faces() {
     fn check<const D: usize>(grid: Grid<D>) {
-        let (potential, mean) = (random_field::<D, Edges>(grid, 1), Vector([0.4; D]));
+        let potential = random_field::<D, Edges>(grid, 1);
+        let mean = Vector([0.4; D]);
         let u = whole(grid, |slab, u| curl_of_edges(&potential, mean, slab, u));
         for (name, coupling) in couplings(grid).filter(|(_, c)| matches!(c.scheme, Scheme::Ibmac | Scheme::Composite)) {
-            let (points, forces) = (random_points(2), random_points(3));
+            let points = random_points(2);
+            let forces = random_points(3);
             let mut density = crate::numerics::grid::Field::<D, Faces>::zeros(grid);
             coupling.spread_plainly::<Faces>(&points, &forces, &mut density);
             let velocities = coupling.velocities(GridVelocity { unknown: &potential, mean }, &points);

@@ -19,9 +19,9 @@ pub struct GridVelocity<'a, const D: usize> {
     pub mean: Point<D>,
 }
 
-/// What spreading gives: the curl of the force density if the scheme is staggered, or else that density.
+/// What spreading gives: the curl of the force density if the scheme is staggered, or else the force density itself.
 ///
-/// Under DFIB that curl is the sum in eq. 3.15. The fluid solver needs no more, so eq. 3.18 is never solved for f.
+/// Under DFIB the curl is the sum in eq. 3.15. The fluid solver needs no more, so eq. 3.18 is never solved for f.
 pub struct Source<const D: usize> {
     pub values: Slabs<D>,
     /// Which slabs may hold anything but zeros.
@@ -54,7 +54,8 @@ impl<const D: usize, const T: usize> Window<'_, D, T> {
     /// Where each of the first `ROWS` rows begins within one component of a slab.
     #[inline(always)]
     fn rows<const ROWS: usize>(&self, layout: &Layout) -> [usize; ROWS] {
-        let (mut starts, mut row) = ([0; ROWS], if D == 2 { 0 } else { self.first[1] });
+        let mut starts = [0; ROWS];
+        let mut row = if D == 2 { 0 } else { self.first[1] };
         for start in &mut starts {
             *start = layout.start + row * layout.pitch + self.first[D - 1];
             row = after(row, layout.rows);
@@ -62,11 +63,15 @@ impl<const D: usize, const T: usize> Window<'_, D, T> {
         starts
     }
 
-    /// The weighted sums, one axis at a time; that along the last axis is left to the caller.
+    /// The weighted sums, taken one axis at a time. The caller adds up the lanes, which run along the last axis.
     #[inline(always)]
     fn gather<S: Simd, const ROWS: usize>(&self, simd: S, field: &Slabs<D>) -> [f64x8<S>; T] {
-        let (size, values, zero) = (field.layout.size, field.values(), f64x8::splat(simd, 0.0));
-        let (rows, mut sums, mut slab) = (self.rows::<ROWS>(&field.layout), [zero; T], self.first[0]);
+        let size = field.layout.size;
+        let values = field.values();
+        let zero = f64x8::splat(simd, 0.0);
+        let rows = self.rows::<ROWS>(&field.layout);
+        let mut sums = [zero; T];
+        let mut slab = self.first[0];
         for m in 0..self.count[0].min(LANES) {
             let values = &values[slab * field.stride() + self.component * size..][..size];
             let mut lines = [zero; T];
@@ -97,7 +102,8 @@ impl<const D: usize, const T: usize> Window<'_, D, T> {
         band: &mut Band,
         is_touched: &mut [bool],
     ) {
-        let (rows, mut next) = (self.rows::<ROWS>(&band.layout), self.first[0]);
+        let rows = self.rows::<ROWS>(&band.layout);
+        let mut next = self.first[0];
         for m in 0..self.count[0].min(LANES) {
             let slab = next;
             next = after(slab, slabs);
@@ -146,11 +152,13 @@ impl<const D: usize> Coupling<D> {
             count: [self.node_count; D],
             weights: [stencil.node.each_ref(); 2],
         };
-        (window.weights[0][j], window.weights[1][i]) = (&stencil.slope[j], &stencil.slope[i]);
+        window.weights[0][j] = &stencil.slope[j];
+        window.weights[1][i] = &stencil.slope[i];
         if D == 3 {
-            (window.first[component], window.count[component]) = (stencil.first_centre[component], self.centre.width);
-            (window.weights[0][component], window.weights[1][component]) =
-                (&stencil.centre[component], &stencil.centre[component]);
+            window.first[component] = stencil.first_centre[component];
+            window.count[component] = self.centre.width;
+            window.weights[0][component] = &stencil.centre[component];
+            window.weights[1][component] = &stencil.centre[component];
         }
         window
     }
@@ -191,7 +199,8 @@ impl<const D: usize> Coupling<D> {
 
     /// The velocity at each of `points`.
     pub fn velocities(&self, flow: GridVelocity<D>, points: &[Point<D>]) -> Vec<Point<D>> {
-        let (mut velocities, mut stencil) = (Vec::with_capacity(points.len()), Stencil::EMPTY);
+        let mut velocities = Vec::with_capacity(points.len());
+        let mut stencil = Stencil::EMPTY;
         vectorized!(simd => for &point in points {
             self.place(simd, point, &mut stencil);
             velocities.push(self.interpolate(simd, flow, &stencil));
@@ -222,7 +231,8 @@ impl<const D: usize> Coupling<D> {
         let is_staggered = self.scheme.is_staggered();
         source.mean = if is_staggered { 1.0 / self.grid.volume() * total } else { Vector::ZERO };
         let factor = 1.0 / self.grid.cell_volume() / if is_staggered { self.grid.h } else { 1.0 };
-        let (slabs, components) = (self.grid.cells[0], source.values.components);
+        let slabs = self.grid.cells[0];
+        let components = source.values.components;
         let jobs = source.values.bands(slabs_per_part).zip(source.is_touched.chunks_mut(slabs_per_part));
         parallel::each(jobs, &|(mut band, is_touched)| {
             vectorized!(simd => {
@@ -236,12 +246,12 @@ impl<const D: usize> Coupling<D> {
                     if is_staggered {
                         for (component, &[i, j]) in curl_planes::<D>().iter().enumerate() {
                             let amounts = [force[i], -force[j]];
-                        unrolled!(self.on_edges(stencil, component), scatter(simd, amounts, slabs, &mut band, is_touched));
+                            unrolled!(self.on_edges(stencil, component), scatter(simd, amounts, slabs, &mut band, is_touched));
                         }
                     } else {
                         for (component, amount) in force.into_iter().enumerate() {
                             let window = self.on_centres(stencil, component);
-                        unrolled!(window, scatter(simd, [amount], slabs, &mut band, is_touched));
+                            unrolled!(window, scatter(simd, [amount], slabs, &mut band, is_touched));
                         }
                     }
                 }

@@ -1,7 +1,7 @@
 //! The weights by which a point spreads onto the grid and reads from it, and their differences.
 //!
 //! A delta function is a product of one row of weights for each axis, and so is any difference of
-//! it. So a layer's divergence or curl is spread directly, and reading is the adjoint by construction.
+//! a delta function. So a layer's divergence or curl is spread directly, and reading is the adjoint by construction.
 
 use super::Field;
 use crate::numerics::grid::Grid;
@@ -17,7 +17,7 @@ pub enum Site {
 }
 
 impl Site {
-    /// In cells.
+    /// The site's distance from the node of the same index, in cells.
     pub fn offset(self) -> f64 {
         if self == Self::Node { 0.0 } else { 0.5 }
     }
@@ -48,7 +48,8 @@ impl Row {
         Self { site, first: first as usize, count: profile.width, weights }
     }
 
-    /// The difference over `length`, which lies on the other site and is one wider. Any kernel has room for two.
+    /// The weights' difference divided by `length`. It lies on the other site and is one point wider.
+    /// The limit on a kernel's width leaves room for two differences.
     pub fn difference(&self, length: f64) -> Self {
         debug_assert!(self.count < LANES);
         let below = |lane: usize| if lane == 0 { 0.0 } else { self.weights[lane - 1] };
@@ -105,19 +106,19 @@ impl Delta {
         ProductStencil(x, y)
     }
 
-    /// D R_F of a unit vector along each axis, at the centres. It reads minus the gradient.
+    /// D R_F of a unit vector along each axis, at the centres. Reading a field with it gives minus the gradient.
     pub fn divergence(&self) -> [ProductStencil; 2] {
         let Self { nodes, centres, h } = *self;
         [ProductStencil(nodes[0].difference(h), centres[1]), ProductStencil(centres[0], nodes[1].difference(h))]
     }
 
-    /// Cᵀ R_F of a unit vector along each axis, on the nodes. It reads the velocity of a stream function.
+    /// Cᵀ R_F of a unit vector along each axis, on the nodes. Reading a stream function with it gives the velocity.
     pub fn curl(&self) -> [ProductStencil; 2] {
         let Self { nodes, centres, h } = *self;
         [ProductStencil(nodes[0], centres[1].difference(-h)), ProductStencil(centres[0].difference(h), nodes[1])]
     }
 
-    /// R_F, on the faces across each axis.
+    /// R_F, which spreads a vector to the faces: the stencil of each component.
     pub fn on_faces(&self) -> [ProductStencil; 2] {
         [ProductStencil(self.nodes[0], self.centres[1]), ProductStencil(self.centres[0], self.nodes[1])]
     }
