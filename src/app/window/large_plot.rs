@@ -81,7 +81,7 @@ impl Scale {
 }
 
 /// What a study adds to a chart, whose horizontal axis is then logarithmic too.
-pub struct Sweep<'a> {
+pub struct SweptAxis<'a> {
     /// The name of the horizontal axis.
     pub across: &'a str,
     /// The values that were swept, which label that axis.
@@ -91,7 +91,7 @@ pub struct Sweep<'a> {
 }
 
 /// Fills what is left of `ui`. The zoom is remembered under `id`.
-pub fn show(ui: &mut Ui, id: egui::Id, chart: &Chart, sweep: Option<&Sweep>, palette: &Palette) {
+pub fn show(ui: &mut Ui, id: egui::Id, chart: &Chart, sweep: Option<&SweptAxis>, palette: &Palette) {
     let (across, up) = (Scale { is_log: sweep.is_some(), room: 64.0 }, Scale { is_log: chart.is_log, room: 30.0 });
     let name = sweep.map_or(chart.across.0, |sweep| sweep.across);
     let placed = |points: &[[f64; 2]]| -> Vec<_> {

@@ -166,7 +166,7 @@ impl WindowState {
     }
 }
 
-fn chart<'a>(study: &'a Study, measure: Measure, palette: &Palette) -> (Chart, large_plot::Sweep<'a>) {
+fn chart<'a>(study: &'a Study, measure: Measure, palette: &Palette) -> (Chart, large_plot::SweptAxis<'a>) {
     let (mut curves, mut fits) = (Vec::new(), Vec::new());
     for (index, series) in study.series.iter().enumerate() {
         let study::Curve { label, points, fit } = series.curve(measure);
@@ -184,7 +184,7 @@ fn chart<'a>(study: &'a Study, measure: Measure, palette: &Palette) -> (Chart, l
     let chart = Chart { title: measure.label().to_owned(), across, is_log: true, curves, marks: Vec::new(), now: None };
     (
         chart,
-        large_plot::Sweep {
+        large_plot::SweptAxis {
             across: &study.across,
             values: study.series[0].runs.iter().map(|run| run.at).collect(),
             fits,

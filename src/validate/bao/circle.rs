@@ -54,9 +54,9 @@ impl Errors {
 }
 
 /// One scheme's errors, for each kernel and spacing.
-struct Sweep(Vec<(Kernel, Vec<Errors>)>);
+struct SchemeErrors(Vec<(Kernel, Vec<Errors>)>);
 
-impl Sweep {
+impl SchemeErrors {
     fn run(lab: &mut Lab, scheme: Scheme) -> Result<Self> {
         let mut errors = |kernel: Kernel, spacing: f64| {
             let changes =
@@ -83,7 +83,7 @@ fn ratios(above: impl Iterator<Item = f64>, below: impl Iterator<Item = f64>) ->
 }
 
 pub fn run(lab: &mut Lab) -> Result<()> {
-    let (ibmac, dfib) = (Sweep::run(lab, Scheme::Ibmac)?, Sweep::run(lab, Scheme::Dfib)?);
+    let (ibmac, dfib) = (SchemeErrors::run(lab, Scheme::Ibmac)?, SchemeErrors::run(lab, Scheme::Dfib)?);
     let (mac, free) = (ibmac.with(Kernel::Gauss6), dfib.with(Kernel::Gauss6));
 
     lab.claim("DFIB's spurious velocity falls from 1e-3 at 4h to 1e-7 at h/2", "Fig. 3")
@@ -123,14 +123,14 @@ pub fn run(lab: &mut Lab) -> Result<()> {
 }
 
 /// Figures 4 and 5: the area of the markers' polygon.
-fn areas(lab: &mut Lab, ibmac: &Sweep, dfib: &Sweep) {
+fn areas(lab: &mut Lab, ibmac: &SchemeErrors, dfib: &SchemeErrors) {
     let coarse = [FOUR_H, TWO_H].into_iter().flat_map(|spacing| ratios(dfib.areas(spacing), ibmac.areas(spacing)));
     lab.claim("At 4h and 2h the two schemes' area errors have \"similar orders of magnitude\"", "Fig. 4").row(
         "largest factor between them, five kernels",
         largest(coarse.map(|ratio| ratio.max(1.0 / ratio))),
         ..10.0,
     );
-    let gain = |sweep: &Sweep, kernel| sweep.with(kernel)[TWO_H].area / sweep.with(kernel)[H].area;
+    let gain = |sweep: &SchemeErrors, kernel| sweep.with(kernel)[TWO_H].area / sweep.with(kernel)[H].area;
     let claim = lab.claim("From 2h to h, IBMAC gains \"approximately a factor of 10\" with every kernel", "Fig. 4b, c");
     for kernel in KERNELS {
         claim.row(format!("IBMAC's gain in area, {kernel}"), gain(ibmac, kernel), about(10.0));
