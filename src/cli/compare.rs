@@ -9,6 +9,8 @@ use crate::error::{Error, Result};
 use crate::export::results::{Results, clear_runs, folder_of_run};
 use crate::host::interrupt;
 use crate::observe::snapshot::Request;
+use crate::scene::event::Event;
+use crate::scene::key::Section;
 use crate::scene::{Change, Scene, UncheckedScene};
 use crate::sim::Simulation;
 use crate::study::{Measure, Study, split_values};
@@ -128,6 +130,23 @@ pub fn listed(scene: &Scene) -> Result<Vec<(Vec<Change>, Scene)>> {
     Ok(scene.compare.iter().map(|changes| Change::all_of(&changes.to_table())).zip(scene.compared()?).collect())
 }
 
+/// What sets the run `index` apart: its changes, and the settings that its events give it and not every other run.
+fn label(runs: &[(Vec<Change>, Scene)], index: usize) -> String {
+    let (changes, scene) = &runs[index];
+    let spelt = |changes: &[Change]| changes.iter().map(Change::to_string).collect::<Vec<_>>().join(" ");
+    let is_shared = |event: &Event| {
+        let is_same = |other: &Event| other.changes == event.changes;
+        runs.iter().all(|(_, scene)| scene.events.iter().any(is_same))
+    };
+    let of_settings = scene.events.iter().filter(|event| event.changes.touches(Section::is_physical));
+    let own: Vec<&Event> = of_settings.filter(|event| !is_shared(event)).collect();
+    let start = if changes.is_empty() && runs.len() > 1 { format!("run {index}") } else { spelt(changes) };
+    let Some(last) = own.last() else { return start };
+    let edits = spelt(&Change::all_of(&last.changes.without_gestures().to_table()));
+    let others = if own.len() > 1 { format!(", after {} more", own.len() - 1) } else { String::new() };
+    format!("{start}, then {edits} at t = {}{others}", number(last.time))
+}
+
 /// Makes every run, even after one stops short of its end, and prints them together. An interruption skips the rest.
 /// `out` is the folder for their files, with the number of frames for ParaView. `take` gets each run as it ends, with its index.
 pub fn compare(
@@ -148,9 +167,9 @@ pub fn compare(
     let mut rows = vec![header.map(str::to_owned).to_vec()];
     let mut objects = Vec::new();
     let mut outcomes = Vec::new();
-    out.iter().try_for_each(|(folder, _)| clear_runs(folder, runs.len()))?;
+    out.iter().for_each(|(folder, _)| clear_runs(folder, runs.len()));
     for (index, (changes, scene)) in runs.iter().enumerate() {
-        let label = changes.iter().map(Change::to_string).collect::<Vec<_>>().join(" ");
+        let label = label(runs, index);
         let started = Simulation::new(scene).and_then(|simulation| {
             let results = |(folder, frames)| Results::create(&folder_of_run(folder, index), frames, &simulation, None);
             Ok((out.map(results).transpose()?, simulation))

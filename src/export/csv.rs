@@ -131,8 +131,8 @@ fn numbers_of(summary: &Summary) -> Vec<(String, f64)> {
 }
 
 /// Removes `markers-N.csv` from `folder` for every N from `first` on.
-pub fn remove_markers(folder: &Path, first: usize) -> Result<()> {
-    stale::remove_files(folder, |name| stale::number_in(name, "markers", &["csv"]).is_some_and(|body| body >= first))
+pub fn remove_markers(folder: &Path, first: usize) {
+    stale::remove_files(folder, |name| stale::number_in(name, "markers", &["csv"]).is_some_and(|body| body >= first));
 }
 
 /// `markers-0.csv`, `markers-1.csv` and so on, with a row for each marker.

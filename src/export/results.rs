@@ -40,18 +40,17 @@ pub fn folder_of_run(folder: &Path, index: usize) -> PathBuf {
 }
 
 /// Removes the files of an earlier run from `folder`, and the folder itself if that leaves it empty.
-fn clear(folder: &Path) -> Result<()> {
-    stale::remove_files(folder, |name| name == SERIES)?;
-    csv::remove_markers(folder, 0)?;
-    vtk::Series::clear(folder)?;
+fn clear(folder: &Path) {
+    stale::remove_files(folder, |name| name == SERIES);
+    csv::remove_markers(folder, 0);
+    vtk::Series::clear(folder);
     _ = std::fs::remove_dir(folder);
-    Ok(())
 }
 
 /// Removes from `folder` the results of earlier comparisons, in `run-N` for every N from `first` on.
-pub fn clear_runs(folder: &Path, first: usize) -> Result<()> {
+pub fn clear_runs(folder: &Path, first: usize) {
     let folders = (first..).map(|index| folder_of_run(folder, index));
-    folders.take_while(|folder| folder.is_dir()).try_for_each(|folder| clear(&folder))
+    folders.take_while(|folder| folder.is_dir()).for_each(|folder| clear(&folder));
 }
 
 impl Results {
@@ -65,7 +64,7 @@ impl Results {
         Draft::create(&folder.join(SERIES))?;
         let series = earlier.and_then(|summary| csv::Series::leading_to(&folder.join(SERIES), summary));
         if series.is_none() {
-            vtk::Series::clear(folder)?;
+            vtk::Series::clear(folder);
         }
         let mut kept = vtk::Series::open(folder);
         kept.forget_after(run.time())?;
@@ -100,7 +99,7 @@ impl Results {
         self.series.write(&self.folder.join(SERIES))?;
         let snapshot = run.snapshot_of(&Request::default());
         csv::write_markers(&self.folder, &snapshot)?;
-        csv::remove_markers(&self.folder, snapshot.markers().count())?;
+        csv::remove_markers(&self.folder, snapshot.markers().count());
         self.saved = Instant::now();
         Ok(())
     }

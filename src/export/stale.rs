@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::host::files;
 
 /// The number in a `name` such as `markers-3.csv`, which has this `stem` and one of these `endings`.
 pub fn number_in(name: &str, stem: &str, endings: &[&str]) -> Option<usize> {
@@ -14,16 +14,12 @@ pub fn number_in(name: &str, stem: &str, endings: &[&str]) -> Option<usize> {
     }
 }
 
-/// Removes each file in `folder` whose name passes `is_stale`.
-pub fn remove_files(folder: &Path, is_stale: impl Fn(&str) -> bool) -> Result<()> {
+/// Removes each file in `folder` whose name passes `is_stale`. A file that another program holds stays, with a warning.
+pub fn remove_files(folder: &Path, is_stale: impl Fn(&str) -> bool) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         let path = entry.path();
         if entry.file_name().to_str().is_some_and(&is_stale) && path.is_file() {
-            std::fs::remove_file(&path).map_err(|cause| {
-                let path = path.display();
-                Error::System(format!("cannot remove {path}, from an earlier run: {cause}. Choose another folder"))
-            })?;
+            files::remove_or_warn(&path);
         }
     }
-    Ok(())
 }

@@ -46,6 +46,15 @@ fn a_membrane_that_leaves_ends_the_run_with_its_result_and_a_checkpoint_that_goe
 }
 
 #[test]
+fn a_comparison_names_what_an_event_gives_one_pane_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let event = "event = [{ time = 0.02, pane = 1, set = { coupling.scheme = 'ibmac' } }]";
+    std::fs::write(folder.path().join("late.toml"), format!("compare = [{{}}, {{}}]\n{event}\n{STREAM}")).unwrap();
+    let table = ibscope(folder.path(), "compare late.toml --set time.end=0.04").out;
+    assert!(table.contains("run 0 ") && table.contains("run 1, then coupling.scheme=ibmac at t = 0.02"), "{table}");
+}
+
+#[test]
 fn results_that_cannot_be_written_lose_neither_the_json_nor_the_checkpoint() {
     let folder = folder_with_stream();
     std::fs::create_dir(folder.path().join("out")).unwrap();

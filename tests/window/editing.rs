@@ -86,6 +86,9 @@ fn a_new_box_can_be_3d() {
     for name in ["3D", "Cavity", "Create"] {
         desktop.click(name);
     }
+    desktop.control("Add bodies with Shape");
+    assert!(desktop.status()["time"] == 0.0 && desktop.status()["playing"] == false);
+    desktop.key("space");
     let status = desktop.until("the lid to drive the fluid", |status| {
         status["title"] == "New scene" && status["panes"][0]["summary"]["max_velocity"].as_f64() > Some(0.1)
     });

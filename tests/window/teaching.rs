@@ -102,6 +102,8 @@ fn a_new_box_has_the_sides_that_were_chosen_and_takes_a_body() {
     desktop.control("The fluid that comes in has no way out");
     desktop.click("Channel");
     desktop.click("Create");
+    desktop.control("Add bodies with Draw or Shape");
+    desktop.key("space");
     let status =
         desktop.until("the new scene", |status| status["title"] == "New scene" && number(&status["time"]) > 0.01);
     // Whatever the profile, a unit of fluid passes each section of a channel that is three long.

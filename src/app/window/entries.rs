@@ -32,6 +32,8 @@ struct Draft {
     is_edited: bool,
     /// Whether the draft's field has been drawn in this frame.
     is_on_show: bool,
+    /// Whether Enter ended the edit. If the edit is then refused, its field takes the focus back.
+    was_entered: bool,
 }
 
 #[derive(PartialEq)]
@@ -50,6 +52,7 @@ impl Draft {
             refusal: None,
             is_edited: false,
             is_on_show: true,
+            was_entered: false,
         }
     }
 
@@ -105,8 +108,14 @@ impl Entries {
         // Unlike the response, egui's memory keeps the focus while another window is in front.
         let has_focus = |ui: &Ui| ui.memory(|memory| memory.has_focus(id));
         let was_typing = has_focus(ui) || self.0.get(key).is_some_and(|draft| draft.progress == Progress::Typing);
-        if ui.input(|input| input.key_pressed(Key::Enter)) {
+        let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
+        if is_entered {
             response.surrender_focus();
+        } else if let Some(draft) = self.0.get_mut(key)
+            && draft.progress == Progress::Refused
+            && std::mem::take(&mut draft.was_entered)
+        {
+            response.request_focus();
         }
         if self.refusal(key).is_some() {
             ui.painter().rect_stroke(
@@ -129,7 +138,10 @@ impl Entries {
             return (response, None);
         }
         let finished = draft.text.trim().to_owned();
-        self.0.insert(key.to_owned(), Draft { progress: Progress::Sent, refusal: None, ..draft });
+        self.0.insert(
+            key.to_owned(),
+            Draft { progress: Progress::Sent, refusal: None, was_entered: is_entered, ..draft },
+        );
         (response, Some(finished))
     }
 

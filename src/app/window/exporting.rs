@@ -96,7 +96,7 @@ fn write_results(
     mut report: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Notice> {
     let (panes, mut instability) = (scene.compared()?, None);
-    results::clear_runs(folder, if panes.len() == 1 { 0 } else { panes.len() })?;
+    results::clear_runs(folder, if panes.len() == 1 { 0 } else { panes.len() });
     for (index, pane) in panes.iter().enumerate() {
         let own = if panes.len() == 1 { folder.to_owned() } else { results::folder_of_run(folder, index) };
         let mut run = Simulation::new(pane)?;

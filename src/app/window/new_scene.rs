@@ -50,7 +50,7 @@ impl WindowState {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
         match (buttons(ui, &["Create", "Cancel"]), scene) {
-            (Some(0), Ok(scene)) => self.depart(Departure::Scene(Box::new(scene))),
+            (Some(0), Ok(scene)) => self.depart(Departure::NewScene(Box::new(scene))),
             (Some(1), _) => {}
             _ => return false,
         }

@@ -83,6 +83,11 @@ impl WindowState {
                     self.run.view = view;
                 }
             }
+            Some(Departure::NewScene(_)) => {
+                self.is_about_to_play = false;
+                let tools = if self.run.frame.is_flat() { "Draw or Shape" } else { "Shape" };
+                self.notice = Some(Notice::new(format!("Add bodies with {tools}, then press Space to play.")));
+            }
             Some(Departure::Lesson(position)) => self.lesson = Some(position),
             _ => {}
         }

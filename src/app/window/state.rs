@@ -32,6 +32,8 @@ use crate::sim::session::{Intent, Session};
 #[derive(Clone)]
 pub enum Departure {
     Scene(Box<Scene>),
+    /// An empty box. It waits at time zero, so that the bodies which are added become part of its set-up.
+    NewScene(Box<Scene>),
     File(PathBuf),
     /// The present file again, with the changes of the command line.
     Reload(PathBuf, Vec<Change>),
@@ -164,7 +166,7 @@ impl WindowState {
     pub fn depart_regardless(&mut self, departure: Departure) {
         let open = |scene: &Scene| Command::Open(Ok(Source::Scene(Box::new(scene.clone()))));
         match &departure {
-            Departure::Scene(scene) => self.run.send(open(scene)),
+            Departure::Scene(scene) | Departure::NewScene(scene) => self.run.send(open(scene)),
             Departure::File(path) | Departure::Restore(path) => self.run.open(path, &[]),
             Departure::Reload(path, changes) => self.run.open(path, changes),
             Departure::Lesson(position) => self.run.send(open(&position.step().scene)),

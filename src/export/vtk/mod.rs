@@ -64,11 +64,10 @@ impl Series {
     }
 
     /// Removes every index and frame from `folder`.
-    pub fn clear(folder: &Path) -> Result<()> {
-        stale::remove_files(folder, |name| Subject::iter().any(|subject| name == subject.index()))?;
-        stale::remove_files(&folder.join(FRAMES), is_frame)?;
+    pub fn clear(folder: &Path) {
+        stale::remove_files(folder, |name| Subject::iter().any(|subject| name == subject.index()));
+        stale::remove_files(&folder.join(FRAMES), is_frame);
         _ = std::fs::remove_dir(folder.join(FRAMES));
-        Ok(())
     }
 
     /// Removes the frames that are later than `time`.

@@ -42,6 +42,16 @@ pub fn note_diversion(wanted: &Path, used: &Path, cause: &io::Error) {
     diversions.push(Diversion { wanted: wanted.to_owned(), used: used.to_owned(), warning: Some(warning) });
 }
 
+/// Removes a file that an earlier run has left. If that fails, a warning says so, unless a later write settles the matter.
+pub fn remove_or_warn(path: &Path) {
+    if let Err(cause) = std::fs::remove_file(path) {
+        let warning = format!("cannot remove {}, which is from an earlier run: {cause}", path.display());
+        let mut diversions = diversions();
+        diversions.retain(|known| known.wanted != path);
+        diversions.push(Diversion { wanted: path.to_owned(), used: path.to_owned(), warning: Some(warning) });
+    }
+}
+
 /// Where the latest write to `path` went: there, or to a free name beside it.
 pub fn written_path(path: &Path) -> PathBuf {
     diversions().iter().find(|known| known.wanted == path).map_or(path, |known| &known.used).to_owned()

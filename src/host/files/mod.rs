@@ -7,7 +7,7 @@ mod read;
 use std::fs;
 use std::path::Path;
 
-pub use self::draft::{Draft, folder_of, take_warnings, write, write_exactly, written_path};
+pub use self::draft::{Draft, folder_of, remove_or_warn, take_warnings, write, write_exactly, written_path};
 #[cfg(feature = "gui")]
 pub use self::draft::{free_name, note_diversion, rename_patiently};
 pub use self::lookup::{find, relative};

@@ -49,7 +49,7 @@ impl Blank {
         if sides::traps_inflow(kinds) {
             return Err(Error::Input(sides::NO_WAY_OUT.to_owned()));
         }
-        let boundary = sides::boundary(kinds).to_string();
+        let boundary = sides::shortest(sides::boundary(kinds)).to_string();
         self.scene_with(&boundary, SchemeName::Dfib).or_else(|_| self.scene_with(&boundary, SchemeName::Composite))
     }
 
@@ -57,13 +57,12 @@ impl Blank {
         let size = &[self.width, 1, 1][..self.dimension];
         let cells: Vec<_> = size.iter().map(|length| length * self.cells()).collect();
         let is_flat = self.dimension == 2;
-        let tools = if is_flat { "Draw or Shape" } else { "Shape" };
         let viscosity = if is_flat { 0.004 } else { 0.01 };
         let upright = if is_flat { "" } else { "up = \"y\"\n" };
         let stream = if scheme.is_unbounded() { "free_stream = [1, 0]\n" } else { "" };
         let kernel = if scheme.is_unbounded() { "" } else { "kernel = \"bspline4\"\n" };
         let text = format!(
-            "version = 1\ntitle = \"New scene\"\ndescription = \"An empty box. Add a body with {tools}.\"\n\n\
+            "version = 1\ntitle = \"New scene\"\n\n\
              [domain]\nsize = {size:?}\ncells = {cells:?}\nboundary = {boundary}\n\n\
              [fluid]\ndensity = 1\nviscosity = {viscosity}\n{stream}\n[time]\nstep = \"h/8\"\nend = 30\n\n\
              [coupling]\nscheme = \"{scheme}\"\n{kernel}\n[view]\n{upright}plots = []\nduration = 60\n"

@@ -75,6 +75,15 @@ pub(super) fn boundary(kinds: &[[SideKind; 2]]) -> Value {
     table.into()
 }
 
+/// One word in place of a `boundary` that has that word on every side.
+pub(super) fn shortest(boundary: Value) -> Value {
+    let mut sides = boundary.as_table().into_iter().flat_map(Table::values);
+    match sides.next() {
+        Some(first) if first.is_str() && sides.all(|side| side == first) => first.clone(),
+        _ => boundary.clone(),
+    }
+}
+
 impl Config {
     /// The low and the high side along each axis, unless the grid is unbounded.
     pub fn side_kinds(&self) -> Option<Vec<[SideKind; 2]>> {
@@ -115,7 +124,7 @@ impl Config {
             }
         }
         let mut changes = self.keeping_the_method();
-        changes.push(Change::of(KEY, sides));
+        changes.push(Change::of(KEY, shortest(sides)));
         Ok(changes)
     }
 

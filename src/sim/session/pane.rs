@@ -82,9 +82,9 @@ impl Pane {
             Err(fault) => self.fault = Some(fault),
         }
         let spacing = (span / SAVED_STATES).max(STEPS_BETWEEN_STATES * self.run.config.setup.step);
-        // Only a good state may be saved, since a rewind makes the saved state the backup.
-        let is_good = !self.is_in_trouble() && self.run.is_in_good_state();
-        if budget == 0 || !is_good || !self.history.has_gap(self.run.time(), spacing) {
+        // A rewind makes the saved state the backup, so the history waits a while for a state that is known to be good.
+        let spacing = if self.run.is_in_good_state() { spacing } else { 2.0 * spacing };
+        if budget == 0 || self.is_in_trouble() || !self.history.has_gap(self.run.time(), spacing) {
             return Duration::ZERO;
         }
         let started = Instant::now();
