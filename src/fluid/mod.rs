@@ -244,6 +244,11 @@ impl<const D: usize> Fluid<D> {
         self.project_partly(field, 0.0);
     }
 
+    /// Replaces `field` by (1 − `diffusion` L)⁻¹ `field`, with the velocity's boundary conditions made homogeneous.
+    pub fn diffuse(&mut self, diffusion: f64, field: &mut [Values; D]) {
+        self.viscous.iter_mut().zip(field).for_each(|(viscous, part)| viscous.solve(1.0, diffusion, part));
+    }
+
     /// Subtracts a gradient from `field`, so that its divergence becomes `remainder` times that of `velocity`.
     fn project_partly(&mut self, field: &mut [Values; D], remainder: f64) {
         let Self { mesh, divergence, impulse, .. } = self;

@@ -3,7 +3,6 @@
 use std::mem::discriminant;
 
 use super::engine::Engine;
-use super::ib2d::Ib2dEngine;
 use super::layers::LayersEngine;
 use super::projection::ProjectionEngine;
 use super::spectral::SpectralEngine;
@@ -33,7 +32,6 @@ macro_rules! constructors_of {
 /// Which engine runs `setup`. A new solver gets a line here.
 fn constructors(setup: &Setup) -> Constructors {
     match (&setup.solver, setup.domain.dimension) {
-        _ if setup.ib2d.is_some() => constructors_of!(Ib2dEngine),
         (Spectral(_), 2) => constructors_of!(SpectralEngine<2>),
         (Spectral(_), _) => constructors_of!(SpectralEngine<3>),
         (Projection(_), 2) => constructors_of!(ProjectionEngine<2>),

@@ -1,165 +1,149 @@
-//! Runs a scene with the spectral solver, and with the scripts and further models of an IB2d case.
+//! The scripts and further models of an IB2d case, as a member of the spectral engine.
 
-use super::engine::{Engine, StepLimits};
-use super::spectral::SpectralEngine;
+use std::any::Any;
+use std::sync::Arc;
+
 use crate::error::{Error, Result};
 use crate::host::stopwatch::Phase;
 use crate::immersed::dye::Dye;
+use crate::immersed::ib2d::keys::Ib2dSettings;
 use crate::immersed::ib2d::{Models, State, Surroundings};
 use crate::immersed::watch::Health;
-use crate::numerics::grid::samples::Samples;
-use crate::observe::fields::{FieldName, FieldSource};
-use crate::observe::slice::Slice;
-use crate::observe::snapshot::{Plane, Request, Snapshot};
-use crate::observe::summary::Summary;
-use crate::observe::warning::Warning;
-use crate::scene::config::Transition;
-use crate::scene::setup::Setup;
+use crate::numerics::grid::{Faces, Field};
 use crate::solver::spectral::{SpectralSolver, add_body_force};
 use crate::text::number;
 
-pub struct Ib2dEngine {
-    flow: SpectralEngine<2>,
+/// The models exist only in 2D, whereas the engine is written for any dimension. So each method here takes a solver of
+/// any dimension, and panics unless it is 2. The scene's reader allows `[ib2d]` in no other.
+pub struct Ib2dCase {
     models: Models,
     backup: State,
-    /// The dye on the case's grid, if it has buoyancy.
+    /// The dye on the case's grid, if the case has buoyancy.
     concentration: Vec<f64>,
 }
 
-impl Ib2dEngine {
-    /// `flow` is that of a `setup` with models, at its start or in a saved state.
-    fn around(setup: &Setup, flow: SpectralEngine<2>) -> Self {
-        let settings = setup.ib2d.clone().expect("only a scene with models has this engine");
-        let models = Models::new(settings, &flow.solver.markers.bodies[0].positions);
-        Self { flow, backup: models.state.clone(), models, concentration: Vec::new() }
-    }
-
-    pub fn start(setup: &Setup) -> Result<Self> {
-        let mut engine = Self::around(setup, SpectralEngine::start(setup)?);
-        engine.impose();
-        Ok(engine)
-    }
-
-    pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
-        let (state, flow) = State::take_from_bytes(state, setup.ib2d.as_deref()?)?;
-        let mut engine = Self::around(setup, SpectralEngine::restore(setup, time, flow)?);
-        engine.models.state = Some(state).filter(|state| engine.models.fits(state))?;
-        engine.impose();
-        Some(engine)
-    }
-
-    fn impose(&mut self) {
-        self.models.impose(&mut self.flow.solver.markers.bodies[0]);
-    }
+fn in_2d<T: Any>(value: &dyn Any) -> &T {
+    value.downcast_ref().expect("only a 2D scene has IB2d's models")
 }
 
-/// The solver's step, with the models' part of it in IB2d's order.
-fn step(
-    solver: &mut SpectralSolver<2>,
-    models: &mut Models,
-    concentration: &[f64],
-    steps @ [dt, _]: [f64; 2],
-) -> Result<Health> {
-    let (SpectralSolver { markers, coupling, fluid, .. }, grid) = (&mut *solver, models.settings.grid);
-    markers.predict_midpoints(coupling, fluid.flow(), dt);
-    let (body, density, viscosity) = (&mut markers.bodies[0], fluid.method.density, fluid.method.viscosity);
-    let lap = Phase::Scripts.start();
-    models.shift_midpoints(body, coupling, dt);
-    let surroundings = Surroundings { velocity: &|| fluid.velocity_on(&grid), concentration, density, viscosity };
-    let prepared = models.run_scripts(body, &surroundings, steps)?;
-    models.adopt(prepared, body, viscosity);
-    drop(lap);
-    solver.spread_forces(dt);
-    let lap = Phase::Scripts.start();
-    if let Some(force) = &models.state.body_force {
-        solver.fluid.receive_body_force(&grid, force);
-    }
-    drop(lap);
-    solver.advance_fluid_and_markers(dt);
-    let health = solver.finish_step(dt);
-    models.slip(&mut solver.markers.bodies[0], dt);
-    Ok(health)
+fn in_2d_mut<T: Any>(value: &mut dyn Any) -> &mut T {
+    value.downcast_mut().expect("only a 2D scene has IB2d's models")
 }
 
-impl FieldSource for Ib2dEngine {
-    fn field(&self, name: FieldName) -> Vec<Samples<'_>> {
-        let (solver, models) = (&self.flow.solver, &self.models);
-        let force_density = || {
-            let mut density = solver.force_density();
-            models.state.body_force.iter().for_each(|force| add_body_force(&mut density, &models.settings.grid, force));
-            density
+impl Ib2dCase {
+    /// The models in a `saved` state, unless that state belongs to other models.
+    pub fn restore<const D: usize>(
+        settings: &Arc<Ib2dSettings>,
+        saved: State,
+        solver: &mut SpectralSolver<D>,
+    ) -> Option<Self> {
+        let mut case = Self::new(settings, solver);
+        if !case.models.fits(&saved) {
+            return None;
+        }
+        case.models.state = saved;
+        case.impose(solver);
+        Some(case)
+    }
+
+    /// The models before the first step. They act on the first body of `solver`.
+    pub fn start<const D: usize>(settings: &Arc<Ib2dSettings>, solver: &mut SpectralSolver<D>) -> Self {
+        let case = Self::new(settings, solver);
+        case.impose(solver);
+        case
+    }
+
+    fn new<const D: usize>(settings: &Arc<Ib2dSettings>, solver: &SpectralSolver<D>) -> Self {
+        let solver: &SpectralSolver<2> = in_2d(solver);
+        let models = Models::new(settings.clone(), &solver.markers.bodies[0].positions);
+        Self { backup: models.state.clone(), models, concentration: Vec::new() }
+    }
+
+    /// Gives the first body the links and forces of the models' present state.
+    pub fn impose<const D: usize>(&self, solver: &mut SpectralSolver<D>) {
+        let solver: &mut SpectralSolver<2> = in_2d_mut(solver);
+        self.models.impose(&mut solver.markers.bodies[0]);
+    }
+
+    /// [`SpectralSolver::step`], with the models' part between its phases in IB2d's order.
+    pub fn step<const D: usize>(
+        &mut self,
+        solver: &mut SpectralSolver<D>,
+        time: f64,
+        dt: f64,
+        nominal_step: f64,
+    ) -> Result<Health> {
+        let solver: &mut SpectralSolver<2> = in_2d_mut(solver);
+        solver.predict_midpoints(dt);
+        self.run_scripts(solver, dt, nominal_step)
+            .map_err(|error| Error::Input(format!("at t = {}, in {error}", number(time))))?;
+        solver.spread_forces(dt);
+        if let Some(force) = &self.models.state.body_force {
+            let _lap = Phase::Scripts.start();
+            solver.fluid.receive_body_force(&self.models.settings.grid, force);
+        }
+        solver.advance_fluid_and_markers(dt);
+        let health = solver.finish_step(dt);
+        self.models.slip(&mut solver.markers.bodies[0], dt);
+        Ok(health)
+    }
+
+    /// Runs the scripts at the midpoints, and gives the first body the links and forces that they return.
+    fn run_scripts(&mut self, solver: &mut SpectralSolver<2>, dt: f64, nominal_step: f64) -> Result<()> {
+        let _lap = Phase::Scripts.start();
+        let SpectralSolver { markers, coupling, fluid, .. } = solver;
+        let body = &mut markers.bodies[0];
+        let grid = self.models.settings.grid;
+        self.models.shift_midpoints(body, coupling, dt);
+        let surroundings = Surroundings {
+            velocity: &|| fluid.velocity_on(&grid),
+            concentration: &self.concentration,
+            density: fluid.method.density,
+            viscosity: fluid.method.viscosity,
         };
-        match name {
-            FieldName::Force => force_density().into_samples(),
-            FieldName::Pressure => solver.pressure_under(force_density()).into_samples(),
-            _ => self.flow.field(name),
+        let prepared = self.models.run_scripts(body, &surroundings, [dt, nominal_step])?;
+        self.models.adopt(prepared, body, fluid.method.viscosity);
+        Ok(())
+    }
+
+    /// Adds the force per volume that the models exerted directly on the fluid in the last step.
+    pub fn add_body_force<const D: usize>(&self, density: &mut Field<D, Faces>) {
+        if let Some(force) = &self.models.state.body_force {
+            add_body_force(in_2d_mut(density), &self.models.settings.grid, force);
         }
     }
-}
 
-impl Engine for Ib2dEngine {
-    fn step(&mut self, setup: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
-        let Self { flow, models, concentration, .. } = self;
-        flow.step_by(time, dt, |solver| {
-            step(solver, models, concentration, [dt, setup.step])
-                .map_err(|error| Error::Input(format!("at t = {}, in {error}", number(time))))
-        })
-    }
-
-    fn change(&mut self, old: &Setup, transition: &Transition, time: f64) {
-        self.flow.change(old, transition, time);
-        self.impose();
-    }
-
-    fn feel_dye(&mut self, dye: &Dye) {
+    /// Samples the dye for the buoyancy of the next step.
+    pub fn feel_dye(&mut self, dye: &Dye) {
         if self.models.settings.buoyancy.iter().any(Option::is_some) {
             self.concentration = dye.samples().on_lattice(&self.models.settings.grid.centres());
         }
     }
 
-    fn release_dye(&self, dye: &mut Dye, dt: f64) {
-        self.models.release_dye(dye, &self.flow.solver.coupling, dt);
+    /// Adds the dye that the markers gave off in the last step.
+    pub fn release_dye<const D: usize>(&self, solver: &SpectralSolver<D>, dye: &mut Dye, dt: f64) {
+        self.models.release_dye(dye, in_2d(&solver.coupling), dt);
     }
 
-    fn back_up(&mut self) {
-        self.flow.back_up();
+    /// The longest step that the poroelastic markers allow.
+    pub fn longest_step<const D: usize>(&self, solver: &SpectralSolver<D>, viscosity: f64) -> f64 {
+        self.models.longest_step(in_2d(&solver.markers.bodies[0]), viscosity)
+    }
+
+    pub fn back_up(&mut self) {
         self.backup.clone_from(&self.models.state);
     }
 
-    fn saved_backup(&self) -> Vec<u8> {
-        [self.backup.to_bytes(&self.models.settings), self.flow.saved_backup()].concat()
-    }
-
-    /// The limits are those of the links that the run failed with, which a script may have made stiffer since the backup.
-    fn limits(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
-        let limits = self.flow.limits(setup, times);
-        let slipping = self.models.longest_step(&self.flow.solver.markers.bodies[0], setup.method.viscosity);
+    pub fn return_to_backup<const D: usize>(&mut self, solver: &mut SpectralSolver<D>) {
         self.models.state.clone_from(&self.backup);
-        self.impose();
-        StepLimits { stiffness: limits.stiffness.min(slipping), ..limits }
+        self.impose(solver);
     }
 
-    fn summary(&self, setup: &Setup) -> Summary {
-        self.flow.summary(setup)
+    pub fn save(&self) -> Vec<u8> {
+        self.models.state.to_bytes(&self.models.settings)
     }
 
-    fn draw(&self, setup: &Setup, request: &Request, snapshot: &mut Snapshot) {
-        self.flow.draw(setup, request, snapshot);
-    }
-
-    fn interpolant_divergence(&self, slice: &Slice) -> Option<Plane> {
-        self.flow.interpolant_divergence(slice)
-    }
-
-    fn warnings(&self, setup: &Setup) -> Vec<Warning> {
-        self.flow.warnings(setup)
-    }
-
-    fn peak_velocity(&self) -> Option<f64> {
-        self.flow.peak_velocity()
-    }
-
-    fn save(&self) -> Vec<u8> {
-        [self.models.state.to_bytes(&self.models.settings), self.flow.save()].concat()
+    pub fn saved_backup(&self) -> Vec<u8> {
+        self.backup.to_bytes(&self.models.settings)
     }
 }

@@ -3,12 +3,16 @@
 use std::any::Any;
 
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
+use super::ib2d::Ib2dCase;
 use crate::error::Result;
+use crate::immersed::dye::Dye;
+use crate::immersed::ib2d;
 use crate::immersed::membrane::Markers;
 use crate::immersed::tracers;
 use crate::immersed::watch::Health;
 use crate::numerics::grid::operators::{curl_of_faces, whole};
 use crate::numerics::grid::samples::Samples;
+use crate::numerics::grid::{Faces, Field};
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::interpolant;
 use crate::observe::slice::Slice;
@@ -22,8 +26,10 @@ use crate::scene::solver::SolverSettings;
 use crate::solver::spectral::{SpectralMethod, SpectralSolver, State};
 
 pub struct SpectralEngine<const D: usize> {
-    pub solver: SpectralSolver<D>,
+    solver: SpectralSolver<D>,
     backup: State,
+    /// The scripts and further models, if the scene is an IB2d case that has any.
+    ib2d: Option<Ib2dCase>,
 }
 
 fn method(setup: &Setup) -> SpectralMethod {
@@ -33,10 +39,10 @@ fn method(setup: &Setup) -> SpectralMethod {
 
 impl<const D: usize> SpectralEngine<D> {
     fn empty(setup: &Setup) -> Self {
-        Self { solver: SpectralSolver::new(setup.domain.grid(), method(setup)), backup: State::default() }
+        Self { solver: SpectralSolver::new(setup.domain.grid(), method(setup)), backup: State::default(), ib2d: None }
     }
 
-    /// Takes on the bodies and tracers of `setup`. `origins` are the places that each had before.
+    /// Takes on the bodies and tracers of `setup`. `bodies` and `groups` give the place that each had before.
     fn adopt(&mut self, setup: &Setup, [bodies, groups]: [&[Option<usize>]; 2], time: f64) {
         self.solver.markers.follow(setup.membranes(time), bodies, setup.step);
         tracers::follow(&mut self.solver.markers.tracers, &setup.tracers, groups, &setup.domain);
@@ -49,10 +55,20 @@ impl<const D: usize> SpectralEngine<D> {
         if setup.velocity.iter().any(|component| component.as_constant() != Some(0.0)) {
             initial_velocity(setup, |velocity| engine.solver.add_velocity(velocity))?;
         }
+        engine.ib2d = setup.ib2d.as_ref().map(|settings| Ib2dCase::start(settings, &mut engine.solver));
         Ok(engine)
     }
 
+    /// A saved state holds that of IB2d's models, if there are any, and then that of the solver.
     pub fn restore(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
+        let Some(settings) = &setup.ib2d else { return Self::restore_solver(setup, time, state) };
+        let (models, solver) = ib2d::State::take_from_bytes(state, settings)?;
+        let mut engine = Self::restore_solver(setup, time, solver)?;
+        engine.ib2d = Some(Ib2dCase::restore(settings, models, &mut engine.solver)?);
+        Some(engine)
+    }
+
+    fn restore_solver(setup: &Setup, time: f64, state: &[u8]) -> Option<Self> {
         let mut engine = Self::empty(setup);
         engine.adopt(setup, [&[]; 2], time);
         let state = postcard::from_bytes(state).ok().filter(|state| engine.solver.fits(state))?;
@@ -60,21 +76,16 @@ impl<const D: usize> SpectralEngine<D> {
         Some(engine)
     }
 
-    /// [`Engine::step`], in which `step` advances the solver.
-    pub fn step_by(
-        &mut self,
-        time: f64,
-        dt: f64,
-        step: impl FnOnce(&mut SpectralSolver<D>) -> Result<Health> + Send,
-    ) -> Result<Health> {
-        let solver = &mut self.solver;
-        solver.markers.set_stiffness_for_step(time + dt / 2.0)?;
-        // Entering the thread pool once a step is cheaper than once for each phase.
-        let health = if solver.fluid.is_parallel() { rayon::scope(|_| step(solver)) } else { step(solver) }?;
-        solver.markers.set_stiffness(time + dt);
-        Ok(health)
+    /// The force per volume on the fluid, for pictures.
+    fn force_density(&self) -> Field<D, Faces> {
+        let mut density = self.solver.force_density();
+        if let Some(case) = &self.ib2d {
+            case.add_body_force(&mut density);
+        }
+        density
     }
 
+    /// An engine that goes on with the markers and the velocity of another solver.
     pub fn taking_over(setup: &Setup, markers: Markers<D>, velocity: &[Samples]) -> Self {
         let mut engine = Self::empty(setup);
         engine.solver.markers = markers;
@@ -92,16 +103,26 @@ impl<const D: usize> FieldSource for SpectralEngine<D> {
                 let u = solver.fluid.velocity().on_faces();
                 whole(u.grid, |slab, curl| curl_of_faces(&u, slab, curl)).into_samples()
             }
-            FieldName::Pressure => solver.pressure().into_samples(),
-            FieldName::Force => solver.force_density().into_samples(),
+            FieldName::Pressure => solver.pressure(self.force_density()).into_samples(),
+            FieldName::Force => self.force_density().into_samples(),
             FieldName::Divergence | FieldName::Scalar | FieldName::Mask | FieldName::Dye => Vec::new(),
         }
     }
 }
 
 impl<const D: usize> Engine for SpectralEngine<D> {
-    fn step(&mut self, _: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
-        self.step_by(time, dt, |solver| Ok(solver.step(dt)))
+    fn step(&mut self, setup: &Setup, time: f64, dt: f64, _: bool) -> Result<Health> {
+        let Self { solver, ib2d, .. } = self;
+        solver.markers.set_stiffness_for_step(time + dt / 2.0)?;
+        let is_parallel = solver.fluid.is_parallel();
+        let mut step = || match ib2d {
+            Some(case) => case.step(solver, time, dt, setup.step),
+            None => Ok(solver.step(dt)),
+        };
+        // Entering the thread pool once a step is cheaper than once for each phase.
+        let health = if is_parallel { rayon::scope(|_| step()) } else { step() }?;
+        solver.markers.set_stiffness(time + dt);
+        Ok(health)
     }
 
     fn change(&mut self, old: &Setup, transition: &Transition, time: f64) {
@@ -125,30 +146,58 @@ impl<const D: usize> Engine for SpectralEngine<D> {
                 Gesture::Paint { .. } => {}
             }
         }
+        if let Some(case) = &self.ib2d {
+            case.impose(solver);
+        }
+    }
+
+    fn feel_dye(&mut self, dye: &Dye) {
+        if let Some(case) = &mut self.ib2d {
+            case.feel_dye(dye);
+        }
+    }
+
+    fn release_dye(&self, dye: &mut Dye, dt: f64) {
+        if let Some(case) = &self.ib2d {
+            case.release_dye(&self.solver, dye, dt);
+        }
     }
 
     fn back_up(&mut self) {
         self.solver.back_up(&mut self.backup);
+        if let Some(case) = &mut self.ib2d {
+            case.back_up();
+        }
     }
 
     fn saved_backup(&self) -> Vec<u8> {
-        encoded(&self.backup)
+        match &self.ib2d {
+            Some(case) => [case.saved_backup(), encoded(&self.backup)].concat(),
+            None => encoded(&self.backup),
+        }
     }
 
     fn each_sliding_body(&self, visit: &mut dyn FnMut(usize)) {
         self.solver.markers.sliding_bodies().for_each(visit);
     }
 
-    fn limits(&mut self, _: &Setup, times: [f64; 2]) -> StepLimits {
+    fn limits(&mut self, setup: &Setup, times: [f64; 2]) -> StepLimits {
         let solver = &mut self.solver;
         solver.restore(&self.backup);
         let crossing = solver.coupling.grid.h / solver.fluid.peak_velocity();
-        let stiffness = solver.stiffness_limit(times);
+        let mut stiffness = solver.stiffness_limit(times);
+        // The limits are those of the links that the run failed with, which a script may have made stiffer since the
+        // backup. So the models return to their backup last.
+        if let Some(case) = &mut self.ib2d {
+            stiffness = stiffness.min(case.longest_step(solver, setup.method.viscosity));
+            case.return_to_backup(solver);
+        }
         StepLimits { stiffness, ..StepLimits::of_flow(crossing) }
     }
 
     fn summary(&self, _: &Setup) -> Summary {
-        let (solver, totals) = (&self.solver, self.solver.totals());
+        let solver = &self.solver;
+        let totals = solver.totals();
         let bodies = solver.markers.summaries(&solver.coupling, solver.fluid.flow());
         Summary {
             max_velocity: totals.peak_velocity,
@@ -185,7 +234,10 @@ impl<const D: usize> Engine for SpectralEngine<D> {
     fn save(&self) -> Vec<u8> {
         let mut state = State::default();
         self.solver.save(&mut state);
-        encoded(&state)
+        match &self.ib2d {
+            Some(case) => [case.save(), encoded(&state)].concat(),
+            None => encoded(&state),
+        }
     }
 }
 

@@ -1,9 +1,11 @@
-//! The mobility M = S* P S / ρ, which takes forces on the markers to the markers' velocities.
+//! The mobility M = S* (1 − τ ν L)⁻¹ P S / ρ, which takes forces on the markers to the markers' velocities.
 //!
-//! S spreads the forces, P projects the force density onto divergence-free fields, and S* interpolates. So M F is the
-//! velocity that an impulse F gives the markers in a fluid at rest, or the acceleration that a force F gives them.
-//! Viscosity has no time to act on an impulse, and is not part of M. Since S* is the adjoint of S and P is an
-//! orthogonal projection, M is symmetric and positive semidefinite.
+//! S spreads the forces, P projects the force density onto divergence-free fields, viscosity acts for a time τ by the
+//! backward Euler method, and S* interpolates. So a force F that acts for τ on a fluid at rest gives the markers the
+//! velocity τ M F, which is the product that an implicit step needs. With τ = 0, M F is the markers' acceleration.
+//! Since S* is the adjoint of S, M is symmetric and positive semidefinite.
+//!
+//! Beside a wall P and L do not commute, so the projection solver projects both before and after the viscous solve.
 
 use crate::immersed::watch::Motions;
 use crate::numerics::kernel::{Coupling, GridVelocity, Stencil};
@@ -12,7 +14,8 @@ use crate::numerics::vector::{Point, Vector};
 /// For each body, the kernel's weights at its markers and the forces on them.
 pub type Loads<'a, const D: usize> = [(&'a [Stencil<D>], &'a [Vector<D>])];
 
-/// P S, the part of the mobility that each solver supplies. It has fields of its own, and leaves the solver's flow alone.
+/// (1 − τ ν L)⁻¹ P S, the part of the mobility that each solver supplies. It works in fields of its own, and leaves
+/// the solver's flow alone.
 pub trait ImpulseResponse<const D: usize> {
     fn coupling(&self) -> &Coupling<D>;
 
@@ -67,12 +70,12 @@ pub mod tests {
         [5, 3].map(|count| (0..count).map(|_| vector()).collect()).into()
     }
 
-    /// Checks the mobility of markers that were placed by [`random_vectors`].
+    /// Checks the mobility of markers that were placed by [`random_vectors`]. Returns F · M F for a fixed F.
     #[track_caller]
     pub fn check_symmetric_and_positive<const D: usize>(
         mut mobility: Mobility<D, impl ImpulseResponse<D>>,
         case: &str,
-    ) {
+    ) -> f64 {
         let inner = |a: &Motions<D>, b: &Motions<D>| -> f64 {
             a.iter().flatten().zip(b.iter().flatten()).map(|(&a, &b)| dot(a, b)).sum()
         };
@@ -84,5 +87,6 @@ pub mod tests {
         let asymmetry = (inner(&g, &mf) - inner(&f, &mg)).abs() / inner(&f, &mf);
         assert!(asymmetry < 1e-11, "{case}: {asymmetry}");
         assert_eq!(mobility.apply(&f), mf, "{case}");
+        inner(&f, &mf)
     }
 }

@@ -148,16 +148,17 @@ impl<const D: usize> Potential<D> {
         self.field = field;
     }
 
-    /// The mobility of markers at `positions`. The state of `fluid` stays as it is: only the scratch space of its
-    /// projection is used.
+    /// The mobility of markers at `positions`, where `diffusion` is τ ν. The state of `fluid` stays as it is: only the
+    /// scratch space of its elliptic solvers is used.
     pub fn mobility<'a>(
         &self,
         fluid: &'a mut Fluid<D>,
         density: f64,
         positions: Vec<Vec<Point<D>>>,
+        diffusion: f64,
     ) -> Mobility<D, ProjectionResponse<'a, D>> {
         let potential = Self::new(&fluid.mesh, self.coupling.scheme, self.coupling.kernel);
-        Mobility::new(ProjectionResponse { potential, fluid }, density, positions)
+        Mobility::new(ProjectionResponse { potential, fluid, diffusion }, density, positions)
     }
 
     /// For each row of a region of the mesh: its place in a field, and its slab, row and first column in the coupling's grid.
@@ -319,6 +320,8 @@ impl<const D: usize> Potential<D> {
 pub struct ProjectionResponse<'a, const D: usize> {
     potential: Potential<D>,
     fluid: &'a mut Fluid<D>,
+    /// τ ν.
+    diffusion: f64,
 }
 
 impl<const D: usize> ImpulseResponse<D> for ProjectionResponse<'_, D> {
@@ -328,6 +331,10 @@ impl<const D: usize> ImpulseResponse<D> for ProjectionResponse<'_, D> {
 
     fn respond(&mut self, loads: &Loads<D>) {
         self.potential.spread(loads, self.fluid);
+        if self.diffusion > 0.0 {
+            self.fluid.diffuse(self.diffusion, &mut self.potential.field);
+            self.fluid.project(&mut self.potential.field);
+        }
         self.potential.follow_field(&self.fluid.mesh);
     }
 

@@ -11,7 +11,8 @@ const NUDGE: f64 = 1e-5;
 
 impl<const D: usize> Markers<D> {
     /// The longest stable step between two `times`, at the greatest stiffness that each membrane has then.
-    /// `mobility` is that at the markers' present positions. The membranes are left with their stiffness at the first time.
+    /// `mobility` is that at the markers' present positions, with τ = 0. The membranes are left with their stiffness at
+    /// the first time.
     ///
     /// That step is 2/ω, where ω is the highest frequency of the membranes in the fluid; viscosity does not move it, since
     /// it is implicit. The squares of ω and of a mass's frequency on its tether add up to a bound on both. A pore relaxes

@@ -139,8 +139,11 @@ fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
             (values, potential.flow().unknown.values().to_vec())
         };
         let before = state(&fluid);
-        let mobility = potential.mobility(&mut fluid, 2.0, random_vectors(3, 0.05, 0.95));
-        check_symmetric_and_positive(mobility, &format!("{scheme} in {D}D, walls: {has_walls}"));
+        let [inviscid, viscous] = [0.0, 0.003].map(|diffusion| {
+            let mobility = potential.mobility(&mut fluid, 2.0, random_vectors(3, 0.05, 0.95), diffusion);
+            check_symmetric_and_positive(mobility, &format!("{scheme} in {D}D, walls: {has_walls}"))
+        });
+        assert!(viscous < 0.9 * inviscid, "{scheme}");
         assert!(state(&fluid) == before);
     }
     for scheme in Scheme::iter().filter(|scheme| scheme.is_staggered()) {

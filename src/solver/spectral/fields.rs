@@ -82,13 +82,9 @@ impl<const D: usize> SpectralSolver<D> {
         density
     }
 
-    pub fn pressure(&self) -> Field<D, Cells> {
-        self.pressure_under(self.force_density())
-    }
-
     /// Solves L p = D · (f − ρN). This is IBMAC's own pressure; for the other schemes it is a
     /// reconstruction, which never feeds back.
-    pub fn pressure_under(&self, force_density: Field<D, Faces>) -> Field<D, Cells> {
+    pub fn pressure(&self, force_density: Field<D, Faces>) -> Field<D, Cells> {
         let (grid, u) = (self.coupling.grid, self.fluid.velocity().on_faces());
         let (mut imbalance, mut advection) = (force_density, Field::ring(grid, 1));
         for slab in u.slab_range() {

@@ -99,15 +99,17 @@ impl<const D: usize> SpectralSolver<D> {
         watch.examine(of_flow.max(of_markers), markers.recent_velocities(), in_cells)
     }
 
-    /// The mobility of markers at `positions`.
-    pub fn mobility(&self, positions: Vec<Vec<Point<D>>>) -> Mobility<D, SpectralResponse<D>> {
-        let response = SpectralResponse::new(&self.coupling, self.fluid.flow().unknown.components);
-        Mobility::new(response, self.fluid.method.density, positions)
+    /// The mobility of markers at `positions`, with viscosity acting for the time `tau`.
+    pub fn mobility(&self, positions: Vec<Vec<Point<D>>>, tau: f64) -> Mobility<D, SpectralResponse<D>> {
+        let SpectralMethod { density, viscosity, .. } = self.fluid.method;
+        let components = self.fluid.flow().unknown.components;
+        let response = SpectralResponse::new(&self.coupling, components, tau * viscosity / density);
+        Mobility::new(response, density, positions)
     }
 
     /// The longest step that the membranes allow between two `times`.
     pub fn stiffness_limit(&mut self, times: [f64; 2]) -> f64 {
-        let mobility = self.mobility(self.markers.positions());
+        let mobility = self.mobility(self.markers.positions(), 0.0);
         self.markers.longest_step(mobility, times)
     }
 

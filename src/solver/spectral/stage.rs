@@ -17,7 +17,7 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// Adds the right-hand side to the state at once, with no time for viscosity to act.
+    /// Adds the right-hand side to the state as an impulse, in no time.
     pub fn impulse() -> Self {
         Self { span: 1.0, ..Self::from_midpoint(0.0) }
     }

@@ -62,7 +62,7 @@ fn the_pressure_of_taylor_green_vortices_is_the_exact_one() {
     for scheme in [Scheme::Dfib, Scheme::Collocated] {
         let mut solver = SpectralSolver::new(grid, method(scheme));
         solver.add_velocity(|axis, point| taylor_green(axis, point, 0.0));
-        let pressure = solver.pressure();
+        let pressure = solver.pressure(solver.force_density());
         for cell in cells_of(grid) {
             let [x, y] = cell.map(|index| (index as f64 + 0.5) * grid.h);
             assert!((pressure.at(0, cell) - 0.5 * ((2.0 * x).cos() + (2.0 * y).cos())).abs() < 0.01);
@@ -116,7 +116,13 @@ fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
             (postcard::to_stdvec(&state).unwrap(), solver.fluid.flow().unknown.values().to_vec())
         };
         let before = saved(&solver);
-        check_symmetric_and_positive(solver.mobility(random_vectors(3, 0.0, TAU)), &format!("{scheme} in {D}D"));
+        let [inviscid, viscous] = [0.0, 1.0].map(|tau| {
+            check_symmetric_and_positive(
+                solver.mobility(random_vectors(3, 0.0, TAU), tau),
+                &format!("{scheme} in {D}D"),
+            )
+        });
+        assert!(viscous < 0.9 * inviscid, "{scheme}");
         solver.stiffness_limit([0.0; 2]);
         assert!(saved(&solver) == before, "{scheme}");
     }

@@ -118,7 +118,7 @@ impl<const D: usize> Phases<D> for MembranePhases<D> {
 
     fn longest_step(&mut self, context: &mut Context<D>, times: [f64; 2]) -> BodyLimits {
         let Some(potential) = &self.potential else { return BodyLimits::NONE };
-        let mobility = potential.mobility(&mut context.fluid, context.method.density, self.markers.positions());
+        let mobility = potential.mobility(&mut context.fluid, context.method.density, self.markers.positions(), 0.0);
         BodyLimits { stiffness: self.markers.longest_step(mobility, times), ..BodyLimits::NONE }
     }
 
