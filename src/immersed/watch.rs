@@ -9,10 +9,11 @@ const REVERSALS: u32 = 12;
 /// Ringing below this many cells a step does no harm yet.
 const HARMLESS: f64 = 0.005;
 
-/// A step is a jolt if it takes a marker this many cells from where its velocity at the start would, and a blow-up
-/// at the second figure. From rest, that is a velocity of three cells a step.
-const DEVIATION: [f64; 2] = [0.02, 1.5];
-/// A flow is strained if its peak grows by this factor in one step, to more than so many cells a step.
+/// A step is a jolt if a marker ends it more than this many cells from X + Δt U(X).
+const JOLT_DEVIATION: f64 = 0.02;
+/// Beyond this many cells the step is a blow-up. From rest, that is a velocity of three cells a step.
+const BLOW_UP_DEVIATION: f64 = 1.5;
+/// A flow is strained if its peak grows by this factor in one step, to more than `NOTABLE_COURANT` cells a step.
 const GROWTH: f64 = 1.05;
 const NOTABLE_COURANT: f64 = 0.05;
 
@@ -36,11 +37,11 @@ impl Health {
         self >= Self::Ringing
     }
 
-    /// The health of markers of which the furthest ended a step so many `cells` from X + Δt U(X).
+    /// The health of the markers, where `cells` is the furthest that any of them ended a step from X + Δt U(X).
     pub fn of_deviation(cells: f64) -> Self {
         match cells {
-            _ if cells <= DEVIATION[0] => Self::Calm,
-            _ if cells <= DEVIATION[1] => Self::Jolted,
+            _ if cells <= JOLT_DEVIATION => Self::Calm,
+            _ if cells <= BLOW_UP_DEVIATION => Self::Jolted,
             _ => Self::BlownUp,
         }
     }
@@ -54,7 +55,7 @@ pub struct CourantLimits {
 }
 
 impl CourantLimits {
-    /// For centred differences, with the most cells that the flow crosses along one axis in a step.
+    /// The limits for centred differences. The Courant number is the most cells that the flow crosses along one axis in a step.
     pub const CENTRED: Self = Self { calm: 1.0, blown_up: 3.0 };
     pub const UPWIND: Self = Self { calm: 0.8, blown_up: 3.0 };
 
@@ -90,10 +91,14 @@ impl Watch {
         velocities: impl Iterator<Item = (Vector<D>, Vector<D>)>,
         in_cells: f64,
     ) -> Health {
-        let (agreement, squares, count) =
-            velocities.fold((0.0, 0.0, 0), |(agreement, squares, count), (now, before)| {
-                (agreement + dot(now, before), squares + dot(now, now), count + 1)
-            });
+        let mut agreement = 0.0;
+        let mut squares = 0.0;
+        let mut count = 0;
+        velocities.for_each(|(now, before)| {
+            agreement += dot(now, before);
+            squares += dot(now, now);
+            count += 1;
+        });
         let speed = (squares / f64::from(count.max(1))).sqrt();
         self.reversals = if agreement < 0.0 { self.reversals.saturating_add(1) } else { 0 };
         if self.reversals <= 1 {

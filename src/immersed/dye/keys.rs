@@ -34,14 +34,14 @@ pub enum InitialDye {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DyeSettings {
-    /// Without it there is no dye until some is painted.
+    /// The dye at the start. Without it there is no dye until some is painted.
     pub initial: Option<InitialDye>,
     pub diffusivity: f64,
     pub buoyancy: Option<Vector<3>>,
 }
 
 impl DyeSettings {
-    /// For a run in steps of `step`, which computes a flow if `is_flow`.
+    /// Reads `[dye]` for a run in steps of `step`. `is_flow` says whether that run computes a flow.
     pub fn read(node: &Node, domain: &Domain, is_flow: bool, step: f64) -> Read<Self> {
         if !node.exists() {
             return Ok(Self::default());
@@ -49,8 +49,8 @@ impl DyeSettings {
         if domain.dimension == 3 || !is_flow {
             return Err(node.fault("dye needs a computed flow in 2D. Remove it, or follow the fluid with [[tracers]]"));
         }
-        let (diffusivity, most) =
-            (node.get("diffusivity").or_shown(0.0, Node::number)?, MOST_DIFFUSION * domain.h * domain.h / step);
+        let diffusivity = node.get("diffusivity").or_shown(0.0, Node::number)?;
+        let most = MOST_DIFFUSION * domain.h * domain.h / step;
         if diffusivity > most {
             let reason = format!("the dye would spread over many cells in each step. Use at most {}", number(most));
             return Err(node.get("diffusivity").fault(format!("{reason}, or a shorter time.step")));

@@ -23,7 +23,7 @@ use crate::numerics::vector::{self, Point, norm};
 use crate::text::{number, tuple};
 
 const CENTRES: [Staggering; 2] = [Staggering::Centre; 2];
-/// A divergence below this part of U/h is round-off.
+/// A divergence below this fraction of U/h is round-off.
 const ROUND_OFF: f64 = 1e-13;
 /// The most substeps in one step. The greatest diffusivity takes 400, and a flow that has not blown up a dozen more.
 const MOST_SUBSTEPS: f64 = 1000.0;
@@ -42,14 +42,15 @@ pub struct Dye {
     /// At the cell centres: Heun's intermediate value, and room for a divergence.
     stage: Values,
     divergence: Values,
-    /// It is planned when a velocity first needs projecting.
+    /// The Poisson solver, which is made when a velocity first needs projecting.
     poisson: Option<Separable<2>>,
 }
 
 /// The value on the face between the cell `upwind` and the cell `downwind`. The cell `behind` lies beyond the first.
 #[inline(always)]
 fn limited(behind: f64, upwind: f64, downwind: f64) -> f64 {
-    let (back, ahead) = (upwind - behind, downwind - upwind);
+    let back = upwind - behind;
+    let ahead = downwind - upwind;
     let least = |a: f64, b: f64| if a < b { a } else { b };
     let change = least(least(back.abs(), ahead.abs()), (back + 2.0 * ahead).abs() / 6.0);
     upwind + if (back > 0.0) == (ahead > 0.0) { change.copysign(ahead) } else { 0.0 }
@@ -59,13 +60,14 @@ impl Dye {
     /// Clear fluid.
     pub fn new(domain: &Domain) -> Self {
         let mesh = domain.mesh();
-        let ([velocity, flux], [concentration, stage, divergence]) =
-            (from_fn(|_| mesh.vector_zeros()), from_fn(|_| mesh.zeros()));
+        let [velocity, flux] = from_fn(|_| mesh.vector_zeros());
+        let [concentration, stage, divergence] = from_fn(|_| mesh.zeros());
         Self { mesh, concentration, velocity, flux, stage, divergence, poisson: None }
     }
 
     pub fn start(domain: &Domain, initial: &InitialDye) -> Result<Self> {
-        let (mut dye, mut flaw) = (Self::new(domain), None);
+        let mut dye = Self::new(domain);
+        let mut flaw = None;
         let formula = match initial {
             InitialDye::Formula(formula) => formula,
             InitialDye::Table(table) => {
@@ -76,15 +78,19 @@ impl Dye {
         };
         dye.set(|point, _| {
             let value = formula.at(&point[..]);
-            flaw = flaw.or((!(0.0..=1e100).contains(&value)).then_some((point, value)));
+            if flaw.is_none() && !(0.0..=1e100).contains(&value) {
+                flaw = Some((point, value));
+            }
             value
         });
-        flaw.map_or(Ok(dye), |(point, value)| {
-            let (place, value) = (tuple(&point[..]), number(value));
-            Err(Error::Input(format!(
+        if let Some((point, value)) = flaw {
+            let place = tuple(&point[..]);
+            let value = number(value);
+            return Err(Error::Input(format!(
                 "dye.initial: it is {value} at {place}. Make it finite and at least 0 in the whole box"
-            )))
-        })
+            )));
+        }
+        Ok(dye)
     }
 
     /// Sets each cell to `value(centre, old value)`.
@@ -105,7 +111,8 @@ impl Dye {
     /// Spreads `amount(index, c)` of dye from each of `points` in a periodic box, where c is the concentration that the
     /// same kernel interpolates there.
     pub fn receive(&mut self, coupling: &Coupling<2>, points: &[Point<2>], amount: impl Fn(usize, f64) -> f64) {
-        let (Self { mesh, concentration, .. }, grid) = (self, coupling.grid);
+        let Self { mesh, concentration, .. } = self;
+        let grid = coupling.grid;
         let place = |index: [isize; 2]| mesh.offset(from_fn(|axis| GHOSTS + grid.wrapped(axis, index[axis] as f64)));
         let weights = |point| coupling.footprint::<Cells>(0, point).map(|(index, weight)| (place(index), weight));
         let sample = |&point| weights(point).map(|(cell, weight)| weight * concentration[cell]).sum();
@@ -123,7 +130,8 @@ impl Dye {
         if substeps > MOST_SUBSTEPS {
             return Err(TooFast);
         }
-        let (dt, cells) = (dt / substeps, self.mesh.cells());
+        let dt = dt / substeps;
+        let cells = self.mesh.cells();
         for _ in 0..substeps as usize {
             self.stage.copy_from_slice(&self.concentration);
             self.euler_step(diffusivity, dt);
@@ -138,7 +146,8 @@ impl Dye {
     fn take_velocity(&mut self, velocity: &[Samples]) {
         let mesh = &self.mesh;
         for (axis, field) in self.velocity.iter_mut().enumerate() {
-            let (mut faces, at) = (mesh.cells(), Staggering::of_velocity::<2>(axis));
+            let mut faces = mesh.cells();
+            let at = Staggering::of_velocity::<2>(axis);
             faces[axis].end += 1;
             let positions = [0, 1].map(|along| mesh.axes[along].positions(at[along])[faces[along].clone()].to_vec());
             let values = velocity[axis].on_lattice(&positions);
@@ -164,10 +173,13 @@ impl Dye {
     fn balance_sides(&mut self) {
         let faces: Vec<_> = side_faces(&self.mesh).collect();
         let flows = || faces.iter().map(|&(axis, place, length)| length * self.velocity[axis][place]);
-        let (net, gross) = (flows().sum::<f64>(), flows().map(f64::abs).sum::<f64>());
-        for &(axis, place, length) in faces.iter().filter(|_| gross > 0.0) {
-            let u = &mut self.velocity[axis][place];
-            *u -= net / gross * u.abs().copysign(length);
+        let net = flows().sum::<f64>();
+        let gross = flows().map(f64::abs).sum::<f64>();
+        if gross > 0.0 {
+            for &(axis, place, length) in &faces {
+                let u = &mut self.velocity[axis][place];
+                *u -= net / gross * u.abs().copysign(length);
+            }
         }
     }
 
@@ -191,12 +203,14 @@ impl Dye {
     fn euler_step(&mut self, diffusivity: f64, dt: f64) {
         let Self { mesh, concentration: c, velocity, flux, divergence, .. } = self;
         for axis in 0..2 {
-            let (mut faces, stride) = (mesh.cells(), mesh.strides[axis]);
+            let mut faces = mesh.cells();
+            let stride = mesh.strides[axis];
             faces[axis].end += 1;
             for (_, row) in mesh.rows(&faces) {
                 // The two cells below each face and the two above it.
                 let [a, b, y, z] = from_fn(|cell| &c[row.start + cell * stride - 2 * stride..][..row.len()]);
-                let (u, flux) = (&velocity[axis][row.clone()], &mut flux[axis][row]);
+                let u = &velocity[axis][row.clone()];
+                let flux = &mut flux[axis][row];
                 for i in 0..flux.len() {
                     let (behind, upwind, downwind) = if u[i] > 0.0 { (a[i], b[i], y[i]) } else { (z[i], y[i], b[i]) };
                     flux[i] = u[i] * limited(behind, upwind, downwind);
@@ -218,9 +232,11 @@ impl Dye {
     /// The Boussinesq acceleration b c on the faces, or nothing without buoyancy. Along a periodic axis its mean is
     /// taken out, as the pressure of a closed box would.
     pub fn acceleration(&self, settings: &DyeSettings) -> Vec<Values> {
-        let (Some(buoyancy), mesh) = (settings.buoyancy, &self.mesh) else { return Vec::new() };
+        let Some(buoyancy) = settings.buoyancy else { return Vec::new() };
+        let mesh = &self.mesh;
         let component = |axis: usize| {
-            let (mut field, c) = (mesh.zeros(), &self.concentration);
+            let mut field = mesh.zeros();
+            let c = &self.concentration;
             for face in mesh.rows(&mesh.faces(axis)).flat_map(|(_, row)| row) {
                 field[face] = buoyancy[axis] * (c[face] + c[face - mesh.strides[axis]]) / 2.0;
             }
@@ -246,8 +262,10 @@ impl Dye {
 
     /// The dye with these [`values`](Self::values), unless they belong to another grid.
     pub fn with_values(domain: &Domain, values: &[f64]) -> Option<Self> {
-        let mut dye =
-            (domain.dimension == 2 && values.len() == domain.cells[0] * domain.cells[1]).then(|| Self::new(domain))?;
+        if domain.dimension != 2 || values.len() != domain.cells[0] * domain.cells[1] {
+            return None;
+        }
+        let mut dye = Self::new(domain);
         let mut values = values.iter();
         dye.set(|_, old| values.next().copied().unwrap_or(old));
         Some(dye)
@@ -262,7 +280,8 @@ impl Dye {
 fn side_faces(mesh: &Mesh<2>) -> impl Iterator<Item = (usize, usize, f64)> {
     let sides = (0..4).map(|side| (side / 2, side % 2)).filter(|&(axis, _)| !mesh.axes[axis].is_periodic);
     sides.flat_map(move |(axis, end)| {
-        let (along, first) = (&mesh.axes[1 - axis], mesh.axes[axis].side(end) * mesh.strides[axis]);
+        let along = &mesh.axes[1 - axis];
+        let first = mesh.axes[axis].side(end) * mesh.strides[axis];
         along.unknowns(Staggering::Centre).map(move |cell| {
             let length = along.extent(Staggering::Centre, cell);
             (axis, first + cell * mesh.strides[1 - axis], if end == 0 { -length } else { length })

@@ -12,7 +12,7 @@ const KERNEL_WIDTH: f64 = 4.0;
 
 impl Calls<'_> {
     /// Each component of the force per volume on the case's grid, unless there is none. `memory` is what the script
-    /// of the external force hands itself from step to step; the body has so many `markers`.
+    /// of the external force passes from one call to the next, and `markers` is the body's number of markers.
     pub(super) fn body_force(
         &mut self,
         fluid: &Surroundings,
@@ -20,10 +20,10 @@ impl Calls<'_> {
         memory: &mut [Stored; 2],
     ) -> Result<Option<[Vec<f64>; 2]>> {
         let settings = self.settings;
-        let mut force = match settings.runs(Hook::ExternalForce) {
-            true => Some(self.external_force((fluid.velocity)(), markers, memory)?),
-            false => None,
-        };
+        let mut force = None;
+        if settings.runs(Hook::ExternalForce) {
+            force = Some(self.external_force((fluid.velocity)(), markers, memory)?);
+        }
         let mut add = |axis: usize, factor: f64, coefficients: &[f64], field: &[f64]| {
             let sums = &mut force.get_or_insert_with(|| [0, 1].map(|_| vec![0.0; field.len()]))[axis];
             sums.iter_mut().zip(coefficients).zip(field).for_each(|((sum, a), b)| *sum += factor * a * b);
@@ -44,10 +44,13 @@ impl Calls<'_> {
         markers: usize,
         memory: &mut [Stored; 2],
     ) -> Result<[Vec<f64>; 2]> {
-        let (grid, ds, hook) = (self.settings.grid, self.settings.ds(), Hook::ExternalForce);
+        let grid = self.settings.grid;
+        let ds = self.settings.ds();
+        let hook = Hook::ExternalForce;
         // A field has a row for each y, so its columns lie in memory as the solver's slabs do.
-        let ([x, y], [nx, ny], shape) =
-            (grid.centres(), grid.cells.map(|count| count as f64), [grid.cells[1], grid.cells[0]]);
+        let [x, y] = grid.centres();
+        let [nx, ny] = grid.cells.map(|count| count as f64);
+        let shape = [grid.cells[1], grid.cells[0]];
         let sizes = vec![nx, ny, nx * grid.h, ny * grid.h, grid.h, grid.h, KERNEL_WIDTH, markers as f64, ds];
         let arrays = [Matrix::row(x), Matrix::column(y), Matrix::row(sizes)];
         let arrays = arrays.into_iter().chain(velocity.map(|values| Matrix { shape, values })).map(Value::from);

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::immersed::ib2d::script::{Matrix, Value};
 
-/// Each is named by its flag in `input2d`.
+/// A script that IB2d may call, named by its flag in `input2d`.
 #[derive(
     Clone,
     Copy,
@@ -39,7 +39,7 @@ pub enum Hook {
 }
 
 impl Hook {
-    /// The name of its file, without `.m`.
+    /// The name of the script's file, without `.m`.
     pub fn script(self) -> &'static str {
         match self {
             Self::Springs => "update_Springs",
@@ -54,7 +54,7 @@ impl Hook {
         }
     }
 
-    /// What is wrong with a result of its script.
+    /// An error about a result of the script.
     pub(super) fn error(self, message: impl std::fmt::Display) -> Error {
         Error::at(format!("{}.m", self.script()), None, message)
     }

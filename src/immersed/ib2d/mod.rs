@@ -35,19 +35,20 @@ pub struct Models {
 pub struct State {
     /// The sum of the steps. Scripts compare it with the ends of their phases, so it keeps IB2d's round-off.
     time: f64,
-    /// That of each of the [`UPDATES`] that runs.
+    /// The table of each of the [`UPDATES`] that runs.
     tables: [Option<Matrix>; 5],
-    /// What the script of the external force hands itself.
+    /// The values that the script of the external force passes from one call to the next.
     memory: [Stored; 2],
-    /// The rest is of the last step: its length, and the markers at its middle.
+    /// The length of the last step.
     dt: Option<f64>,
+    /// The markers at the middle of the last step.
     midpoints: Vec<Point<2>>,
     imposed: Imposed,
     /// The velocity of each poroelastic marker through the fluid.
     slips: Vec<Vector<2>>,
     /// Each component of the force per volume on the case's grid.
     pub body_force: Option<[Vec<f64>; 2]>,
-    /// The bytes of a state end with these only if a script declares any, so other cases keep the layout above.
+    /// The scripts' persistent variables. They are saved after the other fields, and only if a script declares any.
     #[serde(skip)]
     persistent: Persistent,
 }
@@ -75,7 +76,7 @@ impl State {
 /// The fluid at the start of a step. Fields are on the case's grid, with y varying fastest.
 pub struct Surroundings<'a> {
     pub velocity: &'a dyn Fn() -> [Vec<f64>; 2],
-    /// It is read only if there is buoyancy.
+    /// The dye, which is read only if there is buoyancy.
     pub concentration: &'a [f64],
     pub density: f64,
     pub viscosity: f64,
@@ -95,9 +96,9 @@ impl Calls<'_> {
         self.settings.scripts.call_in(&mut self.workspace, hook.script(), arguments, &mut self.budget)
     }
 
-    /// The table that follows `table`, for markers that are at `points`.
+    /// The table that the script of `hook` makes of `table`, for markers that are at `points`.
     fn updated(&mut self, hook: Hook, table: &Matrix, points: &[Point<2>]) -> Result<Matrix> {
-        let coordinates = (hook == Hook::Springs).then(|| self.settings.coordinates(points));
+        let coordinates = if hook == Hook::Springs { Some(self.settings.coordinates(points)) } else { None };
         let arguments = [self.dt, self.time].map(Value::from).into_iter().chain(coordinates.into_iter().flatten());
         self.call(hook, arguments.chain([table.clone().into()])).map(|[table]| table.into_matrix())
     }
@@ -108,7 +109,7 @@ impl Ib2dSettings {
         Vector(self.grid.cells.map(|count| count as f64 * self.grid.h))
     }
 
-    /// From one marker to the nearest image of another.
+    /// The vector from one marker to the nearest periodic image of another.
     fn arm(&self, points: &[Point<2>], [from, to]: [usize; 2]) -> Vector<2> {
         let offset = points[to] - points[from];
         offset + nearest_image(offset, self.period())
@@ -116,7 +117,8 @@ impl Ib2dSettings {
 
     /// One coordinate of a point, wrapped into IB2d's box, which starts at the first node.
     fn wrapped(&self, point: Point<2>, axis: usize) -> f64 {
-        let (first, period) = (self.grid.origin[axis] + self.ds(), self.period()[axis]);
+        let first = self.grid.origin[axis] + self.ds();
+        let period = self.period()[axis];
         if (first..first + period).contains(&point[axis]) {
             point[axis]
         } else {
@@ -142,7 +144,8 @@ impl Models {
     pub fn new(settings: Arc<Ib2dSettings>, points: &[Point<2>]) -> Self {
         let state = State {
             time: 0.0,
-            tables: UPDATES.map(|hook| settings.runs(hook).then(|| tables::initial(hook, &settings, points))),
+            tables: UPDATES
+                .map(|hook| if settings.runs(hook) { Some(tables::initial(hook, &settings, points)) } else { None }),
             memory: [1.0, 0.0].map(|number| Value::from(number).into_stored()),
             dt: None,
             midpoints: points.to_vec(),
@@ -154,10 +157,12 @@ impl Models {
         Self { settings, state }
     }
 
-    /// Whether `state` is one of these models.
+    /// Whether `state` is a valid state for these models.
     pub fn fits(&self, state: &State) -> bool {
-        let (own, markers) = (&self.state, self.state.midpoints.len());
-        (state.midpoints.len(), state.slips.len()) == (markers, own.slips.len())
+        let own = &self.state;
+        let markers = self.state.midpoints.len();
+        state.midpoints.len() == markers
+            && state.slips.len() == own.slips.len()
             && state.imposed.weights.len() == own.imposed.weights.len()
             && state.tables.iter().flatten().all(Matrix::is_whole)
             && state.memory.iter().all(Stored::is_whole)
@@ -180,7 +185,8 @@ impl Models {
         for (anchor, target) in anchors.iter_mut().zip(&links.targets) {
             *anchor += nearest_image(*anchor - body.positions[target.marker], self.settings.period());
         }
-        (body.link_forces.links, body.link_forces.anchors) = (links.into(), anchors);
+        body.link_forces.links = links.into();
+        body.link_forces.anchors = anchors;
         body.imposed.clone_from(&self.state.imposed);
     }
 
@@ -193,7 +199,9 @@ impl Models {
         fluid: &Surroundings,
         [dt, nominal_step]: [f64; 2],
     ) -> Result<Prepared> {
-        let (settings, old, midpoints) = (&*self.settings, &self.state, body.midpoints());
+        let settings = &*self.settings;
+        let old = &self.state;
+        let midpoints = body.midpoints();
         let workspace = old.persistent.clone().into();
         let mut calls = Calls { settings, budget: Budget::default(), workspace, dt: nominal_step, time: old.time };
         let mut tables = [const { None }; 5];
@@ -209,7 +217,9 @@ impl Models {
             Imposed { forces: calls.marker_forces(midpoints, &earlier)?, weights: settings.weights(midpoints) };
         let mut memory = old.memory.clone();
         let body_force = calls.body_force(fluid, midpoints.len(), &mut memory)?;
-        let (time, midpoints, slips) = (old.time + dt, midpoints.to_vec(), Vec::new());
+        let time = old.time + dt;
+        let midpoints = midpoints.to_vec();
+        let slips = Vec::new();
         let persistent = calls.workspace.into();
         let state = State { time, tables, memory, dt: Some(dt), midpoints, imposed, slips, body_force, persistent };
         Ok(Prepared { state, scripted })

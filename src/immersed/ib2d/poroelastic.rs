@@ -35,8 +35,9 @@ impl Models {
 
     /// The longest step that slipping allows. With the midpoint moved at the last slip, that is one over its fastest rate.
     pub fn longest_step(&self, body: &Membrane<2>, viscosity: f64) -> f64 {
-        let (links, points, nudge) =
-            (self.scripted().elastic_links(), body.positions.clone(), NUDGE * self.settings.ds());
+        let links = self.scripted().elastic_links();
+        let points = body.positions.clone();
+        let nudge = NUDGE * self.settings.ds();
         let before = body.forces_of(&links, &points);
         let root_of_rate = highest_frequency([points.len()].into_iter(), |modes| {
             let moved: Vec<_> = points.iter().zip(&modes[0]).map(|(&at, &by)| at + nudge * by).collect();

@@ -16,7 +16,8 @@ pub const UPDATES: [Hook; 5] =
 
 /// The table that `hook` is first given, for markers that start at `points`.
 pub fn initial(hook: Hook, settings: &Ib2dSettings, points: &[Point<2>]) -> Matrix {
-    let (links, ds) = (&settings.links, settings.ds());
+    let links = &settings.links;
+    let ds = settings.ds();
     let (plain, damped) = links.springs.split_at(settings.plain_springs);
     let row = |markers: &[usize], constants: &[f64]| -> Vec<f64> {
         markers.iter().map(|marker| (marker + 1) as f64).chain(constants.iter().copied()).collect()
@@ -43,7 +44,7 @@ pub fn initial(hook: Hook, settings: &Ib2dSettings, points: &[Point<2>]) -> Matr
 /// The links that the tables in force give a body.
 pub struct Scripted {
     pub links: Links,
-    /// How many of its springs come before the damped ones.
+    /// How many of the springs come before the damped ones.
     plain_springs: usize,
     /// Where each target is, if a script moves them.
     pub anchors: Vec<Point<2>>,
@@ -52,14 +53,16 @@ pub struct Scripted {
 impl Scripted {
     /// The springs without damping and the non-invariant beams, which alone move a poroelastic marker.
     pub fn elastic_links(&self) -> Arc<Links> {
-        let (springs, beams) = (&self.links.springs[..self.plain_springs], &self.links.noninvariant_beams);
+        let springs = &self.links.springs[..self.plain_springs];
+        let beams = &self.links.noninvariant_beams;
         Arc::new(Links { springs: springs.to_vec(), noninvariant_beams: beams.clone(), ..Links::default() })
     }
 }
 
-/// `tables` has one for each of the [`UPDATES`] that runs. The body has so many `markers`.
+/// The links of a body with this number of `markers`. `tables` has a table for each of the [`UPDATES`] that runs.
 pub fn links(settings: &Ib2dSettings, tables: &[Option<Matrix>; 5], markers: usize) -> Result<Scripted> {
-    let (start, ds) = (&*settings.links, settings.ds());
+    let start = &*settings.links;
+    let ds = settings.ds();
     let [springs, targets, beams, noninvariant_beams, damped] =
         std::array::from_fn(|index| Table { hook: UPDATES[index], matrix: tables[index].as_ref(), markers });
     let (plain_at_start, damped_at_start) = start.springs.split_at(settings.plain_springs);

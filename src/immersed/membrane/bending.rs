@@ -25,7 +25,9 @@ struct Hinge {
 
 /// The angle at a hinge, which is positive where the surface is convex, and its gradient at each of the four corners.
 fn dihedral([a, b, c, d]: [Point<3>; 4]) -> (f64, [Point<3>; 4]) {
-    let (edge, left, right) = (b - a, surface::normal([a, b, c]), surface::normal([a, d, b]));
+    let edge = b - a;
+    let left = surface::normal([a, b, c]);
+    let right = surface::normal([a, d, b]);
     let length = norm(edge);
     let angle = dot(cross(left, right), edge).atan2(length * dot(left, right));
     let [at_c, at_d] = [left, right].map(|normal| -length / dot(normal, normal) * normal);
@@ -42,7 +44,11 @@ impl Hinges {
             let corners @ [a, b, c, d] = markers.map(|marker| start[marker as usize]);
             let [left, right] = [c, d].map(|corner| norm(surface::normal([a, b, corner])) / 2.0);
             let weight = dot(b - a, b - a) / (left + right);
-            (left > 0.0 && right > 0.0).then(|| Hinge { markers, weight, rest_angle: dihedral(corners).0 })
+            if left > 0.0 && right > 0.0 {
+                Some(Hinge { markers, weight, rest_angle: dihedral(corners).0 })
+            } else {
+                None
+            }
         };
         Self(sides().filter(|([a, b], _)| a < b).filter_map(hinge).collect())
     }

@@ -16,11 +16,11 @@ use crate::numerics::vector::{Point, dot, norm, resized, unit};
 pub struct RestShape<'a> {
     /// Where the markers began.
     pub start: &'a [Point<3>],
-    /// How much longer each line was then than it is at rest, as a fraction.
+    /// How much longer each line was at the start than it is at rest, as a fraction.
     pub inflation: f64,
 }
 
-/// The two edges from a triangle's first corner, their products g₁₁, g₁₂ and g₂₂, and the determinant of those.
+/// The two edges from a triangle's first corner, their products g₁₁, g₁₂ and g₂₂, and the determinant of the metric g.
 struct Metric {
     edges: [Point<3>; 2],
     products: [f64; 3],
@@ -36,7 +36,8 @@ impl Metric {
 
     /// The inverse of the metric, applied to two `edges`.
     fn raised(&self, [u, v]: [Point<3>; 2]) -> [Point<3>; 2] {
-        let ([uu, uv, vv], factor) = (self.products, 1.0 / self.determinant);
+        let [uu, uv, vv] = self.products;
+        let factor = 1.0 / self.determinant;
         [factor * (vv * u - uv * v), factor * (uu * v - uv * u)]
     }
 }
@@ -50,11 +51,13 @@ impl RestShape<'_> {
         points: &[Point<D>],
         mut push: impl FnMut(usize, Point<D>),
     ) -> f64 {
-        let (scale, mut energy) = (1.0 / (1.0 + self.inflation), 0.0);
+        let scale = 1.0 / (1.0 + self.inflation);
+        let mut energy = 0.0;
         match topology {
             Topology::Ring => {
                 for (from, to) in curve::edges(points.len()) {
-                    let (edge, length) = (points[to] - points[from], scale * norm(self.start[to] - self.start[from]));
+                    let edge = points[to] - points[from];
+                    let length = scale * norm(self.start[to] - self.start[from]);
                     if length > 0.0 {
                         let stretch = norm(edge) / length;
                         let tension = modulus * (stretch - stretch.powi(-3)) * unit(edge);
@@ -70,7 +73,8 @@ impl RestShape<'_> {
                     if rest.determinant > 0.0 {
                         let now = Metric::new(surface::corners(points, triangle), 1.0);
                         // λ₁² + λ₂² is the trace of the present metric over that at rest; (λ₁λ₂)² is its determinant.
-                        let (stretching, swelling) = (rest.raised(now.edges), now.raised(now.edges));
+                        let stretching = rest.raised(now.edges);
+                        let swelling = now.raised(now.edges);
                         let trace = dot(stretching[0], now.edges[0]) + dot(stretching[1], now.edges[1]);
                         let thinning = rest.determinant / now.determinant;
                         let weight = modulus * rest.determinant.sqrt() / 2.0;

@@ -13,7 +13,7 @@ use crate::text::number;
 
 const VARIABLES: [Variable; 5] = [Variable::T, Variable::S, Variable::X, Variable::Y, Variable::Z];
 
-/// Which constant of which kind of link. Those that are vectors have their axis.
+/// Which constant of which kind of link. A component of a vector holds its axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Constant {
     SpringStiffness,
@@ -61,14 +61,15 @@ pub struct Place {
 #[derive(Debug, PartialEq)]
 pub struct Formula {
     expr: Expr,
-    /// What follows `body.N.`, since a body's index may change.
+    /// The part of the key after `body.N.`, since a body's index may change.
     key: String,
     is_signed: bool,
 }
 
 impl Formula {
     pub fn read(node: &Node, dimension: usize) -> Read<Arc<Self>> {
-        let (expr, key) = (node.expr(&VARIABLES[..2 + dimension])?, node.fault("").path[2..].join("."));
+        let expr = node.expr(&VARIABLES[..2 + dimension])?;
+        let key = node.fault("").path[2..].join(".");
         Ok(Arc::new(Self { expr, key, is_signed: node.check(-1.0).is_ok() }))
     }
 
@@ -76,7 +77,7 @@ impl Formula {
         self.expr.uses(0)
     }
 
-    /// The value, or else what is wrong with it.
+    /// The value at a time and a place, or a message that says why it is not allowed.
     fn at(&self, time: f64, Place { s, start: Vector([x, y, z]) }: Place) -> std::result::Result<f64, String> {
         let value = self.expr.at(&[time, s, x, y, z]);
         if value.abs() <= 1e100 && (self.is_signed || value >= 0.0) {

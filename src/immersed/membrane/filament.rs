@@ -20,7 +20,7 @@ use crate::numerics::geometry::links::{Hinge, Links, MovingTarget, Spring};
 use crate::numerics::vector::{Point, Vector, nearest_image, norm, resized};
 use crate::text::{number, tuple};
 
-/// Each key of a modulus, with that of the state at which it gives no force.
+/// The key of each modulus, and the key of the rest state in which that modulus gives no force.
 pub const KEYS: [[&str; 2]; 3] = [["stretching", "rest_length"], ["bending", "curvature"], ["tether", "target"]];
 
 /// The markers of a curve, and the arm from each to the next. A curve with ends has one arm fewer than markers.
@@ -49,13 +49,16 @@ impl Filament {
                 ))),
             }
         };
-        let (fine, count) = (sample(1021)?, node.get("markers"));
-        let (length, gap) = (fine.arms.iter().map(|&arm| norm(arm)).sum::<f64>(), fine.arms.into_iter().sum());
+        let fine = sample(1021)?;
+        let count = node.get("markers");
+        let length = fine.arms.iter().map(|&arm| norm(arm)).sum::<f64>();
+        let gap = fine.arms.into_iter().sum();
         let is_joined = norm(gap + nearest_image(gap, domain.periods())) < 1e-6 * length;
         if count.exists() && node.get("spacing").exists() {
             return Err(count.fault("`spacing` is given too. Keep one of the two"));
         }
-        let (spacing, ends) = (node.get("spacing").or(domain.h / 2.0, Node::number)?, usize::from(!is_joined));
+        let spacing = node.get("spacing").or(domain.h / 2.0, Node::number)?;
+        let ends = usize::from(!is_joined);
         let markers = count.or(((length / spacing).round().max(3.0) as usize).saturating_add(ends), Node::count)?;
         if markers > MAX_MARKERS {
             return Err(node.get("spacing").fault(format!("this gives more than {MAX_MARKERS} markers. Widen it")));
@@ -72,21 +75,26 @@ impl Filament {
 
     /// Adds the links that the body's keys ask for. The springs are there even without stiffness, to join the markers.
     pub fn link(&self, links: &mut Links, drives: &mut Drives) -> Read<()> {
-        let (body, count) = (drives.body, self.points.len());
+        let body = drives.body;
+        let count = self.points.len();
         for [modulus, rest] in KEYS {
             if body.get(rest).exists() && !body.get(modulus).exists() {
                 return Err(body.get(rest).fault(format!("nothing holds the body to this. Give it a `{modulus}` too")));
             }
         }
         let formula = |key: &str| body.get(key).optional(|node| Formula::read(node, 2));
-        let (stretching, rest_length) = (formula("stretching")?, formula("rest_length")?);
-        let (bending, curvature, tether) = (formula("bending")?, formula("curvature")?, formula("tether")?);
+        let stretching = formula("stretching")?;
+        let rest_length = formula("rest_length")?;
+        let bending = formula("bending")?;
+        let curvature = formula("curvature")?;
+        let tether = formula("tether")?;
         let target = body.get("target").optional(|target| target.per_axis(2, |part| Formula::read(part, 2)))?;
         for marker in 0..count {
-            let (next, last) = ((marker + 1) % count, (marker + count - 1) % count);
+            let next = (marker + 1) % count;
+            let last = (marker + count - 1) % count;
             let [before, after] = [last, marker].map(|arm| self.arms.get(arm).copied());
-            let (share, here) =
-                ([before, after].into_iter().flatten().map(norm).sum::<f64>() / 2.0, drives.place(marker));
+            let share = [before, after].into_iter().flatten().map(norm).sum::<f64>() / 2.0;
+            let here = drives.place(marker);
             let between = drives.place_after(marker, resized(after.unwrap_or_default()));
             let mut value = |formula: Option<&Arc<Formula>>, slot, factor: f64, place| {
                 formula.map(|formula| drives.add(slot, factor, formula, place)).transpose()
@@ -95,7 +103,8 @@ impl Filament {
                 let link = links.springs.len();
                 let stiffness = value(stretching.as_ref(), (Constant::SpringStiffness, link), 1.0 / length, between)?;
                 let rest = value(rest_length.as_ref(), (Constant::SpringLength, link), length, between)?;
-                let (stiffness, length) = (stiffness.unwrap_or(0.0), rest.unwrap_or(length));
+                let stiffness = stiffness.unwrap_or(0.0);
+                let length = rest.unwrap_or(length);
                 links.springs.push(Spring { ends: [marker, next], stiffness, length, exponent: 1.0, damping: 0.0 });
             }
             let link = links.hinges.len();
@@ -107,7 +116,8 @@ impl Filament {
                 links.hinges.push(Hinge { markers: [last, marker, next], stiffness, angle });
             }
             // Most of a body may be free, and then needs no targets.
-            let (link, is_driven) = (links.moving_targets.len(), tether.as_ref().is_some_and(|k| k.varies_in_time()));
+            let link = links.moving_targets.len();
+            let is_driven = tether.as_ref().is_some_and(|k| k.varies_in_time());
             if let Some(stiffness) = value(tether.as_ref(), (Constant::TargetStiffness, link), share, here)?
                 && (stiffness > 0.0 || is_driven)
             {

@@ -1,7 +1,7 @@
 //! The spring by which the Grab tool pulls a membrane.
 //!
-//! It is damped, and ties a small patch of markers to an anchor that follows the target at a bounded
-//! speed. Both are scaled to the grid and the step, so that no pull can break a stability limit by itself.
+//! The spring is damped, and ties a small patch of markers to an anchor that follows the target at a bounded
+//! speed. The spring and the speed are scaled to the grid and the step, so that no pull can break a stability limit by itself.
 
 use serde::{Deserialize, Serialize};
 

@@ -58,7 +58,7 @@ pub struct MembraneSettings {
     /// The Fourier mode of the radius whose amplitude is reported.
     pub mode: usize,
     pub links: Arc<Links>,
-    /// The constants of `links` that change in time. There they have their values at the start.
+    /// The constants of the links that change in time. `links` holds their values at t = 0.
     pub drives: Arc<[Drive]>,
     /// The number of parcels.
     pub fill: usize,
@@ -78,7 +78,8 @@ fn has_filament_key(node: &Node) -> bool {
 
 impl MembraneSettings {
     pub fn new(law: Law, stiffness: Expr) -> Self {
-        let (links, sliding) = (Arc::default(), Sliding::WhenUneven);
+        let links = Arc::default();
+        let sliding = Sliding::WhenUneven;
         Self { law, stiffness, inflation: 0.0, bending: 0.0, sliding, mode: 2, links, drives: Arc::default(), fill: 0 }
     }
 
@@ -112,11 +113,12 @@ impl MembraneSettings {
                 settings.law = node.get("force").or_shown(settings.law, Node::choice)?;
                 settings.read_material(node, domain.dimension)?;
                 settings.mode = node.get("mode").or(settings.mode, Node::count)?;
-                let (count, start) = (geometry.marker_count(), || geometry.build::<3>().0.points);
+                let count = geometry.marker_count();
+                let start = || geometry.build::<3>().0.points;
                 let parameter =
                     if domain.dimension == 2 { Parameter::Angle(count) } else { Parameter::Fraction(count - 1) };
-                let ring =
-                    (domain.dimension == 2 && has_filament_key(node)).then(|| Filament::ring(geometry.markers()));
+                let is_ring = domain.dimension == 2 && has_filament_key(node);
+                let ring = if is_ring { Some(Filament::ring(geometry.markers())) } else { None };
                 settings.read_links(count, ring.as_ref(), Drives::new(node, domain.dimension, parameter, &start))?;
                 match &geometry {
                     Geometry::Curve { outline, .. } => domain.check_inside(node, outline.corners())?,
@@ -135,7 +137,8 @@ impl MembraneSettings {
 
     /// A key of another law is accepted, so that a run can switch between laws, and has a control only under its own.
     fn read_material(&mut self, node: &Node, dimension: usize) -> Read<()> {
-        let (inflation, sliding) = (node.get("inflation"), node.get("sliding"));
+        let inflation = node.get("inflation");
+        let sliding = node.get("sliding");
         self.inflation = inflation.or(0.0, Node::number)?;
         match self.law {
             Law::Capsule => inflation.show_default(&0),
@@ -152,11 +155,14 @@ impl MembraneSettings {
         Ok(())
     }
 
-    /// The tables of links between so many `markers`, and those of a `filament` through them.
+    /// Reads the tables of links of a body with this number of `markers`, and adds the links of a `filament` through them.
     fn read_links(&mut self, markers: usize, filament: Option<&Filament>, mut drives: Drives) -> Read<()> {
         let mut links = link_keys::read(markers, &mut drives)?;
-        filament.map(|filament| filament.link(&mut links, &mut drives)).transpose()?;
-        (self.links, self.drives) = (links.into(), drives.list.into());
+        if let Some(filament) = filament {
+            filament.link(&mut links, &mut drives)?;
+        }
+        self.links = links.into();
+        self.drives = drives.list.into();
         Ok(())
     }
 

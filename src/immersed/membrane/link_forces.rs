@@ -1,4 +1,4 @@
-//! A body's [`Links`] at work: their forces, the masses that they carry, and the slip of porous markers.
+//! The forces of a body's [`Links`], the masses that they carry, and the slip of porous markers.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use crate::numerics::geometry::links::{Beam, Hinge, Links, Pore};
 use crate::numerics::vector::{Point, Vector, dot, nearest_image, norm, resized, unit};
 
 /// Twelve times the fourth-order weights of the first derivative, at each of five evenly spaced points.
-const SLOPES: [[f64; 5]; 5] = [
+const DERIVATIVE_WEIGHTS: [[f64; 5]; 5] = [
     [-25.0, 48.0, -36.0, 16.0, -3.0],
     [-3.0, -10.0, 18.0, -6.0, 1.0],
     [1.0, -8.0, 0.0, 8.0, -1.0],
@@ -21,9 +21,9 @@ pub struct LinkForces<const D: usize> {
     pub links: Arc<Links>,
     /// Where the markers began.
     start: Vec<Point<D>>,
-    /// Where a script has put each target. Without one, each stays where its marker began.
+    /// Where a script has put each target. If this is empty, each target stays where its marker began.
     pub anchors: Vec<Point<D>>,
-    /// Of each axis across whose periodic side a link may reach, or else zero.
+    /// The period along each axis on which a link may cross a periodic boundary, and zero along the others.
     period: Point<3>,
     pub masses: Vec<Point<D>>,
     pub mass_velocities: Vec<Point<D>>,
@@ -65,13 +65,13 @@ impl<const D: usize> LinkForces<D> {
         ([a, b], wedge(b, a) - beam.bend)
     }
 
-    /// The second difference along a non-invariant beam, less that at rest.
+    /// The second difference along a non-invariant beam, minus its value at rest.
     fn kink(&self, points: &[Point<D>], beam: &Beam<Point<3>>) -> Point<D> {
         let [p, q, r] = beam.markers;
         self.arm(points, q, r) - self.arm(points, p, q) - resized(beam.bend)
     }
 
-    /// How far a hinge is turned from rest, and the gradient of that at each of its markers.
+    /// How far a hinge is turned from rest, and the gradient of that angle at each of its markers.
     fn flexure(&self, points: &[Point<D>], hinge: &Hinge) -> (f64, [Vector<2>; 3]) {
         let [p, q, r] = hinge.markers;
         let arms @ [a, b] = [self.arm(points, p, q), self.arm(points, q, r)].map(resized);
@@ -124,7 +124,8 @@ impl<const D: usize> LinkForces<D> {
     }
 
     pub fn energy(&self, gain: f64, points: &[Point<D>]) -> f64 {
-        let (links, square) = (&self.links, |vector: Point<D>| dot(vector, vector) / 2.0);
+        let links = &self.links;
+        let square = |vector: Point<D>| dot(vector, vector) / 2.0;
         let springs =
             links.springs.iter().map(|spring| spring.energy(norm(self.arm(points, spring.ends[0], spring.ends[1]))));
         let beams = links.beams.iter().map(|beam| beam.stiffness * self.torsion(points, beam).1.powi(2) / 2.0);
@@ -160,9 +161,9 @@ impl<const D: usize> LinkForces<D> {
         self.links.pores.iter().map(slip).collect()
     }
 
-    /// The normal at one marker of a `row`, times the length that it stands for.
+    /// The normal at one marker of a `row`, times the length of curve that the marker stands for.
     fn across(&self, points: &[Point<D>], row: [usize; 5], place: usize) -> Point<D> {
-        let terms = row.into_iter().zip(SLOPES[place]);
+        let terms = row.into_iter().zip(DERIVATIVE_WEIGHTS[place]);
         let tangent =
             terms.fold(Vector::ZERO, |sum, (other, weight)| sum + weight / 12.0 * self.arm(points, row[place], other));
         resized([tangent[1], -tangent[0]])
@@ -205,7 +206,8 @@ mod tests {
     #[test]
     fn a_spring_pulls_across_a_periodic_side_only_and_damps_its_first_end() {
         let springs = vec![Spring { ends: [0, 1], stiffness: 2.0, length: 0.0, exponent: 1.0, damping: 0.5 }];
-        let (points, velocities) = ([[0.25, 0.0], [3.75, 3.0]].map(Vector), [[2.0, 4.0], [7.0, 7.0]].map(Vector));
+        let points = [[0.25, 0.0], [3.75, 3.0]].map(Vector);
+        let velocities = [[2.0, 4.0], [7.0, 7.0]].map(Vector);
         check(Links { springs, ..Links::default() }, &points, &velocities, &[Vector([-2.0, 4.0]), Vector([2.0, -4.0])]);
     }
 
@@ -223,8 +225,9 @@ mod tests {
                 moving_targets: vec![MovingTarget { marker: 1, stiffness: 4.0, place: Vector([0.3, 2.0, -1.0]) }],
                 ..Links::default()
             };
-            let (links_at_work, points, way) =
-                (LinkForces::new(links.into(), &cloud(), Vector::ZERO), cloud(), cloud());
+            let links_at_work = LinkForces::new(links.into(), &cloud(), Vector::ZERO);
+            let points = cloud();
+            let way = cloud();
             let energy = |by: f64| links_at_work.energy(1.0, &[0, 1, 2, 3].map(|m| points[m] + by * way[m]));
             let work: f64 =
                 forces_of(&links_at_work, &points, &way).into_iter().zip(&way).map(|(a, &b)| dot(a, b)).sum();

@@ -9,7 +9,7 @@ use crate::text::number;
 
 pub const NAMES: [&str; 7] = ["springs", "damped_springs", "beams", "noninvariant_beams", "targets", "masses", "pores"];
 
-/// The first of the five rows whose markers give the tangent at `row`, and its own place among them.
+/// The first of the five rows whose markers give the tangent at `row`, and the place of `row` among the five.
 pub fn stencil_rows(row: usize, rows: usize, stencil: f64) -> Result<(usize, usize), String> {
     let place = [-2.0, -1.0, 0.0, 1.0, 2.0].iter().position(|&known| known == stencil);
     let place = place.ok_or_else(|| format!("{} is no stencil. Use -2, -1, 0, 1 or 2", number(stencil)))?;
@@ -28,7 +28,7 @@ struct Tables<'a> {
     room: usize,
 }
 
-/// What the constants in a table's first `columns` are, and how many links of that kind stand before it.
+/// What the constants in a table's first `columns` are, and how many links of that kind earlier tables hold.
 struct Driven<'a, 'b> {
     drives: &'a mut Drives<'b>,
     columns: &'a [Constant],
@@ -52,7 +52,7 @@ impl Tables<'_> {
         self.read_driven(key, widths, None, link)
     }
 
-    /// The same for a table whose constants may be formulas.
+    /// Like [`read`](Self::read), for a table whose constants may be formulas.
     fn read_driven<const N: usize, T>(
         &mut self,
         key: &str,
@@ -60,11 +60,14 @@ impl Tables<'_> {
         mut driven: Option<Driven>,
         link: impl Fn([usize; N], &[f64]) -> Result<T, String>,
     ) -> Read<Vec<T>> {
-        let (table, count, mut links) = (self.body.get(key), self.markers, Vec::new());
+        let table = self.body.get(key);
+        let count = self.markers;
+        let mut links = Vec::new();
         for index in 0..table.length()? {
             let row = || table.entry(index);
             let is_for_all = N == 1 && table.row_starts_with(index, "all");
-            let (mut formulas, first) = (Vec::new(), usize::from(is_for_all));
+            let mut formulas = Vec::new();
+            let first = usize::from(is_for_all);
             let mut cells = table.row(index, first).or_else(|fault| {
                 let (Some(Driven { drives, columns, .. }), Ok(length)) = (&driven, row().length()) else {
                     return Err(fault);
@@ -79,7 +82,9 @@ impl Tables<'_> {
                 };
                 (first..length).map(cell).collect()
             })?;
-            cells.splice(..0, is_for_all.then_some(0.0));
+            if is_for_all {
+                cells.insert(0, 0.0);
+            }
             let Some((markers, constants)) =
                 cells.split_first_chunk::<N>().filter(|(_, rest)| widths.contains(&rest.len()))
             else {
@@ -100,8 +105,8 @@ impl Tables<'_> {
                 let markers = markers.map(|marker| marker as usize + repeat);
                 for (column, formula) in &formulas {
                     let Some(Driven { drives, columns, earlier }) = &mut driven else { continue };
-                    let (slot, place) =
-                        ((columns[*column], *earlier + links.len()), drives.place(markers[(N - 1) / 2]));
+                    let slot = (columns[*column], *earlier + links.len());
+                    let place = drives.place(markers[(N - 1) / 2]);
                     constants[*column] = drives.add(slot, 1.0, formula, place)?;
                 }
                 links.push(link(markers, &constants).map_err(|why| row().fault(why))?);
@@ -141,7 +146,8 @@ fn positive(name: &str, value: f64) -> Result<f64, String> {
 /// The links of a body that has so many `markers`.
 pub(super) fn read(markers: usize, drives: &mut Drives) -> Read<Links> {
     use Constant::*;
-    let (body, dimension) = (drives.body, drives.dimension);
+    let body = drives.body;
+    let dimension = drives.dimension;
     if dimension == 3 && body.get("beams").exists() {
         return Err(body.get("beams").fault("a torsional beam bends in a plane. In 3D, use `noninvariant_beams`"));
     }
@@ -172,10 +178,12 @@ pub(super) fn read(markers: usize, drives: &mut Drives) -> Read<Links> {
     let columns = [TargetStiffness, TargetPlace(0), TargetPlace(1), TargetPlace(2)];
     let rows =
         tables.read_driven("targets", &[1, 1 + dimension], Driven::some(drives, &columns, 0), |[marker], rest| {
-            Ok((Target { marker, stiffness: rest[0] }, (rest.len() > 1).then(|| resized(&rest[1..]))))
+            let place = if rest.len() > 1 { Some(resized(&rest[1..])) } else { None };
+            Ok((Target { marker, stiffness: rest[0] }, place))
         })?;
-    // A drive counts the rows of the table, so they all go into one list.
-    let (mut targets, mut moving_targets) = (Vec::new(), Vec::new());
+    // A drive finds its link by the row of the table, so either all rows become moving targets or none does.
+    let mut targets = Vec::new();
+    let mut moving_targets = Vec::new();
     let is_moving = drives.has(TargetStiffness) || rows.iter().any(|(_, place)| place.is_some());
     for (target @ Target { marker, stiffness }, place) in rows {
         if is_moving {

@@ -1,6 +1,6 @@
 //! Parcels of the fluid that starts inside a membrane.
 //!
-//! Under every scheme they move with a divergence-free interpolant of the grid's velocity, so each keeps the volume that
+//! Under every scheme the parcels move with a divergence-free interpolant of the grid's velocity, so each keeps the volume that
 //! it stands for. Where the markers move with another interpolant, the parcels cross the membrane: that is the leak.
 
 use crate::immersed::tracers::Interpolant;
@@ -26,8 +26,8 @@ pub(super) fn fill<const D: usize>(interior: &Interior, count: usize) -> Vec<Poi
     tries.filter(|point: &Point<D>| interior.contains(resized(point))).take(count).collect()
 }
 
-/// The divergence-free interpolant that goes with a scheme: its own if it has one, or else that of DFIB with its kernel.
-/// Where the potential is in a gauge that DFIB cannot read, it is that of composite B-splines.
+/// The divergence-free interpolant that goes with a scheme: the scheme's own if that is free of divergence, or else
+/// DFIB's with the scheme's kernel. DFIB needs the Coulomb gauge, so in another gauge composite B-splines are used.
 struct FluidInterpolant<const D: usize> {
     coupling: Coupling<D>,
     is_collocated: bool,
@@ -53,7 +53,8 @@ impl<const D: usize> FluidInterpolant<D> {
             return read((&self.coupling, flow));
         }
         // −L a = ∇ × u, eq. 3.3 of Bao et al., for the velocity moved to the faces.
-        let (grid, u) = (self.coupling.grid, moved_half_a_cell::<D, Faces>(flow.unknown, -2));
+        let grid = self.coupling.grid;
+        let u = moved_half_a_cell::<D, Faces>(flow.unknown, -2);
         let mut a = whole(grid, |slab, curl| curl_of_faces(&u, slab, curl));
         solve_poisson(&mut Fourier::new(grid, a.components), &Symbols::new(grid), &mut a);
         a.values_mut().iter_mut().for_each(|value| *value = -*value);
@@ -64,7 +65,7 @@ impl<const D: usize> FluidInterpolant<D> {
 
 /// The integral over time of the grid's velocity since the parcels last moved, in the form that the scheme keeps.
 ///
-/// Adding to it costs far less than moving the parcels would, and no stir or swing between two moves is missed.
+/// Adding to the integral costs far less than moving the parcels would, and no change of the flow between two moves is missed.
 pub(super) struct Displacement<const D: usize> {
     interpolant: FluidInterpolant<D>,
     pub domain: Domain,
@@ -109,7 +110,8 @@ impl<const D: usize> Displacement<D> {
 
     /// The midpoint rule, X + D(X + D(X)/2). A parcel that has passed a side of the box stays there.
     pub fn applied_to(&self, parcels: &[Point<D>]) -> Vec<Point<D>> {
-        let (mut midpoints, mut moved) = (parcels.to_vec(), parcels.to_vec());
+        let mut midpoints = parcels.to_vec();
+        let mut moved = parcels.to_vec();
         if !parcels.is_empty() {
             self.interpolant.of(GridVelocity { unknown: &self.unknown, mean: self.mean }, |displacement| {
                 displacement.displace(0.5, parcels, &mut midpoints);
@@ -123,13 +125,13 @@ impl<const D: usize> Displacement<D> {
         moved
     }
 
-    /// Its numbers, in the order in which checkpoints hold them.
+    /// The displacement's numbers, in the order in which checkpoints hold them.
     pub fn lists(&self) -> impl Iterator<Item = &[f64]> {
         let rows = self.rows().map(|(slab, component, row)| self.unknown.row(slab, component, row));
         rows.chain([&self.mean[..], std::slice::from_ref(&self.cells)])
     }
 
-    /// Has `fill` overwrite each of those lists.
+    /// Has `fill` overwrite each of the [`lists`](Self::lists).
     pub fn restore(&mut self, mut fill: impl FnMut(&mut [f64])) {
         for (slab, component, row) in self.rows() {
             fill(self.unknown.row_mut(slab, component, row));
@@ -142,7 +144,8 @@ impl<const D: usize> Displacement<D> {
     }
 
     fn rows(&self) -> impl Iterator<Item = (isize, usize, usize)> + use<D> {
-        let (components, rows) = (self.unknown.components, self.unknown.layout.rows);
+        let components = self.unknown.components;
+        let rows = self.unknown.layout.rows;
         let of_slab = move |slab| (0..components * rows).map(move |index| (slab, index / rows, index % rows));
         self.unknown.slab_range().flat_map(of_slab)
     }

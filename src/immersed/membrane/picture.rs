@@ -50,7 +50,7 @@ impl<const D: usize> Membrane<D> {
         Some(norm(vector::mean(&self.positions) - resized(vector::mean(&network.start))))
     }
 
-    /// Whether it moves itself, with no target to hold it in place.
+    /// Whether the body moves itself, with no target to hold it in place.
     fn is_swimmer(&self) -> bool {
         let links = &self.link_forces.links;
         !self.settings.drives.is_empty() && links.targets.is_empty() && links.moving_targets.is_empty()
@@ -58,9 +58,10 @@ impl<const D: usize> Membrane<D> {
 
     /// The furthest that a marker of a network has moved.
     fn deflection(&self) -> Option<f64> {
+        let Topology::Network(_) = self.topology else { return None };
         let moves =
             self.positions.iter().zip(self.initial.markers.iter()).map(|(&now, start)| norm(now - resized(start)));
-        matches!(self.topology, Topology::Network(_)).then(|| moves.fold(0.0, f64::max))
+        Some(moves.fold(0.0, f64::max))
     }
 
     /// The longest distance between neighbouring markers around something that is enclosed.
@@ -88,7 +89,8 @@ impl<const D: usize> Membrane<D> {
     }
 
     fn summary(&self, coupling: &Coupling<D>, flow: GridVelocity<D>) -> BodySummary {
-        let ((volume, volume_change), is_curve) = (self.volume(), matches!(self.topology, Topology::Ring));
+        let (volume, volume_change) = self.volume();
+        let is_curve = matches!(self.topology, Topology::Ring);
         let tracer_change =
             |(topology, before): &(Topology, f64)| change(topology.smooth_volume(&self.tracers.positions), *before);
         let network = if let Topology::Network(network) = &self.topology { Some(network) } else { None };
@@ -99,13 +101,20 @@ impl<const D: usize> Membrane<D> {
             deflection: self.deflection(),
             travel: self.travel(),
             swept_area: network.and_then(|network| network.swept_area(&self.positions)),
-            spline_volume_change: is_curve
-                .then(|| change(curve::spline_area(&self.positions), self.initial.smooth_volume)),
+            spline_volume_change: if is_curve {
+                Some(change(curve::spline_area(&self.positions), self.initial.smooth_volume))
+            } else {
+                None
+            },
             tracer_volume_change: self.initial.tracers.as_ref().map(tracer_change),
             center: vector::mean(&self.positions).to_vec(),
             velocity: vector::mean(&coupling.velocities(flow, &self.positions)).to_vec(),
             elastic_energy: Some(self.energy()),
-            mode_amplitude: is_curve.then(|| curve::mode_amplitude(&self.positions, self.settings.mode)),
+            mode_amplitude: if is_curve {
+                Some(curve::mode_amplitude(&self.positions, self.settings.mode))
+            } else {
+                None
+            },
             taylor_deformation: match &self.topology {
                 Topology::Mesh(triangles) => Some(surface::taylor_deformation(&self.positions, triangles)),
                 _ => None,
@@ -116,9 +125,10 @@ impl<const D: usize> Membrane<D> {
 
     fn picture(&self, coupling: &Coupling<D>, flow: GridVelocity<D>, request: &Request) -> BodyPicture {
         let every = self.tracers.positions.len().div_ceil(request.tracers.max(1)).max(1);
-        let velocities = request.velocities.then(|| in_space(&coupling.velocities(flow, &self.positions)));
+        let velocities =
+            if request.velocities { in_space(&coupling.velocities(flow, &self.positions)) } else { Vec::new() };
         BodyPicture {
-            velocities: velocities.unwrap_or_default(),
+            velocities,
             forces: in_space(&self.forces_at(&self.positions)),
             tracers: self.tracers.positions.iter().step_by(every).take(request.tracers).map(resized).collect(),
             crossing: if request.crossing { self.crossing_speeds(coupling, flow) } else { Vec::new() },
@@ -175,7 +185,7 @@ impl<const D: usize> Markers<D> {
         }
     }
 
-    /// One for each membrane whose markers are too far apart for cells of side `h`.
+    /// A warning for each membrane whose markers are too far apart for cells of side `h`.
     pub fn warnings(&self, h: f64) -> impl Iterator<Item = Warning> {
         let gaps = self.bodies.iter().map(move |body| (body.index, body.widest_gap() / h));
         gaps.filter(|&(_, gap)| gap > WIDEST_GAP).map(|(index, gap)| Warning {

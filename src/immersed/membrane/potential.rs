@@ -24,7 +24,7 @@ const MARGIN: usize = 5;
 
 pub struct Potential<const D: usize> {
     pub coupling: Coupling<D>,
-    /// The margin along each axis, of which a periodic one has none.
+    /// The cells of margin along each axis. A periodic axis has none.
     margins: [usize; D],
     values: Slabs<D>,
     /// The uniform flow that the potential cannot hold.
@@ -32,10 +32,11 @@ pub struct Potential<const D: usize> {
     source: Source<D>,
     /// The last force that was spread, or the divergence-free part of the velocity.
     field: [Values; D],
-    /// In 3D: the gauge that spares the Poisson solves, or else a solver for each component of the potential;
-    /// and room for one component.
+    /// In 3D, the gauge in which the potential is a sum of the velocity, if the box and the scheme allow it.
     gauge: Option<AxialGauge>,
+    /// In 3D without that gauge, a Poisson solver for each component of the potential.
     solvers: Vec<Separable<D>>,
+    /// In 3D, scratch space for one component.
     component: Values,
 }
 
@@ -48,11 +49,12 @@ fn mean<const D: usize>(mesh: &Mesh<D>, field: &[Values; D], axis: usize) -> f64
 /// An axis and a layer of the margin across it, with the two layers that it is a weighted sum of.
 type Reflection = (Axis, usize, [(usize, f64); 2]);
 
-/// Those that fill the margins around one component.
+/// The reflections that fill the margins around one component of the potential.
 fn reflections<const D: usize>(mesh: &Mesh<D>, component: usize) -> Vec<Reflection> {
     let bounded = (0..D).filter(|&axis| !mesh.axes[axis].is_periodic);
     let layers = bounded.flat_map(|axis| (1..MARGIN).map(move |depth| (axis, depth))).flat_map(|(axis, depth)| {
-        let (low, high) = (MARGIN, MARGIN + mesh.axes[axis].cells);
+        let low = MARGIN;
+        let high = MARGIN + mesh.axes[axis].cells;
         match Staggering::of_curl::<D>(component)[axis] {
             Staggering::Face => [
                 (Axis(axis), low - depth, [(low, 2.0), (low + depth, -1.0)]),
@@ -85,8 +87,8 @@ fn fold<const D: usize>(mesh: &Mesh<D>, component: usize, mut values: ArrayViewM
 
 impl<const D: usize> Potential<D> {
     pub fn new(mesh: &Mesh<D>, scheme: Scheme, kernel: Kernel) -> Self {
-        let (inner, margins) =
-            (mesh.grid(), mesh.axes.each_ref().map(|axis| if axis.is_periodic { 0 } else { MARGIN }));
+        let inner = mesh.grid();
+        let margins = mesh.axes.each_ref().map(|axis| if axis.is_periodic { 0 } else { MARGIN });
         let grid = Grid {
             origin: inner.origin - inner.h * Point::from_fn(|axis| margins[axis] as f64),
             cells: from_fn(|axis| inner.cells[axis] + 2 * margins[axis]),
@@ -130,8 +132,8 @@ impl<const D: usize> Potential<D> {
         markers.advance(&self.coupling, self.flow(), step.dt / 2.0);
     }
 
-    /// Finds the potential of the fluid's velocity. Direct forcing leaves a divergence in that, which
-    /// `is_forced` has removed first.
+    /// Finds the potential of the fluid's velocity. Direct forcing leaves a divergence in the velocity, which a sum
+    /// cannot represent. So if `is_forced`, a copy of the velocity is projected before it is summed.
     pub fn follow(&mut self, fluid: &mut Fluid<D>, is_forced: bool) {
         if is_forced && self.is_summed() {
             self.field.clone_from(&fluid.velocity);
@@ -187,12 +189,12 @@ impl<const D: usize> Potential<D> {
         }
     }
 
-    /// Those of the potential that may differ from zero.
+    /// The components of the potential that may differ from zero.
     fn components(&self) -> Vec<usize> {
         self.gauge.map_or_else(|| (0..self.values.components).collect(), |gauge| gauge.components().into())
     }
 
-    /// Copies a region of the one component that is at hand into the potential.
+    /// Copies a region of the scratch field `self.component` into one component of the potential.
     fn store(&mut self, mesh: &Mesh<D>, component: usize, region: &Region<D>) {
         for (from, slab, row, column) in self.rows(mesh, region) {
             self.values.row_mut(slab, component, row)[column..][..from.len()].copy_from_slice(&self.component[from]);
@@ -217,12 +219,16 @@ impl<const D: usize> Potential<D> {
     fn sum_stream_function(&mut self, mesh: &Mesh<D>, velocity: &[Values; D]) {
         self.mean =
             Vector::from_fn(|axis| if mesh.axes[1 - axis].is_periodic { mean(mesh, velocity, axis) } else { 0.0 });
-        let (h, [columns, rows], mut bottom) = (self.coupling.grid.h, Self::nodes(mesh), 0.0);
+        let h = self.coupling.grid.h;
+        let [columns, rows] = Self::nodes(mesh);
+        let mut bottom = 0.0;
         for i in 0..columns {
-            let (first, mut psi) = ((i + GHOSTS) * mesh.strides[0] + GHOSTS, bottom);
+            let first = (i + GHOSTS) * mesh.strides[0] + GHOSTS;
+            let mut psi = bottom;
             let column = &mut self.values.row_mut((i + self.margins[0]) as isize, 0, 0)[self.margins[1]..][..rows];
             for (node, u) in column.iter_mut().zip(&velocity[0][first..]) {
-                (*node, psi) = (psi, psi + h * (u - self.mean[0]));
+                *node = psi;
+                psi += h * (u - self.mean[0]);
             }
             bottom -= h * (velocity[1][first] - self.mean[1]);
         }
@@ -241,7 +247,8 @@ impl<const D: usize> Potential<D> {
     /// Sets `field` to the force density of `loads`. Each step of [`integrate`](Self::integrate) is undone
     /// in reverse order by its adjoint.
     fn spread(&mut self, loads: &Loads<D>, fluid: &mut Fluid<D>) {
-        let (mesh, grid) = (&fluid.mesh, self.coupling.grid);
+        let mesh = &fluid.mesh;
+        let grid = self.coupling.grid;
         self.source.values.values_mut().fill(0.0);
         self.coupling.spread(loads.iter().copied(), &mut self.source, grid.slabs_per_part());
         for component in self.components() {
@@ -258,7 +265,8 @@ impl<const D: usize> Potential<D> {
             None if D == 2 => self.sum_force(mesh),
             None => self.solve_for_force(mesh),
         }
-        // The adjoint of taking the mean. A sum holds any uniform flow that can change, unless every axis is periodic.
+        // The adjoint of taking the mean flow out. A solved potential leaves out the mean along each periodic axis.
+        // A summed potential represents every mean flow that a force can change, unless all axes are periodic.
         let is_summed = self.is_summed();
         for axis in (0..D).filter(|&axis| if is_summed { mesh.is_periodic() } else { mesh.axes[axis].is_periodic }) {
             let shift = self.source.mean[axis] * grid.volume() / mesh.grid().volume() - mean(mesh, &self.field, axis);
@@ -272,11 +280,14 @@ impl<const D: usize> Potential<D> {
 
     /// The adjoint of [`sum_stream_function`](Self::sum_stream_function).
     fn sum_force(&mut self, mesh: &Mesh<D>) {
-        let (h, [columns, rows], mut beyond) = (self.coupling.grid.h, Self::nodes(mesh), 0.0);
+        let h = self.coupling.grid.h;
+        let [columns, rows] = Self::nodes(mesh);
+        let mut beyond = 0.0;
         let is_unknown =
             |axis: usize, index: usize| mesh.axes[axis].unknowns(Staggering::Face).contains(&(index + GHOSTS));
         for i in (0..columns).rev() {
-            let (first, mut above) = ((i + GHOSTS) * mesh.strides[0] + GHOSTS, 0.0);
+            let first = (i + GHOSTS) * mesh.strides[0] + GHOSTS;
+            let mut above = 0.0;
             if is_unknown(1, 0) && i < mesh.axes[0].cells {
                 self.field[1][first] = -h * beyond;
             }

@@ -2,8 +2,8 @@
 //!
 //! Surface tension depends on the shape alone, so nothing stops a flow along the surface from winding its mesh up. For the
 //! same reason the markers are free to slide along it. Sliding keeps the volume inside the smooth surface
-//! through the markers, so what a scheme loses is still its own leak. Keeping that of the flat triangles would not do: the
-//! flow changes how much they cut off, and a steady flow would add that error up without end.
+//! through the markers, so what a scheme loses is still its own leak. Keeping the volume inside the flat triangles
+//! would not do: the flow changes how much they cut off, and a steady flow would add that error up without end.
 
 use crate::named::named;
 use crate::numerics::geometry::{Topology, Triangle, surface};
@@ -11,7 +11,7 @@ use crate::numerics::vector::{Point, Vector, dot, mean, norm, resized, unit};
 
 /// The ratios of the greatest stretch of an edge to the least at which sliding sets in, and at which it is in full force.
 const UNEVENNESS: [f64; 2] = [1.5, 2.0];
-/// A marker covers the way to the centroid of its triangles while the flow takes the markers this part of an edge.
+/// A marker reaches the centroid of its triangles in the time in which the flow moves the markers this fraction of an edge.
 const PACE: f64 = 0.1;
 
 named! {
@@ -29,10 +29,11 @@ named! {
 /// For each marker, the two other corners of each of its triangles, anticlockwise.
 pub struct Fans(Vec<Vec<[u32; 2]>>);
 
-/// From 0 for a mesh whose edges have all stretched much alike since the `start`, to 1 for one that is badly uneven.
+/// How much the markers need to slide: from 0 for a mesh whose edges have all stretched much alike since the `start`, to 1 for one that is badly uneven.
 pub fn need<const D: usize>(triangles: &[Triangle], start: &[Point<3>], points: &[Point<D>]) -> f64 {
     let (least, greatest) = surface::edges(triangles).fold((f64::INFINITY, 0.0f64), |(least, greatest), (from, to)| {
-        let (now, before) = (points[to] - points[from], start[to] - start[from]);
+        let now = points[to] - points[from];
+        let before = start[to] - start[from];
         let square = dot(now, now) / dot(before, before);
         (least.min(square), greatest.max(square))
     });
@@ -73,7 +74,9 @@ impl Fans {
         let drift = mean(velocities);
         let speed = velocities.iter().map(|&velocity| norm(velocity - drift)).sum::<f64>() / points.len() as f64;
         for (marker, fan) in self.0.iter().enumerate() {
-            let (mut normal, mut moment, mut area) = (Vector::ZERO, Vector::ZERO, 0.0);
+            let mut normal = Vector::ZERO;
+            let mut moment = Vector::ZERO;
+            let mut area = 0.0;
             for &[next, last] in fan {
                 let corners @ [a, b, c] = surface::corners(points, &[marker as u32, next, last]);
                 let part = surface::normal(corners);
@@ -82,7 +85,8 @@ impl Fans {
                 area += norm(part);
             }
             if area > 0.0 {
-                let (edge, normal) = ((area / fan.len() as f64).sqrt(), unit(normal));
+                let edge = (area / fan.len() as f64).sqrt();
+                let normal = unit(normal);
                 let share = (speed * dt / (PACE * edge)).min(1.0);
                 let shift = share / area * moment - dt * resized(velocities[marker] - drift);
                 points[marker] += resized(shift - dot(shift, normal) * normal);

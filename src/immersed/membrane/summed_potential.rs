@@ -22,12 +22,12 @@ pub struct AxialGauge {
 
 /// Where one component of the potential has values, those on the sides included.
 pub fn edges<const D: usize>(mesh: &Mesh<D>, component: usize) -> Region<D> {
-    let is_fenced = |axis: usize| !mesh.axes[axis].is_periodic && axis != component;
-    from_fn(|axis| GHOSTS..GHOSTS + mesh.axes[axis].cells + usize::from(is_fenced(axis)))
+    let has_boundary_values = |axis: usize| !mesh.axes[axis].is_periodic && axis != component;
+    from_fn(|axis| GHOSTS..GHOSTS + mesh.axes[axis].cells + usize::from(has_boundary_values(axis)))
 }
 
 impl AxialGauge {
-    /// There is none in 2D, or in a periodic box.
+    /// The gauge along the first axis that is not periodic. There is none in 2D, or in a periodic box.
     pub fn of<const D: usize>(mesh: &Mesh<D>) -> Option<Self> {
         let k = (0..D).find(|&axis| D == 3 && !mesh.axes[axis].is_periodic)?;
         Some(Self { axes: [(k + 1) % 3, (k + 2) % 3, k] })
@@ -38,9 +38,10 @@ impl AxialGauge {
         [self.axes[0], self.axes[1]]
     }
 
-    /// The component of the velocity that one of those is the sum of, and the factor on it.
+    /// The component of the velocity that is summed to give a `component` of the potential, and the factor on that sum.
     fn summand<const D: usize>(self, mesh: &Mesh<D>, component: usize) -> (usize, f64) {
-        let ([i, j, _], h) = (self.axes, mesh.grid().h);
+        let [i, j, _] = self.axes;
+        let h = mesh.grid().h;
         if component == i { (j, h) } else { (i, -h) }
     }
 
@@ -49,24 +50,30 @@ impl AxialGauge {
         self.axes.into_iter().zip([i, j, 0]).map(|(axis, index)| (GHOSTS + index) * mesh.strides[axis]).sum()
     }
 
-    /// For each row along i of the low side, the mean flow through it if that row is periodic: a_j cannot hold that.
+    /// For each row along i of the low side, the mean flow through it if that row is periodic, and otherwise zero.
+    /// A periodic a_j cannot represent that mean.
     fn row_means<const D: usize>(self, mesh: &Mesh<D>, velocity: &[Values; D]) -> Vec<f64> {
         let [i, j, k] = self.axes;
-        let (along, weight) = (mesh.axes[i].cells, f64::from(mesh.axes[i].is_periodic));
+        let along = mesh.axes[i].cells;
+        let weight = f64::from(mesh.axes[i].is_periodic);
         let sum = |row| (0..along).map(|cell| velocity[k][self.on_side(mesh, cell, row)]).sum::<f64>();
         (0..mesh.axes[j].cells).map(|row| weight * sum(row) / along as f64).collect()
     }
 
-    /// The uniform flow that the potential cannot hold: that through a side which is periodic both ways.
+    /// The uniform flow that the potential cannot hold: the mean flow through a side that is periodic along both i and j.
     pub fn mean<const D: usize>(self, mesh: &Mesh<D>, velocity: &[Values; D]) -> Vector<D> {
-        let ([_, j, k], rows) = (self.axes, self.row_means(mesh, velocity));
+        let [_, j, k] = self.axes;
+        let rows = self.row_means(mesh, velocity);
         f64::from(mesh.axes[j].is_periodic) * rows.iter().sum::<f64>() / rows.len() as f64 * Vector::along(k)
     }
 
     /// Sets `potential` to one of the two components, for a `velocity` without divergence.
     pub fn sum<const D: usize>(self, mesh: &Mesh<D>, velocity: &[Values; D], component: usize, potential: &mut [f64]) {
-        let ([i, _, k], h, rows) = (self.axes, mesh.grid().h, self.row_means(mesh, velocity));
-        let (along, mean) = (mesh.axes[i].cells, self.mean(mesh, velocity)[k]);
+        let [i, _, k] = self.axes;
+        let h = mesh.grid().h;
+        let rows = self.row_means(mesh, velocity);
+        let along = mesh.axes[i].cells;
+        let mean = self.mean(mesh, velocity)[k];
         let at = |cell, row| self.on_side(mesh, cell, row);
         potential.fill(0.0);
         for (row, row_mean) in rows.into_iter().enumerate() {
@@ -79,15 +86,16 @@ impl AxialGauge {
                 }
             }
         }
-        let ((axis, factor), stride, mut below) =
-            (self.summand(mesh, component), mesh.strides[k], edges(mesh, component));
+        let (axis, factor) = self.summand(mesh, component);
+        let stride = mesh.strides[k];
+        let mut below = edges(mesh, component);
         below[k].end -= 1;
         for place in mesh.rows(&below).flat_map(|(_, row)| row) {
             potential[place + stride] = potential[place] + factor * velocity[axis][place];
         }
     }
 
-    /// The adjoint of [`sum`](Self::sum), for the faces within the box. It spoils `source`.
+    /// The adjoint of [`sum`](Self::sum), for the faces within the box. It overwrites `source`.
     pub fn sum_force<const D: usize>(
         self,
         mesh: &Mesh<D>,
@@ -95,7 +103,8 @@ impl AxialGauge {
         source: &mut [f64],
         force: &mut [Values; D],
     ) {
-        let ((axis, factor), stride) = (self.summand(mesh, component), mesh.strides[self.axes[2]]);
+        let (axis, factor) = self.summand(mesh, component);
+        let stride = mesh.strides[self.axes[2]];
         let rows: Vec<_> = mesh.rows(&mesh.faces(axis)).map(|(_, row)| row).collect();
         for place in rows.into_iter().flatten().rev() {
             force[axis][place] = factor * source[place + stride];

@@ -29,7 +29,8 @@ fn shaken<const D: usize>(points: &[Point<D>]) -> Vec<Point<D>> {
 #[test]
 fn the_force_of_each_law_is_minus_the_gradient_of_its_energy() {
     fn check<const D: usize>(Shell { points, topology }: Shell<D>) {
-        let (start, points) = (in_space(&points), shaken(&points));
+        let start = in_space(&points);
+        let points = shaken(&points);
         let rest = RestShape { start: &start, inflation: 0.1 };
         for law in Law::iter() {
             let mut forces = vec![Vector([1.0; D]); points.len()];
@@ -45,7 +46,8 @@ fn the_force_of_each_law_is_minus_the_gradient_of_its_energy() {
 #[test]
 fn the_force_of_bending_is_minus_the_gradient_of_its_energy() {
     let Shell { points: start, topology: Topology::Mesh(triangles) } = ellipsoid() else { unreachable!() };
-    let (hinges, points) = (Hinges::new(&start, &triangles), shaken(&start));
+    let hinges = Hinges::new(&start, &triangles);
+    let points = shaken(&start);
     let mut forces = vec![Vector::ZERO; points.len()];
     hinges.bend(0.1, &points, |marker, force| forces[marker] += force);
     check_gradient(&points, &forces, |points| -hinges.bend(0.1, points, |_, _| ()));
@@ -54,7 +56,8 @@ fn the_force_of_bending_is_minus_the_gradient_of_its_energy() {
 
 /// A flat rhombus of equilateral triangles with sides of 1 in all, and its area.
 fn sheet(count: u32) -> (Vec<Point<3>>, Vec<Triangle>, f64) {
-    let (height, number) = (0.75f64.sqrt(), |i: u32, j: u32| i * (count + 1) + j);
+    let height = 0.75f64.sqrt();
+    let number = |i: u32, j: u32| i * (count + 1) + j;
     let pairs = |count: u32| (0..count).flat_map(move |i| (0..count).map(move |j| (i, j)));
     let point = |(i, j)| Vector([f64::from(i) + f64::from(j) / 2.0, height * f64::from(j), 0.0]) / f64::from(count);
     let halves = |(i, j)| {

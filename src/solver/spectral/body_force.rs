@@ -24,11 +24,13 @@ impl PeriodicFluid<2> {
 
     /// Adds a `force` per volume on `grid` to the forces that have been spread.
     pub fn receive_body_force(&mut self, grid: &Grid<2>, force: &[Vec<f64>; 2]) {
-        let (is_on_own_points, own) = (self.is_collocated_on(grid), self.source.values.grid);
+        let is_on_own_points = self.is_collocated_on(grid);
+        let own = self.source.values.grid;
         let source = &mut self.source;
         source.is_touched.fill(true);
         if let Unknown::Potential(_) = self.unknown {
-            let (mut faces, mut curl) = (Field::<2, Faces>::zeros(own), Field::ring(own, 1));
+            let mut faces = Field::<2, Faces>::zeros(own);
+            let mut curl = Field::ring(own, 1);
             add_body_force(&mut faces, grid, force);
             for slab in faces.slab_range() {
                 curl_of_faces(&faces, slab, &mut curl);
@@ -38,8 +40,8 @@ impl PeriodicFluid<2> {
             return;
         }
         for (axis, part) in force.iter().enumerate() {
-            let moved = (!is_on_own_points).then(|| sampled::<Centres>(&own, axis, grid, part));
-            let rows = moved.as_ref().unwrap_or(part).chunks(own.cells[1]);
+            let moved = if is_on_own_points { part } else { &sampled::<Centres>(&own, axis, grid, part) };
+            let rows = moved.chunks(own.cells[1]);
             rows.zip(0..).for_each(|(row, slab)| add(source.values.row_mut(slab, axis, 0), row));
         }
     }

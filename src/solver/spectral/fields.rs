@@ -58,7 +58,8 @@ impl<const D: usize> SpectralSolver<D> {
                 }
             }
             Unknown::Velocity(u) => {
-                let ([along, across], mut convolver) = (self.coupling.collocated_divergence(), Convolver::new(grid));
+                let [along, across] = self.coupling.collocated_divergence();
+                let mut convolver = Convolver::new(grid);
                 for slab in u.slab_range() {
                     divergences.values_mut().fill(0.0);
                     for component in 0..D {
@@ -85,8 +86,10 @@ impl<const D: usize> SpectralSolver<D> {
     /// Solves L p = D · (f − ρN). This is IBMAC's own pressure; for the other schemes it is a
     /// reconstruction, which never feeds back.
     pub fn pressure(&self, force_density: Field<D, Faces>) -> Field<D, Cells> {
-        let (grid, u) = (self.coupling.grid, self.fluid.velocity().on_faces());
-        let (mut imbalance, mut advection) = (force_density, Field::ring(grid, 1));
+        let grid = self.coupling.grid;
+        let u = self.fluid.velocity().on_faces();
+        let mut imbalance = force_density;
+        let mut advection = Field::ring(grid, 1);
         for slab in u.slab_range() {
             advect_by_averages(&u, slab, &mut advection);
             for axis in 0..D {

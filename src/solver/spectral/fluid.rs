@@ -40,10 +40,10 @@ pub struct PeriodicFluid<const D: usize> {
 
 /// Nⁿ⁻¹ of eq. 4.4: the advection at the start of the last step.
 pub struct Memory<const D: usize> {
-    /// Its curl on the staggered grid, and the advection itself on the collocated one.
+    /// The curl of the advection on the staggered grid, and the advection itself on the collocated one.
     pub advection: Slabs<D>,
     pub mean: Point<D>,
-    /// The length of that step, or nothing if the flow has jumped since.
+    /// The length of that step, or nothing if the flow has been changed outside a step since.
     pub dt: Option<f64>,
 }
 
@@ -146,7 +146,10 @@ impl<const D: usize> PeriodicFluid<D> {
 
     /// The stage of eq. 4.4, if Adams–Bashforth is chosen and Nⁿ⁻¹ is known. Equal steps have the weights 3/2 and −1/2.
     pub(super) fn adams_bashforth(&self, dt: f64) -> Option<Stage> {
-        let ratio = dt / self.memory.dt.filter(|_| self.method.stepper == Stepper::Ab2)?;
+        if self.method.stepper != Stepper::Ab2 {
+            return None;
+        }
+        let ratio = dt / self.memory.dt?;
         Some(Stage { weights: [1.0 + ratio / 2.0, -ratio / 2.0], remembers: true, ..Stage::from_midpoint(dt) })
     }
 
@@ -164,11 +167,12 @@ impl<const D: usize> PeriodicFluid<D> {
         drop(lap);
 
         let advection = 1.0 / self.source.values.grid.cell_count() as f64 * vector::sum(&self.slab_sums);
-        let mut slope = per_density * self.source.mean;
-        slope = slope - stage.weights[0] * advection - stage.weights[1] * self.memory.mean;
-        self.mean = self.mean_at_start + stage.span * slope;
+        let mut acceleration = per_density * self.source.mean;
+        acceleration = acceleration - stage.weights[0] * advection - stage.weights[1] * self.memory.mean;
+        self.mean = self.mean_at_start + stage.span * acceleration;
         if stage.remembers {
-            (self.memory.mean, self.memory.dt) = (advection, Some(stage.dt));
+            self.memory.mean = advection;
+            self.memory.dt = Some(stage.dt);
         }
         self.solve(&stage);
     }
@@ -202,7 +206,8 @@ impl<const D: usize> PeriodicFluid<D> {
         let grid = self.source.values.grid;
         let source = &mut self.source;
         if self.method.scheme.is_staggered() {
-            let (u, mut curl) = (velocity.on_faces(), Field::ring(grid, 1));
+            let u = velocity.on_faces();
+            let mut curl = Field::ring(grid, 1);
             for slab in u.slab_range() {
                 curl_of_faces(&u, slab, &mut curl);
                 source.values.copy_slab(&curl, slab);

@@ -108,11 +108,13 @@ impl<const D: usize> Update<D> {
     /// Turns one pencil of the right-hand side into the stage's result. `diffusion` is ½ Δt ν.
     pub fn apply(&self, stage: &Stage, diffusion: f64, pencil: usize, values: &mut [Complex], state: &mut [Lanes]) {
         let wavenumbers = self.symbols.wavenumbers(pencil);
-        let (length, across) = (self.symbols.eigenvalues[0].len(), self.symbols.eigenvalue_across(wavenumbers));
+        let length = self.symbols.eigenvalues[0].len();
+        let across = self.symbols.eigenvalue_across(wavenumbers);
         let mut pencil = Pencil { values, state, length, stage: Stage { span: stage.span * self.scale, ..*stage } };
         vectorized!(simd => match &self.constraint {
             Constraint::Gauge([re, im]) => {
-                let (components, turn) = (curl_planes::<D>().len(), parts(simd, -1.0, 1.0));
+                let components = curl_planes::<D>().len();
+                let turn = parts(simd, -1.0, 1.0);
                 let mut backward = [[turn; 2]; D];
                 for axis in 1..D {
                     let symbol = self.symbols.backward[axis][wavenumbers[axis]];
@@ -177,9 +179,11 @@ impl Pencil<'_> {
         damping: f64x8<S>,
         inverses: [f64x8<S>; 2],
     ) {
-        let (kept, added) = (damping.mul_add(-self.stage.explicit, 1.0) * inverses[0], inverses[1] * self.stage.span);
+        let kept = damping.mul_add(-self.stage.explicit, 1.0) * inverses[0];
+        let added = inverses[1] * self.stage.span;
         for (component, &mode) in modes.iter().enumerate() {
-            let (first, end) = (component * self.length + group * QUAD, (component + 1) * self.length);
+            let first = component * self.length + group * QUAD;
+            let end = (component + 1) * self.length;
             let state = &mut self.state[group * modes.len() + component];
             let result = load(simd, state).mul_add(kept, mode * added);
             write(result, self.values, first, end);
@@ -213,7 +217,8 @@ fn remove_gradient<S: Simd, const D: usize>(
 fn project<S: Simd, const D: usize>(simd: S, modes: &mut [f64x8<S>; D], normal: &[f64x8<S>; D]) {
     let [mut divergence, mut size] = [f64x8::splat(simd, 0.0); 2];
     for (&mode, &normal) in modes.iter().zip(normal) {
-        (divergence, size) = (mode.mul_add(normal, divergence), normal.mul_add(normal, size));
+        divergence = mode.mul_add(normal, divergence);
+        size = normal.mul_add(normal, size);
     }
     // Where the normal is round-off, the mode has no divergence: a checkerboard, or the mean.
     divergence *= reciprocal(simd, size, 1e-26);

@@ -116,7 +116,7 @@ impl<const D: usize> SpectralSolver<D> {
     /// Goes on from the present state with other settings.
     pub fn set_method(&mut self, method: SpectralMethod) {
         let old = self.fluid.method;
-        if (old.scheme, old.kernel, old.advection) == (method.scheme, method.kernel, method.advection) {
+        if old.scheme == method.scheme && old.kernel == method.kernel && old.advection == method.advection {
             self.fluid.method = method;
             return;
         }

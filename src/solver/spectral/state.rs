@@ -32,7 +32,9 @@ impl<const D: usize> SpectralSolver<D> {
     pub fn back_up(&self, state: &mut State) {
         self.fluid.spectrum[..].clone_into(&mut state.spectrum);
         self.markers.save(&mut state.markers);
-        (state.mean, state.watch, state.last_step) = (resized(self.fluid.mean), self.watch, None);
+        state.mean = resized(self.fluid.mean);
+        state.watch = self.watch;
+        state.last_step = None;
     }
 
     /// Overwrites `state` with enough to go on from here bit for bit.
@@ -40,7 +42,8 @@ impl<const D: usize> SpectralSolver<D> {
         self.back_up(state);
         let memory = &self.fluid.memory;
         let Some(dt) = memory.dt else { return };
-        let (field, rows) = (&memory.advection, memory.advection.layout.rows);
+        let field = &memory.advection;
+        let rows = memory.advection.layout.rows;
         let mut advection = Vec::with_capacity(field.components * self.coupling.grid.cell_count());
         for (component, slab) in
             (0..field.components).flat_map(|component| field.slab_range().map(move |slab| (component, slab)))
@@ -50,7 +53,7 @@ impl<const D: usize> SpectralSolver<D> {
         state.last_step = Some(LastStep { dt, mean: resized(memory.mean), advection });
     }
 
-    /// Whether `state` is one of a solver with this grid, scheme and bodies.
+    /// Whether `state` has the right sizes for this grid, scheme and bodies.
     pub fn fits(&self, state: &State) -> bool {
         let cells = self.fluid.memory.advection.components * self.coupling.grid.cell_count();
         state.spectrum.len() == self.fluid.spectrum.len()
@@ -63,7 +66,8 @@ impl<const D: usize> SpectralSolver<D> {
         self.markers.restore(&state.markers);
         self.watch = state.watch;
 
-        let (fluid, last_step) = (&mut self.fluid, state.last_step.as_ref());
+        let fluid = &mut self.fluid;
+        let last_step = state.last_step.as_ref();
         fluid.spectrum.copy_from_slice(&state.spectrum);
         fluid.mean = resized(state.mean);
         fluid.synthesize();

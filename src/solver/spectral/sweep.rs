@@ -31,11 +31,11 @@ enum Rings<const D: usize> {
 }
 
 /// The ũ of eq. 2.15, taken from the markers' interpolant where each velocity component lives. Those places are
-/// alike in every cell, so it is a fixed stencil on the unknown.
+/// alike in every cell, so ũ is a fixed stencil on the unknown.
 struct AdvectingVelocity<const D: usize> {
     /// Component `a * D + b` is the velocity along b where component a lives.
     ring: Slabs<D>,
-    /// For each of those: the component of the unknown, the filters and the scale of each term.
+    /// For each component of `ring`: the component of the unknown, the filters and the scale of each term.
     terms: Vec<Vec<(usize, [Filter; D], f64)>>,
     convolver: Convolver<D>,
 }
@@ -43,7 +43,8 @@ struct AdvectingVelocity<const D: usize> {
 impl<const D: usize> AdvectingVelocity<D> {
     fn new(coupling: &Coupling<D>) -> Self {
         let terms = |index: usize| {
-            let (a, b) = (index / D, index % D);
+            let a = index / D;
+            let b = index % D;
             let at: Point<D> = if coupling.scheme.is_staggered() { Faces::offset(a) } else { Centres::offset(a) };
             let filters = |factors: [_; D]| std::array::from_fn(|axis| coupling.weights(factors[axis], at[axis]));
             coupling.velocity_terms(b).iter().map(|term| (term.component, filters(term.factors), term.scale)).collect()
@@ -81,7 +82,10 @@ impl<const D: usize> AdvectionSweep<D> {
         };
         Self {
             rings,
-            advecting: (advection == Advection::Interpolated).then(|| AdvectingVelocity::new(coupling)),
+            advecting: match advection {
+                Advection::Average => None,
+                Advection::Interpolated => Some(AdvectingVelocity::new(coupling)),
+            },
             peak: 0.0,
         }
     }
@@ -146,7 +150,8 @@ impl<const D: usize> SweepPart<'_, D> {
         index: usize,
         out: &mut Slabs<D>,
     ) {
-        let (slab, first) = (index as isize, self.remembered.slabs.start);
+        let slab = index as isize;
+        let first = self.remembered.slabs.start;
         if index == first {
             (slab - 4..slab).for_each(|earlier| self.sweep.look_ahead(unknown, mean, earlier));
             self.sweep.advect(unknown, slab - 1);
@@ -158,7 +163,8 @@ impl<const D: usize> SweepPart<'_, D> {
         // The weights of Nⁿ and Nⁿ⁻¹ in eq. 4.4.
         let [present, past] = stage.weights;
         vectorized!(simd => for component in 0..out.components {
-            let (out, remembered) = (out.slab_mut(slab, component), self.remembered.slab_mut(index, component));
+            let out = out.slab_mut(slab, component);
+            let remembered = self.remembered.slab_mut(index, component);
             for ((out, remembered), now) in out.iter_mut().zip(remembered).zip(advection.slab(slab, component)) {
                 load(simd, now).mul_add(-present, load(simd, remembered) * -past).store_array(out);
                 if stage.remembers {
