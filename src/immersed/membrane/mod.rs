@@ -16,11 +16,9 @@ mod markers;
 pub mod mobility;
 mod parcels;
 mod picture;
-mod potential;
 mod sliding;
 mod stability;
 mod state;
-mod summed_potential;
 #[cfg(test)]
 mod tests;
 
@@ -28,5 +26,4 @@ pub use self::body::Membrane;
 pub use self::imposed::Imposed;
 pub use self::law::{Law, per_edge};
 pub use self::markers::Markers;
-pub use self::potential::Potential;
 pub use self::state::MarkerState;

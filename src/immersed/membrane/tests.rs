@@ -1,4 +1,4 @@
-//! Forces against their energies, energies against the continuum, and the mobility in the projection solver.
+//! Forces against their energies, and energies against the continuum.
 
 use strum::IntoEnumIterator;
 
@@ -7,14 +7,11 @@ use super::body::Load;
 use super::capsule::RestShape;
 use super::law::Law;
 use super::link_forces::LinkForces;
-use super::mobility::tests::{check_symmetric_and_positive, random_vectors};
-use super::{MarkerState, Markers, Membrane, Potential};
-use crate::fluid::Fluid;
+use super::{MarkerState, Markers, Membrane};
 use crate::numerics::geometry::links::{Links, Mass, Pore};
 use crate::numerics::geometry::tests::{check_gradient, lobed};
 use crate::numerics::geometry::{Shell, Topology, Triangle};
 use crate::numerics::grid::Grid;
-use crate::numerics::kernel::Scheme;
 use crate::numerics::vector::{Point, Vector, in_space, norm, sum};
 
 fn ellipsoid() -> Shell<3> {
@@ -127,32 +124,4 @@ fn evaluating_forces_twice_gives_the_same_and_changes_nothing() {
     }
     markers.advance_masses(0.01);
     assert_ne!(saved(&markers), before);
-}
-
-#[test]
-fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
-    fn check<const D: usize>(scheme: Scheme, has_walls: bool) {
-        let mut fluid = Fluid::on_grid(Grid { origin: Vector::ZERO, cells: [12; D], h: 1.0 / 12.0 }, has_walls);
-        fluid.add_velocity(0.0, |axis, point: Point<D>| (7.0 * point[(axis + 1) % D]).sin()).unwrap();
-        let mut potential = Potential::new(&fluid.mesh, scheme, scheme.usual_kernel());
-        potential.follow(&mut fluid, false);
-        let state = |fluid: &Fluid<D>| {
-            let fields = fluid.velocity.iter().chain(&fluid.force).chain([&fluid.pressure]);
-            let values: Vec<_> = fields.map(|field| field.to_vec()).collect();
-            (values, potential.flow().unknown.values().to_vec())
-        };
-        let before = state(&fluid);
-        let [inviscid, viscous] = [0.0, 0.003].map(|diffusion| {
-            let mobility = potential.mobility(&mut fluid, 2.0, random_vectors(3, 0.05, 0.95), diffusion);
-            check_symmetric_and_positive(mobility, &format!("{scheme} in {D}D, walls: {has_walls}"))
-        });
-        assert!(viscous < 0.9 * inviscid, "{scheme}");
-        assert!(state(&fluid) == before);
-    }
-    for scheme in Scheme::iter().filter(|scheme| scheme.is_staggered()) {
-        for has_walls in [false, true] {
-            check::<2>(scheme, has_walls);
-            check::<3>(scheme, has_walls);
-        }
-    }
 }

@@ -7,9 +7,11 @@ mod context;
 mod declarations;
 mod output;
 mod phases;
+mod potential;
 mod saving;
 mod stability;
 mod state;
+mod summed_potential;
 
 use self::context::Context;
 pub use self::context::ProjectionMethod;

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crate::error::{Error, Result};
 use crate::fluid::Step;
-use crate::immersed::membrane::{Markers, Potential};
+use crate::immersed::membrane::Markers;
 use crate::immersed::tracers;
 use crate::immersed::watch::{Health, Watch};
 use crate::numerics::grid::mesh::Values;
@@ -17,6 +17,7 @@ use crate::solver::projection::ProjectionSolver;
 use crate::solver::projection::context::Context;
 use crate::solver::projection::declarations::Declarations;
 use crate::solver::projection::phases::{BodyLimits, Phases};
+use crate::solver::projection::potential::Potential;
 use crate::solver::projection::state::State;
 use crate::text::number;
 

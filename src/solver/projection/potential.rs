@@ -8,10 +8,10 @@ use std::array::from_fn;
 
 use ndarray::{ArrayViewMutD, Axis};
 
-use super::markers::Markers;
-use super::mobility::{ImpulseResponse, Loads, Mobility};
 use super::summed_potential::{AxialGauge, edges};
 use crate::fluid::{Fluid, Step};
+use crate::immersed::membrane::Markers;
+use crate::immersed::membrane::mobility::{ImpulseResponse, Loads, Mobility};
 use crate::numerics::elliptic::{Condition, Separable};
 use crate::numerics::grid::axis::{GHOSTS, Staggering};
 use crate::numerics::grid::mesh::{Mesh, Region, Values};
@@ -351,5 +351,41 @@ impl<const D: usize> ImpulseResponse<D> for ProjectionResponse<'_, D> {
 
     fn flow(&self) -> GridVelocity<'_, D> {
         self.potential.flow()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use strum::IntoEnumIterator;
+
+    use super::*;
+    use crate::immersed::membrane::mobility::tests::{check_symmetric_and_positive, random_vectors};
+
+    #[test]
+    fn the_mobility_is_symmetric_and_positive_and_leaves_the_flow_as_it_was() {
+        fn check<const D: usize>(scheme: Scheme, has_walls: bool) {
+            let mut fluid = Fluid::on_grid(Grid { origin: Vector::ZERO, cells: [12; D], h: 1.0 / 12.0 }, has_walls);
+            fluid.add_velocity(0.0, |axis, point: Point<D>| (7.0 * point[(axis + 1) % D]).sin()).unwrap();
+            let mut potential = Potential::new(&fluid.mesh, scheme, scheme.usual_kernel());
+            potential.follow(&mut fluid, false);
+            let state = |fluid: &Fluid<D>| {
+                let fields = fluid.velocity.iter().chain(&fluid.force).chain([&fluid.pressure]);
+                let values: Vec<_> = fields.map(|field| field.to_vec()).collect();
+                (values, potential.flow().unknown.values().to_vec())
+            };
+            let before = state(&fluid);
+            let [inviscid, viscous] = [0.0, 0.003].map(|diffusion| {
+                let mobility = potential.mobility(&mut fluid, 2.0, random_vectors(3, 0.05, 0.95), diffusion);
+                check_symmetric_and_positive(mobility, &format!("{scheme} in {D}D, walls: {has_walls}"))
+            });
+            assert!(viscous < 0.9 * inviscid, "{scheme}");
+            assert!(state(&fluid) == before);
+        }
+        for scheme in Scheme::iter().filter(|scheme| scheme.is_staggered()) {
+            for has_walls in [false, true] {
+                check::<2>(scheme, has_walls);
+                check::<3>(scheme, has_walls);
+            }
+        }
     }
 }
