@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 use ndarray::Array3;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::shape::RigidShape;
 use crate::numerics::geometry::interior::Interior;
-use crate::numerics::geometry::surface;
+use crate::numerics::geometry::{Shell, Topology, curve, surface};
 use crate::numerics::vector::{Point, Vector, bounds, cross, dot, norm, unit};
 
 /// The most intervals of the table between the pivot and the furthest part of a shape, in 2D and in 3D.
@@ -72,6 +71,17 @@ impl PointDistance for Facet {
     }
 }
 
+/// The edges or the triangles of `boundary`.
+pub fn facets_of(boundary: &Shell<3>) -> impl Iterator<Item = Facet> {
+    let points = &boundary.points;
+    let (edges, triangles) = match &boundary.topology {
+        Topology::Mesh(triangles) => (0, &triangles[..]),
+        _ => (points.len(), &[][..]),
+    };
+    let edges = curve::edges(points.len()).take(edges).map(|(from, to)| Facet::Edge([points[from], points[to]]));
+    edges.chain(triangles.iter().map(|triangle| Facet::Triangle(surface::corners(points, triangle))))
+}
+
 pub struct SignedDistance {
     facets: RTree<Facet>,
     /// `None` for a ball or a line, whose boundary encloses nothing until it is rounded.
@@ -91,14 +101,14 @@ pub struct SignedDistance {
 }
 
 impl SignedDistance {
-    pub fn new(shape: &RigidShape) -> Self {
-        let RigidShape { dimension, h, rounding, reach, ref boundary, .. } = *shape;
+    /// For the shape within `rounding` of `boundary`, which has `reach` from its pivot, on a grid of spacing `h`.
+    pub fn new(boundary: &Shell<3>, rounding: f64, reach: f64, dimension: usize, h: f64) -> Self {
         let spacing = (h / 2.0).max(reach / MOST_INTERVALS[dimension - 2]);
         let [low, high] = bounds(&boundary.points);
         // On a stretched grid, which is 2D, a cell may be many times h wide.
         let extent = |axis: usize| if dimension == 2 { reach } else { high[axis].max(-low[axis]) };
         Self {
-            facets: RTree::bulk_load(shape.facets().collect()),
+            facets: RTree::bulk_load(facets_of(boundary).collect()),
             interior: if rounding == 0.0 {
                 Some(Interior::new(&boundary.topology, &boundary.points, Vector::ZERO))
             } else {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use super::distance::{Facet, SignedDistance};
+use super::distance::{Facet, SignedDistance, facets_of};
 use crate::input::closed_surface::ClosedSurface;
 use crate::input::outline::Outline;
 use crate::input::shape::Geometry;
@@ -101,7 +101,7 @@ impl RigidShape {
             let volume = PI * radius * radius * if self.dimension == 2 { 1.0 } else { 4.0 / 3.0 * radius };
             return (volume, volume * radius * radius / (d + 2.0) * Matrix::diagonal(0..self.dimension));
         }
-        self.facets().fold((0.0, Matrix::default()), |(volume, moment), facet| {
+        facets_of(&self.boundary).fold((0.0, Matrix::default()), |(volume, moment), facet| {
             let corners = facet.corners();
             let part = dot(facet.corners()[0], facet.area_vector()) / d;
             let of_sum = Matrix::square_of(corners.iter().copied().sum());
@@ -117,16 +117,6 @@ impl RigidShape {
 
     pub fn is_line(&self) -> bool {
         self.volume == 0.0
-    }
-
-    pub fn facets(&self) -> impl Iterator<Item = Facet> {
-        let points = &self.boundary.points;
-        let (edges, triangles) = match &self.boundary.topology {
-            Topology::Mesh(triangles) => (0, &triangles[..]),
-            _ => (points.len(), &[][..]),
-        };
-        let edges = curve::edges(points.len()).take(edges).map(|(from, to)| Facet::Edge([points[from], points[to]]));
-        edges.chain(triangles.iter().map(|triangle| Facet::Triangle(surface::corners(points, triangle))))
     }
 
     /// The shape's points that reach furthest in each direction along each axis, when it has this `pose`.
@@ -148,11 +138,12 @@ impl RigidShape {
             facet.area_vector() != Vector::ZERO
                 && self.signed_distance().contains(middle + 1e-7 * self.reach * unit(facet.area_vector()))
         };
-        self.dimension == 3 && !self.is_ball() && self.facets().any(is_buried)
+        self.dimension == 3 && !self.is_ball() && facets_of(&self.boundary).any(is_buried)
     }
 
     fn signed_distance(&self) -> &SignedDistance {
-        self.signed_distance.get_or_init(|| SignedDistance::new(self))
+        self.signed_distance
+            .get_or_init(|| SignedDistance::new(&self.boundary, self.rounding, self.reach, self.dimension, self.h))
     }
 
     /// The exact distance of a point in the body's own frame, negative inside, and the direction in which it grows.
@@ -177,7 +168,7 @@ impl RigidShape {
     pub fn rim(&self) -> &[(Point<3>, Vector<3>)] {
         self.rim.get_or_init(|| {
             let points = &self.boundary.points;
-            let normals = self.facets().map(|facet| unit(facet.area_vector()));
+            let normals = facets_of(&self.boundary).map(|facet| unit(facet.area_vector()));
             let edges: Vec<((usize, usize), Vector<3>)> = match &self.boundary.topology {
                 Topology::Mesh(triangles) => {
                     let sides = triangles.iter().zip(normals).flat_map(|(&[a, b, c], normal)| {

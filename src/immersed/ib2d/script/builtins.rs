@@ -1,34 +1,16 @@
 //! The functions that every script may call. This list is all that a script can do beyond its own arithmetic.
 
-use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use super::budget::Budget;
+use super::call::{Context, Results, length_of_side, one};
 use super::indexing::nonzero;
 use super::interpolation::interp1;
 use super::operators::{map, power, zip};
-use super::reading::{self, DataFile, OpenFile};
 use super::reductions::{self, axis_of};
 use super::scanning::fscanf;
 use super::value::{Class, Data};
-use super::{Outcome, fault};
-
-/// What a builtin may use.
-pub struct Context<'a> {
-    pub budget: &'a mut Budget,
-    pub files: &'a BTreeMap<String, DataFile>,
-    /// Each file that this call has opened, until it is closed.
-    pub open_files: Vec<Option<OpenFile<'a>>>,
-}
-
-impl<'a> Context<'a> {
-    pub fn new(files: &'a BTreeMap<String, DataFile>, budget: &'a mut Budget) -> Self {
-        Self { budget, files, open_files: Vec::new() }
-    }
-}
-
-/// All results of a call, or none if the function has no form with such arguments.
-pub type Results = Outcome<Option<Vec<Data>>>;
+use super::{Outcome, fault, reading};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Builtin {
@@ -157,10 +139,6 @@ impl Builtin {
     }
 }
 
-pub fn one(result: Outcome<Data>) -> Results {
-    Ok(Some(vec![result?]))
-}
-
 /// x − y `whole`(x/y). As in MATLAB, a quotient that is whole but for round-off leaves nothing, so mod(0.3, 0.1) is 0.
 fn remainder(x: f64, y: f64, whole: fn(f64) -> f64) -> f64 {
     let (quotient, nearest) = (x / y, (x / y).round());
@@ -180,10 +158,6 @@ fn size(arguments: &[Data], count: usize, context: &mut Context) -> Results {
         [] => one(Data::collect([1, 2], Class::Double, sides.into_iter(), context.budget)),
         _ => Ok(axis_of(value, rest).map(|axis| vec![Data::Number(sides[axis])])),
     }
-}
-
-pub fn length_of_side(side: f64) -> Outcome<usize> {
-    if side.fract() == 0.0 { Ok(side as usize) } else { fault(format!("{side:?} is no size. Give a whole number")) }
 }
 
 fn filled(arguments: &[Data], number: f64, budget: &mut Budget) -> Results {

@@ -1,6 +1,6 @@
 //! `interp1`, which interpolates in a table of one variable.
 
-use super::builtins::{Context, Results, one};
+use super::call::{Context, Results, one};
 use super::reading::texts;
 use super::value::{Class, Data, Matrix};
 use super::{Outcome, fault};

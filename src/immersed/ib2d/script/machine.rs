@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::budget::{Budget, MOST_DEPTH};
-use super::builtins::{Builtin, Context};
+use super::builtins::Builtin;
+use super::call::Context;
 use super::indexing::{self, Subscript, place};
 use super::operators::{Binary, concatenate};
 use super::persistent::Workspace;

@@ -6,6 +6,8 @@
 
 mod budget;
 mod builtins;
+mod call;
+mod data_file;
 mod indexing;
 mod interpolation;
 mod lexer;
@@ -25,9 +27,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::budget::Budget;
 use self::builtins::Builtin;
+use self::data_file::DataFile;
 use self::machine::Machine;
 pub use self::persistent::{Persistent, Workspace};
-use self::reading::DataFile;
 use self::syntax::{Callee, Function};
 pub use self::value::{Matrix, Stored, Value};
 use crate::error::{Error, Result};

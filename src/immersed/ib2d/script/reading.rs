@@ -1,8 +1,7 @@
 //! `fopen`, `textscan` and `fclose`, on the texts that came with the scripts.
 
-use std::sync::OnceLock;
-
-use super::builtins::{Context, Results, one};
+use super::call::{Context, Results, one};
+use super::data_file::OpenFile;
 use super::value::{Class, Data, Matrix};
 use super::{Outcome, fault};
 
@@ -11,53 +10,6 @@ const FIRST_IDENTIFIER: usize = 3;
 /// The operations that an open file or a cell counts as. Each takes memory besides its numbers.
 const BOOKKEEPING: usize = 1000;
 const MOST_COLUMNS: usize = 1 << 14;
-
-#[derive(Debug)]
-pub struct DataFile {
-    text: String,
-    /// Scripts read their files anew in every step, so these are kept. An error is the number of a line.
-    numbers: OnceLock<Result<Numbers, usize>>,
-}
-
-#[derive(Debug, Default)]
-struct Numbers {
-    values: Vec<f64>,
-    /// How many of them each line has.
-    counts: Vec<usize>,
-}
-
-impl PartialEq for DataFile {
-    fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
-    }
-}
-
-impl DataFile {
-    pub fn new(text: String) -> Self {
-        Self { text, numbers: OnceLock::new() }
-    }
-
-    /// The numbers from the byte `start` on, or else the line that holds something else.
-    fn numbers_from(&self, start: usize) -> Result<Numbers, usize> {
-        let first_line = 1 + self.text[..start].matches('\n').count();
-        let mut numbers = Numbers::default();
-        for (text, line) in self.text[start..].lines().zip(first_line..).filter(|(text, _)| !text.trim().is_empty()) {
-            let before = numbers.values.len();
-            for field in text.split_whitespace() {
-                numbers.values.push(field.parse().map_err(|_| line)?);
-            }
-            numbers.counts.push(numbers.values.len() - before);
-        }
-        Ok(numbers)
-    }
-}
-
-pub struct OpenFile<'a> {
-    name: &'a str,
-    file: &'a DataFile,
-    /// The end of the file's text, which has not been read yet.
-    pub unread: &'a str,
-}
 
 /// The arguments as text, unless one is none.
 pub fn texts(arguments: &[Data], context: &mut Context) -> Outcome<Option<Vec<String>>> {

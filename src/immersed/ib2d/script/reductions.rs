@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::budget::Budget;
-use super::builtins::{Context, Results, one};
+use super::call::{Context, Results, one};
 use super::operators::zip;
 use super::value::{Class, Data};
 

@@ -1,7 +1,7 @@
 //! `fscanf`, which reads numbers from an open file by a format.
 
 use super::budget::Budget;
-use super::builtins::{Context, Results, length_of_side};
+use super::call::{Context, Results, length_of_side};
 use super::lexer::number_length;
 use super::reading::{open_file, texts};
 use super::value::{Class, Data};
