@@ -139,7 +139,7 @@ impl Sections {
             return Ok(());
         }
         if key.parts.len() > 1 && key.cut_to(1).is(Section::Domain, "boundary") {
-            self.name_each_side();
+            self.open_boundary(&key.parts[1..]);
         }
         let mut declared = Some(key.section.declared());
         let mut place = Arc::make_mut(self.0.entry(key.section).or_insert_with(|| Arc::new(empty(declared))));
@@ -188,13 +188,20 @@ impl Sections {
         Ok(())
     }
 
-    /// Turns one word for the whole of `domain.boundary` into that word for each side, so that one side can be edited.
-    fn name_each_side(&mut self) {
+    /// Makes room in `domain.boundary` for a key with these `parts` below it. One word for the whole box becomes that
+    /// word for each side, and the word of a side that gets a velocity becomes a table.
+    fn open_boundary(&mut self, parts: &[Part]) {
         let dimension = self.value("domain.size").and_then(Value::as_array).map_or(2, Vec::len).clamp(2, 3);
         let domain = self.0.get_mut(&Section::Domain).map(Arc::make_mut);
-        if let Some(boundary) = domain.and_then(|domain| domain.get_mut("boundary")).filter(|value| value.is_str()) {
+        let Some(boundary) = domain.and_then(|domain| domain.get_mut("boundary")) else { return };
+        if boundary.is_str() {
             let sides = SIDE_NAMES[..dimension].as_flattened().iter().map(|&side| (side.to_owned(), boundary.clone()));
             *boundary = Value::Table(sides.collect());
+        }
+        if let [Part::Name(name), _] = parts
+            && let Some(side @ Value::String(_)) = boundary.get_mut(name)
+        {
+            *side = Value::Table(Table::new());
         }
     }
 }

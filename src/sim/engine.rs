@@ -4,9 +4,9 @@ use std::any::Any;
 
 use crate::error::{Error, Limit, Result};
 use crate::immersed::dye::Dye;
+use crate::immersed::dye::keys::DyeSettings;
 use crate::immersed::watch::Health;
 use crate::input::domain::Domain;
-use crate::numerics::grid::mesh::Values;
 use crate::numerics::vector::{Point, Vector, dot, nearest_image, resized};
 use crate::observe::fields::FieldSource;
 use crate::observe::slice::Slice;
@@ -25,11 +25,8 @@ pub trait Engine: FieldSource + Send {
     /// Goes from the settings `old` to those of `transition`, which needs no restart.
     fn change(&mut self, old: &Setup, transition: &Transition, time: f64);
 
-    /// Takes the acceleration by buoyancy on the faces, for the next step. A scene that has any runs on a solver that does.
-    fn set_buoyancy(&mut self, _acceleration: Vec<Values>) {}
-
-    /// Looks at the dye before a step, if it has a law of its own by which dye pushes the fluid.
-    fn feel_dye(&mut self, _dye: &Dye) {}
+    /// Takes the force that the dye exerts on the fluid in the next step. A scene whose dye has any runs on a solver that does.
+    fn feel_dye(&mut self, _dye: &Dye, _settings: &DyeSettings) {}
 
     /// Adds the dye that its bodies gave off in the last step, which was `dt` long.
     fn release_dye(&self, _dye: &mut Dye, _dt: f64) {}

@@ -208,8 +208,9 @@ impl Simulation {
         let time = self.clock.time;
         let (dt, next) = self.clock.next(setup.step, setup.end);
         let is_last = next.has_reached(setup.end, setup.step);
-        self.engine.set_buoyancy(self.dye.as_ref().map_or(Vec::new(), |dye| dye.acceleration(&setup.dye)));
-        self.dye.iter().for_each(|dye| self.engine.feel_dye(dye));
+        if let Some(dye) = &self.dye {
+            self.engine.feel_dye(dye, &setup.dye);
+        }
         let before = self.health;
         self.health = self.engine.step(setup, time, dt, is_last)?;
         self.clock = next;

@@ -6,10 +6,11 @@ use std::cell::RefCell;
 use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use crate::error::Result;
 use crate::fluid::Projection;
+use crate::immersed::dye::Dye;
+use crate::immersed::dye::keys::DyeSettings;
 use crate::immersed::membrane::Markers;
 use crate::immersed::watch::Health;
 use crate::numerics::grid::axis::Staggering;
-use crate::numerics::grid::mesh::Values;
 use crate::numerics::grid::samples::Samples;
 use crate::observe::fields::{FieldName, FieldSource};
 use crate::observe::interpolant;
@@ -155,8 +156,8 @@ impl<const D: usize> Engine for ProjectionEngine<D> {
         }
     }
 
-    fn set_buoyancy(&mut self, acceleration: Vec<Values>) {
-        self.solver.get_mut().context.fluid.buoyancy = acceleration;
+    fn feel_dye(&mut self, dye: &Dye, settings: &DyeSettings) {
+        self.solver.get_mut().context.fluid.buoyancy = dye.acceleration(settings);
     }
 
     fn back_up(&mut self) {

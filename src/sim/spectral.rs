@@ -6,6 +6,7 @@ use super::engine::{Engine, StepLimits, encoded, initial_velocity, puff};
 use super::ib2d::Ib2dCase;
 use crate::error::Result;
 use crate::immersed::dye::Dye;
+use crate::immersed::dye::keys::DyeSettings;
 use crate::immersed::ib2d;
 use crate::immersed::membrane::Markers;
 use crate::immersed::tracers;
@@ -151,7 +152,7 @@ impl<const D: usize> Engine for SpectralEngine<D> {
         }
     }
 
-    fn feel_dye(&mut self, dye: &Dye) {
+    fn feel_dye(&mut self, dye: &Dye, _: &DyeSettings) {
         if let Some(case) = &mut self.ib2d {
             case.feel_dye(dye);
         }

@@ -77,7 +77,12 @@ fn one_side_changes_and_the_others_stay() {
     let cavity = BOX.replace("[16, 16]", "[16, 16], boundary = 'wall'");
     let lid = "{ velocity = [1, 0] }";
     let whole = format!("'domain.boundary' = {{ left = 'wall', right = 'wall', bottom = 'wall', top = {lid} }}");
-    let sets = [whole, format!("'domain.boundary.top' = {lid}"), format!("domain.boundary.top = {lid}")];
+    let sets = [
+        whole,
+        format!("'domain.boundary.top' = {lid}"),
+        format!("domain.boundary.top = {lid}"),
+        "domain.boundary.top.velocity = [1, 0]".to_owned(),
+    ];
     let [whole, others @ ..] = sets.map(|set| finished(&with_event(&cavity, &set).unwrap()));
     assert!(whole.summary().max_velocity > 0.1 && others.iter().all(|other| are_identical(&whole, other)));
 }

@@ -55,7 +55,7 @@ fn a_sudden_stiffness_leaves_a_good_state_whatever_comes_with_it() {
         format!("{jump}; time.end=0.016"),
         format!("{jump}; time.end=0.01601"),
         format!("{}; event.1={{time=0.103, set={{'view.field'='pressure'}}}}", event("1e5")),
-        format!("{}; time.end=0.102", event("3e4")),
+        format!("{}; time.end=0.102", event("5e4")),
         format!("{}; dye.initial=1", event("1e20")),
     ] {
         for solver in ["", "; domain.boundary=wall; coupling.scheme=dfib"] {

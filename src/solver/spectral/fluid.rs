@@ -27,6 +27,10 @@ pub struct PeriodicFluid<const D: usize> {
     pub(super) mean: Point<D>,
     /// The mean flow at the start of the step. Between the two Runge–Kutta stages, `mean` is that at the midpoint.
     mean_at_start: Point<D>,
+    /// The largest velocity component at the end of the last step or stir; infinite if any is not finite.
+    peak: f64,
+    /// The same for the flow that the last stage started from.
+    peak_before: f64,
     /// The state, scaled so that its inverse transform is the unknown.
     pub(super) spectrum: Aligned<Lanes>,
     pub(super) memory: Memory<D>,
@@ -62,6 +66,8 @@ impl<const D: usize> PeriodicFluid<D> {
             unknown,
             mean: Vector::ZERO,
             mean_at_start: Vector::ZERO,
+            peak: 0.0,
+            peak_before: 0.0,
             spectrum: implicit::zero_spectrum(&grid, components),
             memory: Memory { advection: Slabs::zeros(grid, components), mean: Vector::ZERO, dt: None },
             source: Source::zeros(grid, components),
@@ -104,11 +110,15 @@ impl<const D: usize> PeriodicFluid<D> {
 
     /// The largest velocity component that the last stage started from.
     pub(super) fn peak_velocity_before(&self) -> f64 {
-        self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max)
+        self.peak_before
     }
 
     /// The largest velocity component now; infinite if any is not finite.
     pub fn peak_velocity(&self) -> f64 {
+        self.peak
+    }
+
+    fn find_peak(&self) -> f64 {
         // A value that is not finite spreads to every mode.
         if !self.spectrum[0].iter().chain(&self.mean[..]).all(|part| part.is_finite()) {
             return f64::INFINITY;
@@ -165,6 +175,11 @@ impl<const D: usize> PeriodicFluid<D> {
             part.right_hand_side(&self.unknown, self.mean, (&self.source, per_density), &stage, slab, out);
         });
         drop(lap);
+        self.peak_before = if stage.starts_at_midpoint() {
+            self.sweeps.iter().map(|sweep| sweep.peak).fold(0.0, f64::max)
+        } else {
+            self.peak
+        };
 
         let advection = 1.0 / self.source.values.grid.cell_count() as f64 * vector::sum(&self.slab_sums);
         let mut acceleration = per_density * self.source.mean;
@@ -189,6 +204,7 @@ impl<const D: usize> PeriodicFluid<D> {
         self.fourier.inverse(self.unknown.values_mut());
         if stage.is_final {
             self.mean_at_start = self.mean;
+            self.peak = self.find_peak();
         }
     }
 
@@ -227,5 +243,6 @@ impl<const D: usize> PeriodicFluid<D> {
         self.fourier.solve(&mut self.spectrum, |_, values, state| implicit::recall(components, values, state));
         self.fourier.inverse(self.unknown.values_mut());
         self.mean_at_start = self.mean;
+        self.peak = self.find_peak();
     }
 }

@@ -22,6 +22,11 @@ impl Stage {
         Self { span: 1.0, ..Self::from_midpoint(0.0) }
     }
 
+    /// Whether the stage starts from the flow at the middle of the step, as the second of Runge–Kutta does.
+    pub fn starts_at_midpoint(&self) -> bool {
+        !self.remembers
+    }
+
     /// Half a step of backward Euler: eq. 91 of Peskin's note on divergence-free interpolation.
     pub fn to_midpoint(dt: f64) -> Self {
         Self { dt, span: dt / 2.0, explicit: 0.0, weights: [1.0, 0.0], remembers: true, is_final: false }

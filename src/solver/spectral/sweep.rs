@@ -20,7 +20,7 @@ use crate::numerics::vector::{Point, Vector};
 pub struct AdvectionSweep<const D: usize> {
     rings: Rings<D>,
     advecting: Option<AdvectingVelocity<D>>,
-    /// The largest velocity component in this thread's slabs.
+    /// The largest velocity component in this thread's slabs, after a stage that started at the midpoint.
     pub peak: f64,
 }
 
@@ -101,7 +101,8 @@ impl<const D: usize> AdvectionSweep<D> {
     }
 
     /// The advection N at `slab`, or its curl on the staggered grid. There the sum of N comes with it, for the mean flow.
-    fn advect(&mut self, unknown: &Unknown<D>, slab: isize) -> (&Slabs<D>, Point<D>) {
+    /// With `finds_peak`, the velocity at `slab` also counts towards the sweep's peak.
+    fn advect(&mut self, unknown: &Unknown<D>, slab: isize, finds_peak: bool) -> (&Slabs<D>, Point<D>) {
         let mut sum = Vector::ZERO;
         let (velocity, result): (&Slabs<D>, &Slabs<D>) = match (&mut self.rings, unknown) {
             (Rings::Staggered { velocity, advection, curl }, _) => {
@@ -127,7 +128,9 @@ impl<const D: usize> AdvectionSweep<D> {
             }
             (Rings::Collocated { .. }, Unknown::Potential(_)) => unreachable!("a sweep is made for its fluid's grid"),
         };
-        self.peak = self.peak.max(vectorized!(simd => velocity.peak(simd, slab)));
+        if finds_peak {
+            self.peak = self.peak.max(vectorized!(simd => velocity.peak(simd, slab)));
+        }
         (result, sum)
     }
 }
@@ -154,11 +157,11 @@ impl<const D: usize> SweepPart<'_, D> {
         let first = self.remembered.slabs.start;
         if index == first {
             (slab - 4..slab).for_each(|earlier| self.sweep.look_ahead(unknown, mean, earlier));
-            self.sweep.advect(unknown, slab - 1);
+            self.sweep.advect(unknown, slab - 1, false);
             self.sweep.peak = 0.0;
         }
         self.sweep.look_ahead(unknown, mean, slab);
-        let (advection, sum) = self.sweep.advect(unknown, slab);
+        let (advection, sum) = self.sweep.advect(unknown, slab, stage.starts_at_midpoint());
         self.sums[index - first] = sum;
         // The weights of Nⁿ and Nⁿ⁻¹ in eq. 4.4.
         let [present, past] = stage.weights;
