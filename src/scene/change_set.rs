@@ -184,6 +184,10 @@ impl ChangeSet {
         Self::of(edits.cloned().collect(), gestures.cloned().collect())
     }
 
+    pub fn without_edits(&self) -> Self {
+        self.filtered(|_| false, |_| true)
+    }
+
     pub fn without_gestures(&self) -> Self {
         self.filtered(|_| true, |_| false)
     }

@@ -27,7 +27,7 @@ impl ScheduledEvent {
     }
 
     fn gestures_alone(&self) -> Option<Self> {
-        self.reduced(|changes| changes.filtered(|_| false, |_| true))
+        self.reduced(ChangeSet::without_edits)
     }
 }
 
@@ -153,7 +153,7 @@ impl Simulation {
     pub(crate) fn apply_before_first_step(&mut self, changes: &ChangeSet) -> Result<()> {
         let start = self.start.with_config(self.config.transition(changes)?.config);
         let past = self.schedule[..self.applied].iter().filter_map(ScheduledEvent::gestures_alone);
-        let new = changes.filtered(|_| false, |_| true).into_events().into_iter().filter(|set| !set.is_empty());
+        let new = changes.without_edits().into_events().into_iter().filter(|set| !set.is_empty());
         let new = new.map(|gestures| ScheduledEvent { event: Event::new(0.0, gestures), is_by_hand: true });
         let ahead = self.schedule[self.applied..].iter().filter(|entry| !entry.is_by_hand).cloned();
         let mut run = Self::starting_with(start, past.chain(new).chain(ahead).collect())?;

@@ -255,7 +255,8 @@ impl Tools {
                 run.view.zoom *= f64::from(camera.rect.size().min_elem()) / (7.5 * domain.h * camera.scale);
             }
             (Tool::Poke, Some(Pick { body, marker, .. })) => {
-                let (body, speed) = (&snapshot.bodies[body], 1.5 * push_speed(run));
+                let body = &snapshot.bodies[body];
+                let speed = 1.5 * push_speed(run);
                 let (at, inward) =
                     (DVec3::from(body.markers[marker]), -DVec3::from(body.areas[marker]).normalize_or_zero());
                 let [low, high] = bounds(&body.markers);

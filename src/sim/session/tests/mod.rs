@@ -1,16 +1,10 @@
 //! A session adds nothing to its runs: whatever way a pane gets to a moment, it has the bits of a plain run.
 
-use std::sync::Arc;
-use std::time::Instant;
+mod saving;
+mod thread;
 
-use super::document::Format;
-use super::file_link::{FileLink, Task};
-use super::worker::{Command, Edit, Link, Report};
 use super::*;
 use crate::observe::snapshot::Request;
-use crate::scene::editing::adding::NewBody;
-use crate::scene::editing::gestures::Figure;
-use crate::scene::editing::request::EditRequest;
 
 const STIR: &str = "stir = { at = [0.3, 0.5], velocity = [1, 0.5], radius = 0.1 }";
 const GRAB: &str = "grab = { body = 0, marker = 0, to = [0.9, 0.5] }";
@@ -308,47 +302,6 @@ fn the_history_keeps_within_its_budget_and_still_covers_the_run() {
 }
 
 #[test]
-fn the_saved_scene_replays_every_pane_bit_for_bit_with_the_view() {
-    let mut session = session();
-    for (index, text) in
-        [STIR, BUBBLE, GRAB, "grab = false", "time.step = 7e-4", "body.0 = false"].into_iter().enumerate()
-    {
-        session.go_to(0.1 * (index + 1) as f64);
-        session.set(text);
-    }
-    session.set_in(0, "coupling.scheme = collocated");
-    session.add_pane(&change("coupling.kernel = gauss6")).unwrap();
-    session.go_to(1.0);
-    session.extend().unwrap();
-    session.go_to(2.0);
-    let view = View { zoom: 2.5, ..session.view().clone() };
-    let saved = Scene::parse("saved", &session.scene(&view).unwrap().to_toml()).unwrap();
-    assert_eq!(session.time(), 2.0);
-    assert_eq!(plain(&saved, f64::INFINITY), session.states());
-    let reopened = Session::new(&saved).unwrap();
-    assert_eq!((reopened.view(), reopened.end()), (&view, 2.0));
-}
-
-#[test]
-fn a_checkpoint_continues_and_rewinds_every_pane_bit_for_bit() {
-    let mut session = session();
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("both.ibck");
-    let view = View { zoom: 2.5, ..session.view().clone() };
-    session.go_to(0.2);
-    session.set(STIR);
-    session.go_to(0.4);
-    session.document(Format::Checkpoint, &view).unwrap().write(&path).unwrap();
-    let mut loaded = Session::open(&path, &[]).unwrap();
-    assert_eq!((loaded.time(), loaded.view()), (session.time(), &view));
-    for time in [0.7, 0.3] {
-        session.go_to(time);
-        loaded.go_to(time);
-        assert_eq!(loaded.states(), session.states());
-    }
-}
-
-#[test]
 fn other_panes_carry_on_past_an_unstable_one_and_its_retry_catches_up() {
     let mut session = session();
     session.go_to(0.1);
@@ -369,30 +322,6 @@ fn more_runs_than_panes_are_refused_with_the_remedy() {
 }
 
 #[test]
-fn the_worker_plays_to_the_end_and_reports_a_refusal() {
-    let this_thread = std::thread::current();
-    let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
-    link.send(Command::Edit(Intent::Own, Edit::All(EditRequest::set("fluid.viscosity", -1))));
-    link.send(Command::Pace(f64::INFINITY));
-    link.send(Command::Play);
-    let mut reports = Vec::new();
-    let started = Instant::now();
-    let last = loop {
-        assert!(started.elapsed().as_secs() < 120, "the worker never finished");
-        std::thread::park_timeout(Duration::from_secs(1));
-        let news = link.take();
-        reports.extend(news.reports);
-        let Some((frame, playback)) = news.frame else { continue };
-        assert_eq!(frame.panes[0].snapshot.time, frame.panes[1].snapshot.time);
-        if link.is_settled(&playback) && !playback.is_playing {
-            break frame;
-        }
-    };
-    assert!(matches!(&reports[..], [Report::Failed(error)] if error.to_string().contains("fluid.viscosity")));
-    assert_eq!(last.panes[1].snapshot.markers().next().unwrap(), plain(&scene(), 1.0)[1].2[0]);
-}
-
-#[test]
 fn panes_on_threads_of_their_own_keep_together_and_have_the_bits_of_plain_runs() {
     let text = r#"
         compare = [{ "time.step" = 1e-3 }, { "time.step" = 3e-4 }, { "coupling.scheme" = "ibmac" }]
@@ -408,48 +337,6 @@ fn panes_on_threads_of_their_own_keep_together_and_have_the_bits_of_plain_runs()
         assert!(session.panes.iter().all(|pane| pane.run.time() < session.time() + 1.3e-3));
     }
     assert_eq!(session.states(), plain(&scene, 0.012));
-}
-
-#[test]
-fn what_is_built_at_time_zero_is_saved_as_the_set_up_and_what_differs_as_compare() {
-    let empty = "domain = { size = [2, 1], cells = [32, 16], boundary = { left = { velocity = [1, 0] }, right = 'outflow', \
-                 top = 'wall', bottom = 'wall' } }\nfluid.viscosity = 0.05\ntime = { step = 5e-3, end = 0.2 }\ncoupling.scheme = 'dfib'";
-    let mut session = Session::new(&Scene::parse("new", empty).unwrap()).unwrap();
-    session.set("body.0 = { kind = 'solid', shape = 'circle', center = [1.4, 0.5], radius = 0.2 }");
-    session.add_pane(&change("coupling.scheme = ibmac")).unwrap();
-    session.set("body.1 = { kind = 'membrane', shape = 'circle', center = [0.5, 0.5], radius = 0.2, stiffness = 0.2 }");
-    session.go_to(0.1);
-    session.set(STIR);
-    session.set_in(1, "fluid.viscosity = 0.1");
-    session.go_to(0.2);
-    let text = session.scene(session.view()).unwrap().to_toml();
-    let saved = Scene::parse("saved", &text).unwrap();
-    assert_eq!(text.matches("[[body]]").count(), 2, "{text}");
-    assert!(text.contains(r#"compare = [{ "coupling.scheme" = "dfib" }, { "coupling.scheme" = "ibmac" }]"#), "{text}");
-    assert_eq!(saved.events.iter().map(|event| event.pane).collect::<Vec<_>>(), [None, Some(1)]);
-    assert_eq!(plain(&saved, 0.2), session.states());
-    let mut alone = Simulation::new(&saved).unwrap();
-    alone.run().unwrap();
-    assert_eq!(state(&alone), session.states()[0]);
-}
-
-#[test]
-fn a_reset_makes_the_events_of_time_zero_part_of_the_set_up() {
-    let event = format!("event.0 = {{ time = 0, set = {{ {} }} }}", BUBBLE.replacen("body.1", "'body.1'", 1));
-    let mut session = Session::new(&scene().with(&change(&event)).unwrap()).unwrap();
-    session.go_to(0.1);
-    session.reset().unwrap();
-    let saved = session.scene(session.view()).unwrap();
-    assert!(saved.events.is_empty() && saved.config.setup.bodies.len() == 2);
-}
-
-#[test]
-fn a_field_that_only_a_later_body_brings_does_not_keep_a_session_from_being_saved() {
-    let mut session = session();
-    session.go_to(0.1);
-    session.set("body.1 = { kind = 'solid', shape = 'circle', center = [0.1, 0.1], radius = 0.08 }");
-    let view = View { field: Quantity::GridDivergence, zoom: 2.0, ..session.view().clone() };
-    assert_eq!(Scene::parse("saved", &session.scene(&view).unwrap().to_toml()).unwrap().config.view.zoom, 2.0);
 }
 
 #[test]
@@ -472,97 +359,4 @@ fn an_event_that_sets_the_duration_changes_the_pace_of_a_clip() {
     // Half of the run at the pace of 20 seconds, and half at that of 60.
     assert_eq!(pacing.seconds(), 40.0);
     assert_eq!([0.125, 0.25, 0.625, 1.0].map(|progress| pacing.time_at(progress)), [0.25, 0.5, 0.75, 1.0]);
-}
-
-/// Waits for a frame that shows every command so far, with playback at rest.
-fn frame_at_rest(link: &Link) -> Frame {
-    let started = Instant::now();
-    loop {
-        assert!(started.elapsed().as_secs() < 120, "the worker never came to rest");
-        std::thread::park_timeout(Duration::from_millis(100));
-        match link.take().frame {
-            Some((frame, playback)) if link.is_settled(&playback) && !playback.is_playing => return frame,
-            _ => {}
-        }
-    }
-}
-
-#[test]
-fn playback_that_an_instability_has_stopped_always_says_why_and_goes_on_when_the_cause_is_taken_back() {
-    let this_thread = std::thread::current();
-    let mut link = Link::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
-    let set_step = |step: f64| Command::Edit(Intent::Own, Edit::All(EditRequest::set("time.step", step)));
-    link.send(Command::Pace(f64::INFINITY));
-    link.send(set_step(0.03));
-    link.send(Command::Play);
-    for step in [0.04, 0.05, 1e-3] {
-        assert!(frame_at_rest(&link).panes.iter().all(|pane| matches!(pane.trouble, Some(Error::Unstable(_)))));
-        link.send(set_step(step));
-    }
-    let last = frame_at_rest(&link);
-    assert!(last.time == 1.0 && last.panes.iter().all(|pane| pane.trouble.is_none()));
-}
-
-/// Asks for all `tasks` at once. Gives what happened, in order, and the frame that shows the effect of them all.
-fn carry_out(tasks: impl IntoIterator<Item = Task>) -> (Vec<&'static str>, Frame) {
-    let this_thread = std::thread::current();
-    let mut link = FileLink::start(session(), Arc::new(move || this_thread.unpark())).unwrap();
-    tasks.into_iter().for_each(|task| link.ask(task));
-    let started = Instant::now();
-    let mut events = Vec::new();
-    let mut latest = None;
-    loop {
-        std::thread::park_timeout(Duration::from_secs(120));
-        assert!(started.elapsed().as_secs() < 120, "the window was never woken");
-        let (news, saved) = link.take();
-        events.extend(news.reports.iter().map(|report| match report {
-            Report::Opened(_) => "opened",
-            Report::Failed(_) => "failed",
-            _ => "other",
-        }));
-        events.extend(saved.map(|_| "saved"));
-        latest = news.frame.or(latest);
-        if let Some((frame, _)) = latest.take_if(|(_, playback)| link.is_settled(playback)) {
-            return (events, frame);
-        }
-    }
-}
-
-fn own_edit(edit: Edit) -> Task {
-    Task::Send(Command::Edit(Intent::Own, edit))
-}
-
-#[test]
-fn quick_strokes_each_get_the_next_index_of_their_own_pane() {
-    let circle = |x| EditRequest::Shape {
-        new: NewBody::Membrane,
-        figure: Figure::Circle,
-        ends: [Vector([x, 0.1, 0.0]), Vector([x, 0.17, 0.0])],
-        axes: [0, 1].map(Vector::along),
-    };
-    let edits = [Edit::Panes(vec![(1, circle(0.1))]), Edit::All(circle(0.5)), Edit::All(circle(0.9))];
-    let (events, frame) = carry_out(edits.map(own_edit));
-    assert!(events.is_empty());
-    assert_eq!([0, 1].map(|pane| frame.panes[pane].config.setup.bodies.len()), [3, 4]);
-}
-
-#[test]
-fn saves_opens_and_edits_take_effect_in_the_order_in_which_they_were_asked() {
-    let folder = tempfile::tempdir().unwrap();
-    let view = session().view().clone();
-    let probe = |x| own_edit(Edit::All(EditRequest::Probe(Vector([x, 0.5, 0.0]))));
-    for (name, format) in [("run.toml", Format::Scene), ("run.ibck", Format::Checkpoint)] {
-        let path = folder.path().join(name);
-        let (events, frame) = carry_out([
-            probe(0.1),
-            Task::Open(path.clone(), Vec::new()),
-            Task::Save(folder.path().to_owned(), format, view.clone()),
-            Task::Save(path.clone(), format, view.clone()),
-            probe(0.2),
-            Task::Open(path, Vec::new()),
-            probe(0.3),
-        ]);
-        assert_eq!(events, ["failed", "failed", "saved", "opened"]);
-        assert_eq!(frame.config().setup.probes.iter().map(|probe| probe[0]).collect::<Vec<_>>(), [0.1, 0.3]);
-    }
 }
